@@ -1,0 +1,40 @@
+"""The fast digital shearlet transform of Kutyniok, Shahram and Zhuang."""
+
+import importlib
+from types import ModuleType
+
+from ._coefficients import Coefficients
+from ._frft import frft
+from ._ippft import ippft
+from ._load import load
+from ._memory import TooLargeError
+from ._ppft import ppft, ppft_adjoint
+from ._shrinkage import keep_largest, quantize, threshold
+from ._solver import ConvergenceWarning, SolverInfo
+from ._transform import ShearletTransform
+from ._weights import grid_weights
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "Coefficients",
+    "ConvergenceWarning",
+    "ShearletTransform",
+    "SolverInfo",
+    "TooLargeError",
+    "frft",
+    "grid_weights",
+    "ippft",
+    "keep_largest",
+    "load",
+    "ppft",
+    "ppft_adjoint",
+    "quantize",
+    "threshold",
+]
+
+
+def __getattr__(name: str) -> ModuleType:
+    if name in ("measures", "paper", "plot"):
+        return importlib.import_module(f"{__name__}.{name}")
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

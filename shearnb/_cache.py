@@ -1,0 +1,55 @@
+"""A cache of recently used plans, bounded in bytes as well as in number."""
+
+from collections.abc import Callable, Hashable
+from functools import wraps
+from typing import Any, Protocol, TypeVar, cast
+
+MAX_BYTES = 512 * 2**20
+MAX_ENTRIES = 64
+
+
+class _Sized(Protocol):
+    @property
+    def nbytes(self) -> int: ...
+
+
+Builder = TypeVar("Builder", bound=Callable[..., _Sized])
+
+# The dict is replaced, never changed. That needs no lock, which a fork could leave held; at
+# worst, a race forgets an entry.
+_entries: dict[Hashable, _Sized] = {}
+
+
+def cached(build: Builder) -> Builder:
+    """Remember what `build` returns for its (positional, hashable) arguments."""
+
+    @wraps(build)
+    def lookup(*arguments: Hashable) -> Any:
+        global _entries
+        key = (build, arguments)
+        value = _entries.get(key)
+        if value is None:
+            value = build(*arguments)
+        if value.nbytes <= MAX_BYTES:
+            entries = dict(_entries)
+            entries.pop(key, None)
+            entries[key] = value
+            while len(entries) > MAX_ENTRIES or _total(entries) > MAX_BYTES:
+                del entries[next(iter(entries))]
+            _entries = entries
+        return value
+
+    return cast(Builder, lookup)
+
+
+def _total(entries: dict[Hashable, _Sized]) -> int:
+    return sum(entry.nbytes for entry in entries.values())
+
+
+def stored_bytes() -> int:
+    return _total(_entries)
+
+
+def clear() -> None:
+    global _entries
+    _entries = {}

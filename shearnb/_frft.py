@@ -1,0 +1,54 @@
+"""The fractional Fourier transform."""
+
+from fractions import Fraction
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import _checks
+from ._buffers import pack, panel_shape, scratch, unpack, work_panel
+from ._cache import cached
+from ._chirps import plan_frft
+from ._kernels.frft import transform_columns
+from ._types import Array, DType, complex_type, precision_of
+
+
+class _Plan:
+    def __init__(self, length: int, alpha: Fraction, precision: DType) -> None:
+        centred = range(-(length // 2), length - length // 2)
+        self.chirps = plan_frft(alpha, centred, centred, precision)
+        self.nbytes = 4 * self.chirps.spectrum.nbytes
+
+
+_plan = cached(_Plan)
+
+
+def frft(x: ArrayLike, alpha: float | Fraction) -> Array:
+    """The centred fractional Fourier transform along the last axis.
+
+    y(k) = Σⱼ x(j) exp(−2πi j k α), where j and k count from −⌊n/2⌋. With α = 1/n this is the
+    centred DFT. The adjoint is the transform with −α.
+
+    Parameters
+    ----------
+    x : array, shape (..., n)
+    alpha : float or fractions.Fraction
+        Any real fraction.
+
+    Returns
+    -------
+    complex array, shape (..., n)
+    """
+    fraction = _checks.exact_real(alpha, "alpha")
+    signals = _checks.clean(x, "x")
+    if signals.ndim == 0 or signals.shape[-1] == 0:
+        raise ValueError(f"x must have at least one point on its last axis, got {signals.shape}")
+    length, precision = signals.shape[-1], precision_of(signals.dtype)
+    chirps = _plan(length, fraction, precision).chirps
+    columns = signals.reshape(-1, length).T
+    panels = scratch("panels", panel_shape(*columns.shape, precision), precision)
+    pack(columns, panels)
+    transform_columns(panels, chirps, work_panel(chirps.schedule.size, precision))
+    result = np.empty(signals.shape, complex_type(precision))
+    unpack(panels, result.reshape(-1, length).T)
+    return result

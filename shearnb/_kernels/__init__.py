@@ -1,0 +1,1 @@
+"""Numba kernels: arrays and scalars in, arrays filled. They check nothing and allocate nothing."""

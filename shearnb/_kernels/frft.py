@@ -1,0 +1,95 @@
+"""The fractional Fourier transform as a chirp convolution: multiply, convolve, multiply."""
+
+from typing import Any, NamedTuple
+
+from .fft import Schedule, run_schedule
+from .jit import kernel, subroutine
+from .panels import clear, multiply, transpose
+from .simd import Complex, lanewise
+
+
+class Chirps(NamedTuple):
+    """The map x -> after * (filter ⊛ (before * x)), from len(before) to len(after) points."""
+
+    before: Any
+    spectrum: Any
+    after: Any
+    schedule: Schedule
+
+
+class RowChirps(NamedTuple):
+    """A frFT with its own fraction for each row, in panels of `lanes` rows.
+
+    Chirps and spectra are even, so each is stored for indices from zero up.
+    """
+
+    chirps: Any
+    spectra: Any
+    schedule: Schedule
+
+
+@subroutine
+def convolve_chirped(source: Any, first: int, plan: Chirps, work: Any) -> None:
+    """Leave the transform of source[first:] in `work`, short of the product with `after`."""
+    for i in range(len(plan.before)):
+        multiply(work, i, source, first + i, plan.before, i)
+    clear(work, len(plan.before), plan.schedule.size)
+    run_schedule(work, plan.schedule, plan.spectrum)
+
+
+@kernel
+def transform_columns(panels: Any, plan: Chirps, work: Any) -> None:
+    """Transform every column in place, and zero the rows past the result."""
+    for p in range(len(panels)):
+        panel = panels[p]
+        convolve_chirped(panel, 0, plan, work)
+        for i in range(len(plan.after)):
+            multiply(panel, i, work, i, plan.after, i)
+        clear(panel, len(plan.after), len(panel))
+
+
+@lanewise
+def _weigh(work: Any, i: Any, gains: Any, j: Any, sign: Any) -> None:
+    point = work[i] * gains[j]
+    work[i] = Complex(point.real, point.imag * sign)
+
+
+@kernel
+def transform_rows(
+    halves: Any,
+    plan: RowChirps,
+    gains: Any,
+    signs: Any,
+    transposed: bool,
+    blocks: tuple[int, int],
+    work: Any,
+) -> None:
+    """Take rows from N pixels to N+1 slopes in place, then weigh them; or do the transpose.
+
+    `gains` is (halves, blocks, N+1, lanes); its first two axes may have length 1, and the third
+    N/2+1 if the gains are even. A half whose sign is -1 is conjugated as it is weighed.
+    """
+    lanes = work.shape[2]
+    centre = plan.chirps.shape[1] - 1
+    slopes = 2 * centre + 1
+    n_in, n_out = (slopes, slopes - 1) if transposed else (slopes - 1, slopes)
+    even = gains.shape[2] < slopes
+    for block in range(*blocks):
+        chirp = plan.chirps[block]
+        for h in range(len(halves)):
+            panels, gain = halves[h], gains[h % gains.shape[0], block % gains.shape[1]]
+            for p in range(len(panels)):
+                transpose(work, p * lanes, panels[p], block * lanes)
+            for i in range(n_in):
+                if transposed:
+                    _weigh(work, i, gain, abs(i - centre) if even else i, signs[h])
+                multiply(work, i, work, i, chirp, abs(i - centre))
+            clear(work, n_in, plan.schedule.size)
+            run_schedule(work, plan.schedule, plan.spectra[block])
+            for i in range(n_out):
+                multiply(work, i, work, i, chirp, abs(i - centre))
+                if not transposed:
+                    _weigh(work, i, gain, abs(i - centre) if even else i, signs[h])
+            clear(work, n_out, len(panels) * lanes)
+            for p in range(len(panels)):
+                transpose(panels[p], block * lanes, work, p * lanes)

@@ -1,0 +1,207 @@
+"""Arithmetic on whole SIMD registers, for use inside Numba kernels.
+
+The kernels transform several signals at once, one in each *lane* of a register. A *panel* holds
+such a group: a real array of shape ``(length, 2, lanes)``, with the real and the imaginary parts
+of each point in one register each.
+
+A function marked `@lanewise` is written as if a panel were a 1-D complex array. It runs once, when
+its caller is compiled, on stand-ins that emit LLVM vector instructions. Its loops are therefore
+unrolled, and it does not depend on the compiler's vectoriser.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any
+
+from llvmlite import binding, ir
+from numba import config, types
+from numba.core.typing.templates import AbstractTemplate, infer_global
+from numba.extending import lower_builtin
+
+from .jit import Function
+
+
+def _register_bytes() -> int:
+    features = config.CPU_FEATURES
+    if features is None:
+        try:
+            features = binding.get_host_cpu_features().flatten()
+        except RuntimeError:
+            features = ""
+    return 64 if "+avx512f" in features.split(",") else 32
+
+
+REGISTER_BYTES = _register_bytes()
+_INT32, _INT64 = ir.IntType(32), ir.IntType(64)
+
+
+def _shuffle(builder: Any, first: Any, second: Any, picks: list[int]) -> Any:
+    mask = ir.Constant(ir.VectorType(_INT32, len(picks)), picks)
+    return builder.shuffle_vector(first, second, mask)
+
+
+@dataclass
+class Index:
+    """An integer that is known only when the kernel runs."""
+
+    builder: Any
+    value: Any
+
+    def __add__(self, other: Index | int) -> Index:
+        return Index(self.builder, self.builder.add(self.value, _integer(other)))
+
+    def __mul__(self, other: Index | int) -> Index:
+        return Index(self.builder, self.builder.mul(self.value, _integer(other)))
+
+
+def _integer(index: Index | int) -> Any:
+    return index.value if isinstance(index, Index) else ir.Constant(_INT64, index)
+
+
+@dataclass
+class Real:
+    """One real number in each lane."""
+
+    builder: Any
+    value: Any
+
+    @classmethod
+    def broadcast(cls, builder: Any, scalar: Any) -> Real:
+        lanes = REGISTER_BYTES // (8 if isinstance(scalar.type, ir.DoubleType) else 4)
+        empty = ir.Constant(ir.VectorType(scalar.type, lanes), ir.Undefined)
+        first = builder.insert_element(empty, scalar, _INT32(0))
+        return cls(builder, _shuffle(builder, first, empty, [0] * lanes))
+
+    def _apply(self, operation: Any, other: Real | float) -> Real:
+        kind = self.value.type
+        value = other.value if isinstance(other, Real) else ir.Constant(kind, [other] * kind.count)
+        # "contract" allows fused multiply-adds, and no other reordering.
+        return Real(self.builder, operation(self.value, value, flags=("contract",)))
+
+    def __add__(self, other: Real) -> Real:
+        return self._apply(self.builder.fadd, other)
+
+    def __sub__(self, other: Real) -> Real:
+        return self._apply(self.builder.fsub, other)
+
+    def __mul__(self, other: Real | float) -> Real:
+        return self._apply(self.builder.fmul, other)
+
+    def __neg__(self) -> Real:
+        return Real(self.builder, self.builder.fneg(self.value))
+
+    def shuffle(self, other: Real, picks: list[int]) -> Real:
+        """Pick lanes from this register followed by the other."""
+        return Real(self.builder, _shuffle(self.builder, self.value, other.value, picks))
+
+
+@dataclass
+class Complex:
+    """One complex number in each lane."""
+
+    real: Real
+    imag: Real
+
+    def __add__(self, other: Complex) -> Complex:
+        return Complex(self.real + other.real, self.imag + other.imag)
+
+    def __sub__(self, other: Complex) -> Complex:
+        return Complex(self.real - other.real, self.imag - other.imag)
+
+    def __mul__(self, other: Complex | Real | complex) -> Complex:
+        if isinstance(other, Real | float):
+            return Complex(self.real * other, self.imag * other)
+        if other == -1j:
+            return Complex(self.imag, -self.real)
+        return Complex(
+            self.real * other.real - self.imag * other.imag,
+            self.real * other.imag + self.imag * other.real,
+        )
+
+    def conjugate(self) -> Complex:
+        return Complex(self.real, -self.imag)
+
+
+@dataclass
+class Memory:
+    """A contiguous array. What indexing gives depends on its type.
+
+    integers: an `Index`. Complex numbers: one of them, in every lane. Reals of shape
+    ``(length, lanes)``: a `Real`. A panel: a `Complex`.
+    """
+
+    builder: Any
+    data: Any
+    kind: Any
+
+    @property
+    def lanes(self) -> int:
+        return int(REGISTER_BYTES * 8 // self.kind.dtype.bitwidth)
+
+    def _register_at(self, offset: Index | int) -> Any:
+        address = self.builder.gep(self.data, [_integer(offset)])
+        vector = ir.VectorType(self.data.type.pointee, self.lanes)
+        return self.builder.bitcast(address, vector.as_pointer())
+
+    def read(self, offset: Index | int) -> Real:
+        """Read one register, starting at any element of a real array."""
+        return Real(self.builder, self.builder.load(self._register_at(offset), align=4))
+
+    def write(self, offset: Index | int, register: Real) -> None:
+        self.builder.store(register.value, self._register_at(offset), align=4)
+
+    def __getitem__(self, index: Index | int) -> Any:
+        builder = self.builder
+        if isinstance(self.kind.dtype, types.Float):
+            if self.kind.ndim == 2:
+                return self.read(index * self.lanes)
+            offset = index * (2 * self.lanes)
+            return Complex(self.read(offset), self.read(offset + self.lanes))
+        element = builder.load(builder.gep(self.data, [_integer(index)]))
+        if isinstance(self.kind.dtype, types.Integer):
+            return Index(builder, element)
+        return Complex(
+            *(Real.broadcast(builder, builder.extract_value(element, i)) for i in (0, 1))
+        )
+
+    def __setitem__(self, index: Index | int, point: Complex) -> None:
+        offset = index * (2 * self.lanes)
+        self.write(offset, point.real)
+        self.write(offset + self.lanes, point.imag)
+
+    def clear(self, index: Index | int) -> None:
+        zero = Real.broadcast(self.builder, ir.Constant(self.data.type.pointee, 0.0))
+        self[index] = Complex(zero, zero)
+
+
+def _stand_in(context: Any, builder: Any, kind: Any, value: Any) -> Any:
+    if isinstance(kind, types.Literal):
+        return kind.literal_value
+    if isinstance(kind, types.Integer):
+        return Index(builder, context.cast(builder, value, kind, types.int64))
+    if isinstance(kind, types.Float):
+        return Real.broadcast(builder, value)
+    if kind.layout != "C":
+        raise TypeError(f"lanewise code needs contiguous arrays, not {kind}")
+    return Memory(builder, context.make_array(kind)(context, builder, value).data, kind)
+
+
+def lanewise(body: Function) -> Function:
+    """Let kernels call `body`, which receives stand-ins for all but its constant arguments."""
+
+    class Typing(AbstractTemplate):  # type: ignore[misc]
+        key = body
+        prefer_literal = True
+
+        def generic(self, args: Any, kwargs: Any) -> Any:
+            return types.void(*args)
+
+    @lower_builtin(body, types.VarArg(types.Any))  # type: ignore[untyped-decorator]
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        pairs = zip(signature.args, values, strict=True)
+        body(*(_stand_in(context, builder, kind, value) for kind, value in pairs))
+        return context.get_dummy_value()
+
+    infer_global(body, types.Function(Typing))
+    return body

@@ -1,0 +1,94 @@
+"""The tiles of one scale of one cone, and the adjoint.
+
+Windows are separable. The radial window and DFT are applied once to each column of the grid, and
+only the short angular DFT is left for each tile. Between the two, the columns wait in a ring
+buffer that is just wide enough for one tile, so that they stay in cache.
+"""
+
+from typing import Any, NamedTuple
+
+from .fft import run_schedule
+from .frft import Chirps, convolve_chirped
+from .jit import kernel
+from .panels import clear, multiply, multiply_add, read_rows, transpose, write_rows
+
+
+class Scale(NamedTuple):
+    """The windowed DFTs of a scale. They leave out the rows and columns where a window is zero."""
+
+    first_row: int
+    radial: Chirps
+    angular: Chirps  # each array has a leading axis over the tiles
+    tiles: Any  # rows of (first column, number of columns, tile width, offset in the cone's data)
+    ring_index: Any  # for each column of the grid, where the ring keeps its first block of rows
+
+
+@kernel
+def analyse(
+    panels: Any, scale: Scale, tiles: tuple[int, int], flat: Any, ring: Any, work: Any
+) -> None:
+    """Write a range of tiles into `flat`, the cone's coefficients viewed as reals."""
+    lanes = work.shape[2]
+    radial, angular = scale.radial, scale.angular
+    height = len(radial.after)
+    p = scale.tiles[tiles[0], 0] // lanes
+    for t in range(*tiles):
+        first, count, width, offset = scale.tiles[t]
+        while p * lanes < first + count:
+            convolve_chirped(panels[p], scale.first_row, radial, work)
+            clear(work, height, height + lanes)
+            for top in range(0, height, lanes):
+                for i in range(top, min(top + lanes, height)):
+                    multiply(work, i, work, i, radial.after, i)
+                transpose(ring, scale.ring_index[p * lanes] + top, work, top)
+            p += 1
+
+        before, spectrum, after = angular.before[t], angular.spectrum[t], angular.after[t]
+        for top in range(0, height, lanes):
+            for i in range(count):
+                multiply(work, i, ring, scale.ring_index[first + i] + top, before, i)
+            clear(work, count, angular.schedule.size)
+            run_schedule(work, angular.schedule, spectrum)
+            for i in range(width):
+                multiply(work, i, work, i, after, i)
+            write_rows(flat, 2 * (offset + top * width), min(lanes, height - top), width, work)
+
+
+@kernel
+def synthesise(
+    panels: Any, scale: Scale, owned: tuple[int, int], flat: Any, ring: Any, work: Any
+) -> None:
+    """Add the adjoint of `analyse` to a range of panels. `scale` holds the adjoint chirps."""
+    lanes = work.shape[2]
+    radial, angular = scale.radial, scale.angular
+    height = len(radial.before)
+    t = 0
+    while scale.tiles[t, 0] + scale.tiles[t, 1] <= owned[0] * lanes:
+        t += 1
+    clear(ring, 0, len(ring))
+    for p in range(min(owned[0], scale.tiles[t, 0] // lanes), owned[1]):
+        while t < len(scale.tiles) and scale.tiles[t, 0] < (p + 1) * lanes:
+            first, count, width, offset = scale.tiles[t]
+            before, spectrum, after = angular.before[t], angular.spectrum[t], angular.after[t]
+            for top in range(0, height, lanes):
+                read_rows(flat, 2 * (offset + top * width), min(lanes, height - top), width, work)
+                for i in range(width):
+                    multiply(work, i, work, i, before, i)
+                clear(work, width, angular.schedule.size)
+                run_schedule(work, angular.schedule, spectrum)
+                for i in range(count):
+                    multiply_add(ring, scale.ring_index[first + i] + top, work, i, after, i)
+            t += 1
+
+        slot = scale.ring_index[p * lanes]
+        for top in range(0, height, lanes):
+            transpose(work, top, ring, slot + top)
+            clear(ring, slot + top, slot + top + lanes)
+            for i in range(top, min(top + lanes, height)):
+                multiply(work, i, work, i, radial.before, i)
+        if p >= owned[0]:
+            clear(work, height, radial.schedule.size)
+            run_schedule(work, radial.schedule, radial.spectrum)
+            panel = panels[p]
+            for i in range(len(radial.after)):
+                multiply_add(panel, scale.first_row + i, work, i, radial.after, i)

@@ -1,0 +1,31 @@
+"""Rebuilding saved coefficients and their transform."""
+
+import os
+from typing import Any
+
+import numpy as np
+
+from . import _archive
+from ._coefficients import Coefficients
+from ._transform import ShearletTransform
+
+
+def load(path: str | os.PathLike[str]) -> Coefficients:
+    """Read what `Coefficients.save` wrote. The result's `transform` is ready to invert it."""
+    return load_with_source(path)[0]
+
+
+def load_with_source(path: str | os.PathLike[str]) -> tuple[Coefficients, dict[str, Any]]:
+    options, data, source = _archive.read(path)
+    damaged = f"{os.fspath(path)!r} is damaged"
+    try:
+        transform = ShearletTransform(**options)
+    except MemoryError:
+        raise
+    except (TypeError, ValueError) as error:
+        raise ValueError(f"{damaged}: its settings are invalid ({error})") from error
+    sizes = [(transform._tiling.stored_size(real=real),) for real in (True, False)]
+    if data.shape[-1:] not in sizes or data.dtype.kind not in "biufc":
+        raise ValueError(f"{damaged}: its {data.dtype} data {data.shape} does not fit its settings")
+    data = np.ascontiguousarray(data, data.dtype.newbyteorder("="))
+    return Coefficients(transform, data), source

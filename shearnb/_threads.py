@@ -1,0 +1,70 @@
+"""One thread pool for all kernels, which are serial and release the GIL.
+
+Numba's own ``parallel=True`` is avoided: depending on its threading layer, it aborts when two
+threads call it, or hangs after a fork.
+"""
+
+import os
+from collections import deque
+from collections.abc import Callable, Iterable
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import suppress
+from typing import TypeVar
+
+Task = TypeVar("Task")
+
+_POINTS_PER_WORKER = 12_000  # for fewer, waking a thread takes longer than the work
+
+
+def available_cores() -> int:
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
+
+
+def _start_pool() -> None:
+    global _pool
+    _pool = ThreadPoolExecutor(max(64, available_cores()), thread_name_prefix="shearnb")
+
+
+_pool: ThreadPoolExecutor
+_start_pool()
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_start_pool)  # threads do not survive a fork
+
+
+def useful_workers(workers: int | None, points: int) -> int:
+    """How many of the allowed threads (None: one for each core) a job of this size can use."""
+    wanted = points // _POINTS_PER_WORKER
+    return 1 if wanted < 2 else min(wanted, workers or available_cores())
+
+
+def split(count: int, parts: int) -> list[tuple[int, int]]:
+    """Cut range(count) into at most `parts` non-empty (start, stop) ranges."""
+    parts = min(parts, count)
+    return [(count * i // parts, count * (i + 1) // parts) for i in range(parts)]
+
+
+def run_all(function: Callable[[Task], None], tasks: Iterable[Task], workers: int) -> None:
+    """Call `function` on every task, on this thread and up to `workers` - 1 others."""
+    queue = deque(tasks)
+
+    def drain() -> None:
+        while queue:
+            try:
+                task = queue.popleft()
+            except IndexError:
+                return
+            function(task)
+
+    others: list[Future[None]] = []
+    with suppress(RuntimeError):  # no thread can start, as at interpreter exit: work alone
+        for _ in range(min(workers, len(queue)) - 1):
+            others.append(_pool.submit(drain))
+    try:
+        drain()
+    finally:
+        queue.clear()
+        for other in others:
+            if not other.cancel():
+                other.result()
