@@ -15,7 +15,7 @@ _LARGEST_KEPT = 128 * 2**20
 
 class _Scratch(threading.local):
     def __init__(self) -> None:
-        self.buffers: dict[str, Array] = {}
+        self.latest: dict[str, tuple[Array, Array]] = {}  # role: (bytes, their latest view)
 
 
 _scratch = _Scratch()
@@ -40,13 +40,16 @@ def scratch(role: str, shape: tuple[int, ...], dtype: DType) -> Array:
 
     Reuse spares the page faults of fresh memory. Never hand such an array to the user.
     """
+    buffer, view = _scratch.latest.get(role, (None, None))
+    if view is not None and view.shape == shape and view.dtype == dtype:
+        return view
     nbytes = math.prod(shape) * dtype.itemsize
-    buffer = _scratch.buffers.get(role)
     if buffer is None or buffer.size < nbytes:
         buffer = aligned_empty((nbytes,), np.dtype(np.uint8))
-        if nbytes <= _LARGEST_KEPT:
-            _scratch.buffers[role] = buffer
-    return np.ndarray(shape, dtype, buffer.data)
+    view = np.ndarray(shape, dtype, buffer.data)
+    if nbytes <= _LARGEST_KEPT:
+        _scratch.latest[role] = buffer, view
+    return view
 
 
 def work_panel(length: int, precision: DType) -> Array:

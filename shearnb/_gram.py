@@ -49,7 +49,9 @@ class Gram:
         (height, width), centre = shape, len(kernel) // 2
         down, along = FFTPlan(height), FFTPlan(2 * width - 1)
         self.fft, self.ifft = down.one_way(precision), down.one_way(precision, inverse=True)
-        self.convolution = along.convolution(precision)
+        # The usual kernel is even in u and v. Its spectrum is real and even: a quarter to read.
+        even = not np.iscomplexobj(kernel) and np.array_equal(kernel, kernel[:, ::-1])
+        self.convolution = along.convolution(precision, even=even)
         v, u = np.arange(1 - height, height), np.arange(1 - width, width)
         twist = np.exp(-2j * np.pi * v / (4 * down.size))
         self.twist = twist[height - 1 :].astype(complex_type(precision))
@@ -60,12 +62,15 @@ class Gram:
             wrapped[:height, u] = twisted[height - 1 :]
             wrapped[down.size - height + 1 :, u] += twisted[: height - 1]
             wrapped = scipy.fft.fft2(wrapped, norm="forward", overwrite_x=True)
+            if even:
+                folded = wrapped.real[down.frequencies, : along.size // 2 + 1]
+                return rows_as_lanes(folded, precision)
             return rows_as_lanes(wrapped[np.ix_(down.frequencies, along.frequencies)], precision)
 
-        self.is_real = not np.iscomplexobj(kernel)
-        self.spectra = spectrum(kernel)
-        self.conjugate_spectra = self.spectra if self.is_real else spectrum(kernel.conj())
-        self.nbytes = self.spectra.nbytes * (1 if self.is_real else 2)
+        self.spectra = self.conjugate_spectra = spectrum(kernel)
+        self.nbytes = self.spectra.nbytes
+        if np.iscomplexobj(kernel):
+            self.conjugate_spectra = spectrum(kernel.conj())
 
     def apply(self, image: Array, workers: int | None = None) -> Array:
         """G image. The image must be complex if the kernel is."""
@@ -79,7 +84,7 @@ class Gram:
         precision, lanes = self.precision, lane_count(self.precision)
         panels = scratch("panels", panel_shape(self.fft.size, self.shape[1], precision), precision)
         result, untwist = np.empty(self.shape, image.dtype), self.twist.conj()
-        workers = useful_workers(workers, image.size // 4)
+        workers = useful_workers(workers, image.size // 2)
 
         def down_columns(piece: tuple[int, int]) -> None:
             start, stop = piece

@@ -84,7 +84,7 @@ class Grid:
             unpack(negative, rows[sector, centre::-1], conjugate=real)
             unpack(halves[sector], rows[sector, centre:])
 
-        run_all(copy, range(2), useful_workers(workers, rows.size // 8))
+        run_all(copy, range(2), useful_workers(workers, rows.size // 4))
 
     def split_into(self, rows: Array, halves: Array, workers: int | None = 1) -> None:
         """Undo `join_into`. Two halves get the part of the rows that a real image can have."""
@@ -95,4 +95,4 @@ class Grid:
         def copy(h: int) -> None:
             pack(rows[h % 2, centre :: 1 if h < 2 else -1], halves[h])
 
-        run_all(copy, range(len(halves)), useful_workers(workers, rows.size // 8))
+        run_all(copy, range(len(halves)), useful_workers(workers, rows.size // 4))

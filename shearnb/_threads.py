@@ -13,7 +13,7 @@ from typing import TypeVar
 
 Task = TypeVar("Task")
 
-_POINTS_PER_WORKER = 12_000  # for fewer, waking a thread takes longer than the work
+_POINTS_PER_WORKER = 50_000  # for fewer, waking a thread takes longer than the work
 
 
 def available_cores() -> int:

@@ -111,7 +111,7 @@ _forward_pass, _inverse_pass = _any_radix(FORWARD), _any_radix(INVERSE)
 def run_schedule(work: Any, schedule: Schedule, spectrum: Any) -> None:
     """Run the passes on the panel `work`. Neither FFT is normalised.
 
-    `spectrum` is a complex vector that all lanes share, or a panel with a filter in each lane.
+    `spectrum` is a complex vector that all lanes share, or has a filter in each lane.
     """
     for i in range(len(schedule.steps)):
         step = schedule.steps[i]

@@ -7,7 +7,7 @@ rows first gathers ``lanes`` rows into one panel, by transposing squares.
 
 from typing import Any
 
-from .jit import kernel, subroutine
+from .jit import inlined, kernel
 from .simd import lanewise
 
 _ROWS_AT_ONCE = 16  # keeps both sides of a copy in the first-level cache
@@ -25,10 +25,10 @@ def multiply_add(target: Any, i: Any, source: Any, j: Any, factors: Any, k: Any)
 
 @lanewise
 def _clear(panel: Any, i: Any) -> None:
-    panel.clear(i)
+    panel[i] = panel.zero()
 
 
-@subroutine
+@inlined
 def clear(panel: Any, start: int, stop: int) -> None:
     for i in range(start, stop):
         _clear(panel, i)
@@ -62,6 +62,7 @@ def _scatter(flat: Any, at: Any, pitch: Any, panel: Any, i: Any) -> None:
     n = panel.lanes
     for q, register in enumerate(_transposed([panel.read((i * 2 + q) * n) for q in range(n)])):
         flat.write(at + pitch * q, register)
+        flat.prefetch(at + pitch * (q + n))  # the next block of rows
 
 
 @lanewise
@@ -69,9 +70,10 @@ def _gather(flat: Any, at: Any, pitch: Any, panel: Any, i: Any) -> None:
     n = panel.lanes
     for q, register in enumerate(_transposed([flat.read(at + pitch * q) for q in range(n)])):
         panel.write((i * 2 + q) * n, register)
+        flat.prefetch(at + pitch * (q + 2 * n))
 
 
-@subroutine
+@inlined
 def write_rows(flat: Any, at: int, rows: int, width: int, panel: Any) -> None:
     """Write lanes as consecutive complex rows of `flat`, which alternates real and imaginary."""
     lanes = panel.shape[2]
@@ -87,7 +89,7 @@ def write_rows(flat: Any, at: int, rows: int, width: int, panel: Any) -> None:
                 flat[at + 2 * (row * width + i) + 1] = panel[i, 1, row]
 
 
-@subroutine
+@inlined
 def read_rows(flat: Any, at: int, rows: int, width: int, panel: Any) -> None:
     """Undo `write_rows`. Spare lanes become zero."""
     lanes = panel.shape[2]
@@ -115,8 +117,9 @@ def pack(matrix: Any, panels: Any, sign: float) -> None:
             for row in range(top, min(top + _ROWS_AT_ONCE, rows)):
                 if filled < lanes:
                     _clear(panel, row)
+                values = matrix[row, p * lanes :]
                 for lane in range(filled):
-                    value = matrix[row, p * lanes + lane]
+                    value = values[lane]
                     panel[row, 0, lane] = value.real
                     panel[row, 1, lane] = sign * value.imag
 
@@ -130,7 +133,8 @@ def unpack(panels: Any, parts: Any, sign: float) -> None:
         for p in range(len(panels)):
             panel, filled = panels[p], min(lanes, columns - p * lanes)
             for row in range(top, min(top + _ROWS_AT_ONCE, rows)):
+                values = parts[row, p * lanes :]
                 for lane in range(filled):
-                    parts[row, p * lanes + lane, 0] = panel[row, 0, lane]
+                    values[lane, 0] = panel[row, 0, lane]
                     if n_parts == 2:
-                        parts[row, p * lanes + lane, 1] = sign * panel[row, 1, lane]
+                        values[lane, 1] = sign * panel[row, 1, lane]

@@ -11,11 +11,13 @@ unrolled, and it does not depend on the compiler's vectoriser.
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
 from llvmlite import binding, ir
 from numba import config, types
+from numba.core import cgutils
 from numba.core.typing.templates import AbstractTemplate, infer_global
 from numba.extending import lower_builtin
 
@@ -50,6 +52,9 @@ class Index:
 
     def __add__(self, other: Index | int) -> Index:
         return Index(self.builder, self.builder.add(self.value, _integer(other)))
+
+    def __sub__(self, other: Index | int) -> Index:
+        return Index(self.builder, self.builder.sub(self.value, _integer(other)))
 
     def __mul__(self, other: Index | int) -> Index:
         return Index(self.builder, self.builder.mul(self.value, _integer(other)))
@@ -127,8 +132,8 @@ class Complex:
 class Memory:
     """A contiguous array. What indexing gives depends on its type.
 
-    integers: an `Index`. Complex numbers: one of them, in every lane. Reals of shape
-    ``(length, lanes)``: a `Real`. A panel: a `Complex`.
+    Integers: an `Index`. Complex numbers, or a vector of reals: one of them, in every lane.
+    Reals of shape ``(length, lanes)``: a `Real`. A panel: a `Complex`.
     """
 
     builder: Any
@@ -153,7 +158,7 @@ class Memory:
 
     def __getitem__(self, index: Index | int) -> Any:
         builder = self.builder
-        if isinstance(self.kind.dtype, types.Float):
+        if isinstance(self.kind.dtype, types.Float) and self.kind.ndim > 1:
             if self.kind.ndim == 2:
                 return self.read(index * self.lanes)
             offset = index * (2 * self.lanes)
@@ -161,6 +166,8 @@ class Memory:
         element = builder.load(builder.gep(self.data, [_integer(index)]))
         if isinstance(self.kind.dtype, types.Integer):
             return Index(builder, element)
+        if isinstance(self.kind.dtype, types.Float):
+            return Real.broadcast(builder, element)
         return Complex(
             *(Real.broadcast(builder, builder.extract_value(element, i)) for i in (0, 1))
         )
@@ -170,9 +177,36 @@ class Memory:
         self.write(offset, point.real)
         self.write(offset + self.lanes, point.imag)
 
-    def clear(self, index: Index | int) -> None:
+    def zero(self) -> Complex:
         zero = Real.broadcast(self.builder, ir.Constant(self.data.type.pointee, 0.0))
-        self[index] = Complex(zero, zero)
+        return Complex(zero, zero)
+
+    def prefetch(self, offset: Index) -> None:
+        """Ask for the cache line of an element, which need not exist."""
+        address = self.builder.gep(self.data, [offset.value])
+        kind = ir.FunctionType(ir.VoidType(), [cgutils.voidptr_t, _INT32, _INT32, _INT32])
+        hint = cgutils.get_or_insert_function(self.builder.module, kind, "llvm.prefetch.p0")
+        pointer = self.builder.bitcast(address, cgutils.voidptr_t)
+        self.builder.call(hint, [pointer, _INT32(0), _INT32(3), _INT32(1)])
+
+
+def accumulate(
+    count: Index, sums: list[Complex], terms: Callable[[Index], list[Complex]]
+) -> list[Complex]:
+    """Add terms(0), …, terms(count − 1) to the sums, which stay in registers, in a real loop."""
+    builder = count.builder
+    cells = [
+        [cgutils.alloca_once_value(builder, part.value) for part in (z.real, z.imag)] for z in sums
+    ]
+
+    def current() -> list[Complex]:
+        return [Complex(*(Real(builder, builder.load(part)) for part in cell)) for cell in cells]
+
+    with cgutils.for_range(builder, count.value) as loop:
+        for cell, z, term in zip(cells, current(), terms(Index(builder, loop.index)), strict=True):
+            builder.store((z.real + term.real).value, cell[0])
+            builder.store((z.imag + term.imag).value, cell[1])
+    return current()
 
 
 def _stand_in(context: Any, builder: Any, kind: Any, value: Any) -> Any:

@@ -9,18 +9,71 @@ from typing import Any, NamedTuple
 
 from .fft import run_schedule
 from .frft import Chirps, convolve_chirped
-from .jit import kernel
+from .jit import kernel, subroutine
 from .panels import clear, multiply, multiply_add, read_rows, transpose, write_rows
+from .short_dft import short_dft
+
+
+class ShortDFTs(NamedTuple):
+    """Takes the place of the angular chirps where tiles are narrow."""
+
+    windows: Any  # for each tile, divided by the root of its width
+    roots: Any  # for each tile, as `short_dft` wants them
+    in_order: Any  # 0, 1, 2, …
+    ones: Any
 
 
 class Scale(NamedTuple):
-    """The windowed DFTs of a scale. They leave out the rows and columns where a window is zero."""
+    """The windowed DFTs of a scale. They skip the rows and columns where a window is zero."""
 
     first_row: int
     radial: Chirps
     angular: Chirps  # each array has a leading axis over the tiles
+    short: ShortDFTs  # one of these two has no tiles
     tiles: Any  # rows of (first column, number of columns, tile width, offset in the cone's data)
     ring_index: Any  # for each column of the grid, where the ring keeps its first block of rows
+
+
+@subroutine
+def _write_tile(scale: Scale, t: int, flat: Any, ring: Any, work: Any) -> None:
+    lanes, height = work.shape[2], len(scale.radial.after)
+    first, count, width, offset = scale.tiles[t]
+    places, angular, short = scale.ring_index[first:], scale.angular, scale.short
+    for top in range(0, height, lanes):
+        if len(short.windows):
+            spare = work[width + 1 :]
+            short_dft(work, width, ring, places, top, short.windows[t], short.roots[t], spare)
+        else:
+            before, after = angular.before[t], angular.after[t]
+            for i in range(count):
+                multiply(work, i, ring, places[i] + top, before, i)
+            clear(work, count, angular.schedule.size)
+            run_schedule(work, angular.schedule, angular.spectrum[t])
+            for i in range(width):
+                multiply(work, i, work, i, after, i)
+        write_rows(flat, 2 * (offset + top * width), min(lanes, height - top), width, work)
+
+
+@subroutine
+def _add_tile(scale: Scale, t: int, flat: Any, ring: Any, work: Any) -> None:
+    lanes, height = work.shape[2], len(scale.radial.before)
+    first, count, width, offset = scale.tiles[t]
+    places, angular, short = scale.ring_index[first:], scale.angular, scale.short
+    for top in range(0, height, lanes):
+        read_rows(flat, 2 * (offset + top * width), min(lanes, height - top), width, work)
+        if len(short.windows):
+            spare, window = work[width + 1 :], short.windows[t]
+            short_dft(work, width, work, short.in_order, 0, short.ones, short.roots[t], spare)
+            for i in range(width):  # the forward DFT is the inverse one read backwards
+                multiply_add(ring, places[i] + top, work, width - i if i else 0, window, i)
+        else:
+            before, after = angular.before[t], angular.after[t]
+            for i in range(width):
+                multiply(work, i, work, i, before, i)
+            clear(work, width, angular.schedule.size)
+            run_schedule(work, angular.schedule, angular.spectrum[t])
+            for i in range(count):
+                multiply_add(ring, places[i] + top, work, i, after, i)
 
 
 @kernel
@@ -28,13 +81,11 @@ def analyse(
     panels: Any, scale: Scale, tiles: tuple[int, int], flat: Any, ring: Any, work: Any
 ) -> None:
     """Write a range of tiles into `flat`, the cone's coefficients viewed as reals."""
-    lanes = work.shape[2]
-    radial, angular = scale.radial, scale.angular
+    lanes, radial = work.shape[2], scale.radial
     height = len(radial.after)
     p = scale.tiles[tiles[0], 0] // lanes
     for t in range(*tiles):
-        first, count, width, offset = scale.tiles[t]
-        while p * lanes < first + count:
+        while p * lanes < scale.tiles[t, 0] + scale.tiles[t, 1]:
             convolve_chirped(panels[p], scale.first_row, radial, work)
             clear(work, height, height + lanes)
             for top in range(0, height, lanes):
@@ -42,16 +93,7 @@ def analyse(
                     multiply(work, i, work, i, radial.after, i)
                 transpose(ring, scale.ring_index[p * lanes] + top, work, top)
             p += 1
-
-        before, spectrum, after = angular.before[t], angular.spectrum[t], angular.after[t]
-        for top in range(0, height, lanes):
-            for i in range(count):
-                multiply(work, i, ring, scale.ring_index[first + i] + top, before, i)
-            clear(work, count, angular.schedule.size)
-            run_schedule(work, angular.schedule, spectrum)
-            for i in range(width):
-                multiply(work, i, work, i, after, i)
-            write_rows(flat, 2 * (offset + top * width), min(lanes, height - top), width, work)
+        _write_tile(scale, t, flat, ring, work)
 
 
 @kernel
@@ -59,8 +101,7 @@ def synthesise(
     panels: Any, scale: Scale, owned: tuple[int, int], flat: Any, ring: Any, work: Any
 ) -> None:
     """Add the adjoint of `analyse` to a range of panels. `scale` holds the adjoint chirps."""
-    lanes = work.shape[2]
-    radial, angular = scale.radial, scale.angular
+    lanes, radial = work.shape[2], scale.radial
     height = len(radial.before)
     t = 0
     while scale.tiles[t, 0] + scale.tiles[t, 1] <= owned[0] * lanes:
@@ -68,18 +109,8 @@ def synthesise(
     clear(ring, 0, len(ring))
     for p in range(min(owned[0], scale.tiles[t, 0] // lanes), owned[1]):
         while t < len(scale.tiles) and scale.tiles[t, 0] < (p + 1) * lanes:
-            first, count, width, offset = scale.tiles[t]
-            before, spectrum, after = angular.before[t], angular.spectrum[t], angular.after[t]
-            for top in range(0, height, lanes):
-                read_rows(flat, 2 * (offset + top * width), min(lanes, height - top), width, work)
-                for i in range(width):
-                    multiply(work, i, work, i, before, i)
-                clear(work, width, angular.schedule.size)
-                run_schedule(work, angular.schedule, spectrum)
-                for i in range(count):
-                    multiply_add(ring, scale.ring_index[first + i] + top, work, i, after, i)
+            _add_tile(scale, t, flat, ring, work)
             t += 1
-
         slot = scale.ring_index[p * lanes]
         for top in range(0, height, lanes):
             transpose(work, top, ring, slot + top)
@@ -88,7 +119,7 @@ def synthesise(
                 multiply(work, i, work, i, radial.before, i)
         if p >= owned[0]:
             clear(work, height, radial.schedule.size)
-            run_schedule(work, radial.schedule, radial.spectrum)
             panel = panels[p]
+            run_schedule(work, radial.schedule, radial.spectrum)
             for i in range(len(radial.after)):
                 multiply_add(panel, scale.first_row + i, work, i, radial.after, i)
