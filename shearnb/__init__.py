@@ -3,12 +3,13 @@
 import importlib
 from types import ModuleType
 
+from . import windows
 from ._coefficients import Coefficients
 from ._frft import frft
 from ._ippft import ippft
 from ._load import load
 from ._memory import TooLargeError
-from ._ppft import ppft, ppft_adjoint
+from ._ppft import grid_frequencies, ppft, ppft_adjoint
 from ._shrinkage import keep_largest, quantize, threshold
 from ._solver import ConvergenceWarning, SolverInfo
 from ._transform import ShearletTransform
@@ -23,6 +24,7 @@ __all__ = [
     "SolverInfo",
     "TooLargeError",
     "frft",
+    "grid_frequencies",
     "grid_weights",
     "ippft",
     "keep_largest",
@@ -31,6 +33,7 @@ __all__ = [
     "ppft_adjoint",
     "quantize",
     "threshold",
+    "windows",
 ]
 
 

@@ -67,6 +67,13 @@ def ppft_adjoint(
     return adjoint_of_arrays(plan, _checks.clean(values, "grid"), None, workers)
 
 
+def grid_frequencies(n: int, *, oversampling: int = 8) -> tuple[Array, Array]:
+    """The frequencies (ωx, ωy) at which `ppft` samples, as two arrays shaped like its result."""
+    grid = Grid.checked(n, oversampling)
+    require_memory(80 * grid.half_size, f"the grid with N = {n} and oversampling {oversampling}")
+    return grid.frequencies()
+
+
 def adjoint_of_arrays(
     plan: PPFTPlan, values: Array, gains: Array | None, workers: int | None
 ) -> Array:

@@ -8,9 +8,9 @@ import numpy as np
 
 from . import _checks, _weights
 from ._grid import Grid
-from ._meyer import RAMPS
 from ._tiling import all_scales
 from ._types import Array
+from .windows import RAMPS
 
 
 @dataclass(frozen=True, eq=False)

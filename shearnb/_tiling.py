@@ -7,8 +7,8 @@ from fractions import Fraction
 import numpy as np
 
 from ._grid import Grid
-from ._meyer import bump_window, scaling_window, wavelet_window
 from ._types import Array, Key
+from .windows import bump_window, scaling_window, wavelet_window
 
 
 def _ceil_log(value: int, base: int) -> int:
@@ -92,17 +92,19 @@ class Tiling:
     def radial_window(self, j: int) -> Array:
         """W(d⁻ʲ · 2k/R) on the rows of the tiles of scale j."""
         radii = np.array(self.tiles[j, 0].radii)
-        return wavelet_window(radii / float(self._peak(j)), self.nu, self.dilation)
+        return wavelet_window(radii / float(self._peak(j)), nu=self.nu, dilation=self.dilation)
 
     def angular_window(self, j: int, s: int) -> Array:
         """V(s − 2ʲ · 2ℓ/N) on the columns of the tile, or V₀ = 1 below j = 0."""
         n, slopes = self.grid.n, np.array(self.tiles[j, s].slopes)
-        return bump_window((s * n - 2 * self.max_shear(j) * slopes) / n, self.nu)
+        return bump_window((s * n - 2 * self.max_shear(j) * slopes) / n, nu=self.nu)
 
     def lowpass_window(self) -> Array:
         """W₀(d^−j_L · 2k/R) on the rows of the low-pass."""
         k = np.arange(-self.lowpass_radius, self.lowpass_radius + 1)
-        return scaling_window(k / float(self._peak(self.scales[0])), self.nu, self.dilation)
+        return scaling_window(
+            k / float(self._peak(self.scales[0])), nu=self.nu, dilation=self.dilation
+        )
 
     def _peak(self, j: int) -> Fraction:
         """The radius k at which the window of scale j is one."""

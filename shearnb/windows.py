@@ -5,7 +5,10 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import ArrayLike
 
+from . import _checks
 from ._types import Array
+
+__all__ = ["bump_window", "ramp", "scaling_window", "wavelet_window"]
 
 
 def _quadratic(x: Array) -> Array:
@@ -31,28 +34,30 @@ RAMPS: dict[str, Callable[[Array], Array]] = {
 }
 
 
-def ramp(x: ArrayLike, nu: str = "quadratic") -> Array:
+def ramp(x: ArrayLike, *, nu: str = "quadratic") -> Array:
     """ν(x), which rises from 0 at x = 0 to 1 at x = 1, with ν(x) + ν(1 − x) = 1."""
     clipped = np.clip(np.asarray(x, float), 0, 1)
-    lower = RAMPS[nu](np.minimum(clipped, 1 - clipped))
+    lower = RAMPS[_checks.choice(nu, "nu", RAMPS)](np.minimum(clipped, 1 - clipped))
     return np.where(clipped <= 0.5, lower, 1 - lower)
 
 
-def scaling_window(xi: ArrayLike, nu: str = "quadratic", dilation: int = 4) -> Array:
+def scaling_window(xi: ArrayLike, *, nu: str = "quadratic", dilation: int = 4) -> Array:
     """W₀(ξ): one up to |ξ| = 1/d and zero from |ξ| = 1 on, for the dilation d."""
     # The paper's cosine, as the sine of the mirrored ramp: exactly zero outside the support.
-    window: Array = np.sin(np.pi / 2 * ramp(dilation * (1 - np.abs(xi)) / (dilation - 1), nu))
+    window: Array = np.sin(np.pi / 2 * ramp(dilation * (1 - np.abs(xi)) / (dilation - 1), nu=nu))
     return window
 
 
-def wavelet_window(xi: ArrayLike, nu: str = "quadratic", dilation: int = 4) -> Array:
+def wavelet_window(xi: ArrayLike, *, nu: str = "quadratic", dilation: int = 4) -> Array:
     """W(ξ), supported on 1/d ≤ |ξ| ≤ d, with W₀(ξ)² + W(ξ)² = W₀(ξ/d)²."""
     radius = np.abs(xi)
-    rising = np.sin(np.pi / 2 * ramp((dilation * radius - 1) / (dilation - 1), nu))
-    return np.where(radius <= 1, rising, scaling_window(radius / dilation, nu, dilation))
+    rising = np.sin(np.pi / 2 * ramp((dilation * radius - 1) / (dilation - 1), nu=nu))
+    return np.where(
+        radius <= 1, rising, scaling_window(radius / dilation, nu=nu, dilation=dilation)
+    )
 
 
-def bump_window(xi: ArrayLike, nu: str = "quadratic") -> Array:
+def bump_window(xi: ArrayLike, *, nu: str = "quadratic") -> Array:
     """V(ξ) = √ν(1 − |ξ|), whose squared integer shifts sum to one."""
-    window: Array = np.sqrt(ramp(1 - np.abs(xi), nu))
+    window: Array = np.sqrt(ramp(1 - np.abs(xi), nu=nu))
     return window
