@@ -1,0 +1,106 @@
+"""The images that the measures are taken on."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from .. import _checks
+from .._memory import require_memory
+from .._transform import ShearletTransform
+from .._types import Array
+
+PIXELS = ("normal", "uniform")
+REFERENCE_SCALE = 3
+
+# The lines of [D7]: (sector, slope). Sector 1 has v = slope · u, and sector 2 has u = slope · v.
+EDGES = {
+    "v = −u": (1, -1.0),
+    "v = −u/2": (1, -0.5),
+    "v = 0": (1, 0.0),
+    "v = u/2": (1, 0.5),
+    "u = v": (2, 1.0),
+    "u = v/2": (2, 0.5),
+    "u = 0": (2, 0.0),
+    "u = −v/2": (2, -0.5),
+}
+
+
+def line_image(n: int, shear: float = 0.0) -> Array:
+    """The authors' test line, one pixel thick on row N/2 − 1, sheared to the slope −`shear`.
+
+    Pixel (u, v) takes the value at (u, v + shear · u), rounded away from zero and wrapped round.
+    """
+    v, u = _coordinates(n)
+    source = v + float(_checks.exact_real(shear, "shear")) * u
+    rounded = np.trunc(source + np.copysign(0.5, source))
+    return ((rounded + 1) % n == 0).astype(float)
+
+
+def edge_images(n: int) -> dict[str, Array]:
+    """The eight lines of [D7], by their equations. u runs along a row, and v down a column."""
+    lines = {label: line_image(n, -slope) for label, (_, slope) in EDGES.items()}
+    return {label: x if EDGES[label][0] == 1 else x.T.copy() for label, x in lines.items()}
+
+
+def reference_atom(transform: ShearletTransform, as_published: bool = True) -> Array:
+    """The real image of [D4]: the shearlets of the tiles (11, 3, 0) and (12, 3, 0), centred.
+
+    The text asks for the sum of the two atoms. The published figures are those of another image:
+    the one whose pseudo-polar transform is nearest to the two *squared* windows.
+    """
+    if not isinstance(transform, ShearletTransform):
+        raise TypeError(f"transform must be a ShearletTransform, got {type(transform).__name__}")
+    if REFERENCE_SCALE not in transform.scales:
+        scales = transform.scales
+        raise ValueError(
+            f"the reference shearlet is at scale {REFERENCE_SCALE}, but this transform has the "
+            f"scales {scales[0]} to {scales[-1]}; use a larger image, or more scales"
+        )
+    keys = [(cone, REFERENCE_SCALE, 0) for cone in (11, 12)]
+    if not _checks.flag(as_published, "as_published"):
+        return np.ascontiguousarray((transform.atom(keys[0]) + transform.atom(keys[1])).real)
+    # W* W is the sum of the squared windows, so one tile of W applied to a field gives one term.
+    roots, kept = transform.window(np.sqrt(transform.weights)), transform.zeros()
+    for key in keys:
+        kept[key] = roots[key]
+    return np.ascontiguousarray(transform.inverse(kept).real)
+
+
+def random_images(shape: tuple[int, ...], count: int, seed: int, pixels: str) -> Iterator[Array]:
+    """Standard normal pixels, as the text says, or uniform ones on [0, 1), as the authors drew."""
+    count = _checks.integer(count, "count", minimum=1)
+    generator = np.random.default_rng(_checks.integer(seed, "seed", minimum=0))
+    normal = _checks.choice(pixels, "pixels", PIXELS) == "normal"
+    draw = generator.standard_normal if normal else generator.random
+    return (draw(shape) for _ in range(count))
+
+
+def gaussian_image(n: int, centre: int) -> Array:
+    """The Gaussian of [D8], with a variance of 256 pixels², centred on u = v = `centre`."""
+    v, u = _coordinates(n)
+    return np.exp(-((u - centre) ** 2 + (v - centre) ** 2) / 512)
+
+
+def cartoon_image(n: int) -> Array:
+    """Smooth shading, cut by two smooth closed curves. It is zero near the frame.
+
+    Each pixel is the mean of 4 × 4 samples, so that the curves have no staircase.
+    """
+    v, u = _coordinates(n)
+    image = np.zeros((n, n))
+    for down, along in np.ndindex(4, 4):
+        z = (u + along / 4 + 1j * (v + down / 4)) / (n / 2)
+        angle = np.angle(z)
+        blob = np.abs(z) < 0.62 + 0.13 * np.cos(3 * angle + 0.4) + 0.05 * np.sin(5 * angle)
+        turned = (z - 0.08 + 0.03j) * np.exp(-0.5j)
+        ellipse = np.hypot(turned.real / 0.33, turned.imag / 0.17) < 1
+        image += blob * (0.75 + 0.2 * z.real - 0.15 * z.imag**2) - 0.45 * ellipse
+    return image / 16
+
+
+def _coordinates(n: int) -> tuple[Array, Array]:
+    """v as a column and u as a row, each from −N/2 to N/2 − 1."""
+    n = _checks.integer(n, "n", minimum=2, even=True)
+    require_memory(100 * n * n, f"a test image of side {n}")
+    steps = np.arange(-n // 2, n // 2)
+    return steps[:, None], steps[None, :]
