@@ -1,0 +1,55 @@
+"""One shearlet, as an image."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from .._transform import ShearletTransform
+from .._types import Array, Key
+from . import _shared
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.image import AxesImage
+
+_VISIBLE = 0.05  # of the peak
+
+
+def atom(
+    transform: ShearletTransform,
+    key: Key,
+    position: tuple[int, int] = (0, 0),
+    *,
+    zoom: bool = True,
+    colorbar: bool = True,
+    ax: Axes | None = None,
+) -> AxesImage:
+    """The real part of ``transform.atom(key, position)``, on the image's rows and columns.
+
+    Parameters
+    ----------
+    zoom : bool
+        Narrow the view to where the atom is visible. The artist holds the whole image either way.
+    """
+    values = _shared.checked_transform(transform).atom(key, position)
+    ax = _shared.axes(ax)
+    artist = _shared.show_signed(ax, values.real, origin="upper")
+    ax.set(xlabel="column", ylabel="row", title="atom ({}, {}, {})".format(*key))
+    ax.locator_params(integer=True, min_n_ticks=1)
+    if zoom:
+        rows, columns = _visible_square(np.abs(values))
+        ax.set(xlim=columns, ylim=rows[::-1])
+    if colorbar:
+        _shared.add_colorbar(ax, artist, "real part")
+    return artist
+
+
+def _visible_square(modulus: Array) -> Array:
+    """The limits of the rows and of the columns, clipped to the image."""
+    pixels = np.argwhere(modulus >= _VISIBLE * modulus.max())
+    centre = (pixels.min(axis=0) + pixels.max(axis=0)) // 2
+    radius = max(8, np.ptp(pixels, axis=0).max() * 2 // 3)
+    first, end = np.maximum(centre - radius, 0), np.minimum(centre + radius + 1, modulus.shape)
+    return np.column_stack([first, end]) - 0.5

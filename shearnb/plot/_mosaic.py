@@ -1,0 +1,131 @@
+"""The tiles as thumbnails, each laid out like the image."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable
+from typing import TYPE_CHECKING
+
+import numpy as np
+import scipy.ndimage
+
+from .._coefficients import Coefficients, twin
+from .._types import Array, Key
+from . import _shared
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.image import AxesImage
+
+_WIDTH = 1200  # of the whole picture, roughly, in pixels
+
+
+def mosaic(
+    coefficients: Coefficients,
+    *,
+    scales: Iterable[int] | None = None,
+    colorbar: bool = True,
+    ax: Axes | None = None,
+) -> AxesImage:
+    """A thumbnail of each tile's moduli, with every coefficient at the place of its atom.
+
+    Scales run down the picture, each divided by its largest value. Within a scale the tiles are
+    read like text, by increasing orientation from 0°. Where several coefficients fall on one
+    pixel, as do those of opposite cones and of a batch, it shows the largest. The low-pass and the
+    atoms that lie outside the image are not drawn.
+
+    Parameters
+    ----------
+    scales : list of int, optional
+        The scales to draw; by default all.
+    """
+    c = _shared.checked_coefficients(coefficients)
+    transform = c.transform
+    groups = {j: _keys_by_orientation(c, j) for j in _checked_scales(scales, transform.scales)}
+    # Strips are squeezed, so that their thumbnails stay visible.
+    aspect = float(np.clip(transform.shape[0] / transform.shape[1], 1 / 4, 4))
+    columns = _column_count([len(keys) for keys in groups.values()], aspect)
+    size = max(4, round(aspect * _WIDTH / columns)), max(4, _WIDTH // columns)
+    blocks = [
+        _block([_thumbnail(c, key, size) for key in keys], columns) for keys in groups.values()
+    ]
+
+    ax, colors = _shared.axes(ax), _shared.matplotlib("colors")
+    artist = ax.imshow(
+        np.vstack(blocks), cmap=_shared.MAGNITUDES, norm=colors.PowerNorm(0.5, 0, 1), origin="upper"
+    )
+    tops = np.cumsum([0] + [len(block) for block in blocks[:-1]])
+    ax.set_yticks(tops + size[0] / 2, [f"${j}$" for j in groups])
+    ax.set(ylabel="scale $j$", xlabel="tiles, by increasing orientation", xticks=[], frame_on=False)
+    if colorbar:
+        _shared.add_colorbar(ax, artist, "modulus / largest of the scale")
+    return artist
+
+
+def _checked_scales(scales: Iterable[int] | None, available: range) -> list[int]:
+    if scales is None:
+        return list(available)
+    if not isinstance(scales, Iterable):
+        raise TypeError(
+            f"scales must be a list of scales, such as [{available[-1]}]; got {scales!r}"
+        )
+    wanted = list(scales)
+    if not wanted or any(j not in available for j in wanted):
+        raise ValueError(
+            f"scales must be one or more of {available[0]} to {available[-1]}, got {wanted}"
+        )
+    return [j for j in available if j in wanted]
+
+
+def _keys_by_orientation(c: Coefficients, j: int) -> list[Key]:
+    """The keys of cones 11 and 21, as they follow each other from 0° to 180°."""
+    shears = c.transform._tiling.shears(j)
+    rising = [(11, j, s) for s in shears if s >= 0]
+    return rising + [(21, j, s) for s in reversed(shears)] + [(11, j, s) for s in shears if s < 0]
+
+
+def _column_count(counts: list[int], aspect: float) -> int:
+    """The number of thumbnails in a row that lets them be largest in a 4:3 frame."""
+
+    def frame_width(columns: int) -> float:
+        return max(columns, 4 / 3 * aspect * sum(math.ceil(n / columns) for n in counts))
+
+    return min(range(1, max(counts) + 1), key=frame_width)
+
+
+def _block(thumbnails: list[Array], columns: int) -> Array:
+    """One scale's thumbnails in rows, with gaps of NaN, which are drawn blank."""
+    (height, width), top = thumbnails[0].shape, np.max(thumbnails) or 1
+    gap, rows = max(2, width // 30), math.ceil(len(thumbnails) / columns)
+    block = np.full((rows * (height + gap) + 2 * gap, columns * (width + gap)), np.nan)
+    for index, thumbnail in enumerate(thumbnails):
+        y, x = index // columns * (height + gap), index % columns * (width + gap)
+        block[y : y + height, x : x + width] = thumbnail / top
+    return block
+
+
+def _thumbnail(c: Coefficients, key: Key, size: tuple[int, int]) -> Array:
+    """The moduli of a tile and of its opposite, looked up at a raster of places (u, v).
+
+    A point at (u, v) has the phase −2π k (v − 2ℓu/N) / (RN + 1) on Ω¹. The rates at which it turns
+    along k and along ℓ, in the middle of the window, give the entry at which the tile peaks.
+    """
+    (cone, j, s), layout, shape = key, c.transform._tiling, c.transform.shape
+    modulus = np.abs(c[key]).astype(float)
+    if not c.is_real:
+        modulus = np.maximum(modulus, twin(np.abs(c[cone + 1, j, s])))
+    modulus = modulus.reshape(-1, *modulus.shape[-2:]).max(axis=0)
+
+    steps = np.divide(shape, size)
+    v, u = (np.indices(size).T * steps + steps / 2 - np.divide(shape, 2) - 0.5).T
+    along, across = (v, u) if cone == 11 else (u, v)
+    radii, window = np.array(layout.tile(key).radii), layout.radial_window(j)
+    radius = np.average(radii, weights=window**2 / radii) if window.any() else radii[0]
+    slope = s / max(layout.max_shear(j), 1)
+    rates = np.array([1, -2 * radius / layout.grid.n]) * modulus.shape / layout.grid.shape[1]
+    # Pooling keeps a thin line from slipping between the raster's points.
+    pooled = scipy.ndimage.maximum_filter(
+        modulus, np.ceil(abs(rates) * steps.max()).astype(int), mode="wrap"
+    )
+    entries = [rates[0] * (along - slope * across), rates[1] * across]
+    return scipy.ndimage.map_coordinates(pooled, entries, order=1, mode="grid-wrap")
