@@ -42,7 +42,7 @@ def tiling(
     scales = scales or list(layout.scales)
 
     ax, polygons = _shared.axes(ax), _shared.matplotlib("collections").PolyCollection
-    shades = require("matplotlib", "plot").colormaps["Blues"](np.linspace(1, 0.2, len(scales)))
+    shades = require("matplotlib", "plot").colormaps["Blues"](np.linspace(0.8, 0.2, len(scales)))
     artist = polygons(
         [_trapezium(layout, key, reach=0.5) for key in keys],
         array=[j for _, j, _ in keys],

@@ -1,0 +1,47 @@
+"""The paper's eleven figures. Each is a new matplotlib Figure that pyplot knows nothing of."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import TYPE_CHECKING
+
+from ._flowcharts import figure7
+from ._geometry import figure1, figure2, figure3, figure5
+from ._ingredients import figure4, figure8, figure9
+from ._lines import figure6, figure10, figure11
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+FIGURES: dict[int, Callable[[], Figure]] = {
+    1: figure1,
+    2: figure2,
+    3: figure3,
+    4: figure4,
+    5: figure5,
+    6: figure6,
+    7: figure7,
+    8: figure8,
+    9: figure9,
+    10: figure10,
+    11: figure11,
+}
+
+CAPTIONS: dict[int, str] = {
+    1: "The four cones of the frequency plane, and the tiles into which shearlets cut them.",
+    2: "The pseudo-polar grid Ω = Ω¹ ∪ Ω² for N = 4.",
+    3: "The oversampled pseudo-polar grid for N = 4 and R = 4.",
+    4: "The weights of Choices 1, 2 and 3 for N = 128 and R = 8, which are nearly proportional "
+    "to |k|. Each of a seam's two copies has about half of the weight. Below, w/|k| off the seams.",
+    5: "Undoing the shear and applying θ(x, y) = (x, y/x) puts the points of a tile on a "
+    "rectangular lattice. Here N = 16, R = 2, j = 1 and s = 1.",
+    6: "A horizontal line and a line of slope ¼, with their pseudo-polar Fourier transforms, for "
+    "N = 128 and R = 8. The second line's staircase adds aliased rays.",
+    7: "The steps of the fast digital shearlet transform and of its inverse.",
+    8: "The radial windows W₀ and W, and the ramp ν that they are built from.",
+    9: "The reference shearlet of [D4], at scale 3 and shear 0 for N = 512, in space and in "
+    "frequency. Both panels show the middle of their domain.",
+    10: "The line of [D5] and its shear by ½, for N = 256 and R = 8, with their transforms on Ω¹. "
+    "The shear shifts ℓ by N/4; the rest of the change is aliasing.",
+    11: "The eight lines of [D7] for N = 256, above their pseudo-polar Fourier transforms.",
+}

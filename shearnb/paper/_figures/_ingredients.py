@@ -1,0 +1,89 @@
+"""Figures 4, 8 and 9: the weights, the windows and the shearlet that they make."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from ... import plot, windows
+from ..._transform import ShearletTransform
+from ..._weights import grid_weights
+from ...measures import reference_atom
+from ...plot._shared import BLUE, ORANGE, add_colorbar, show_magnitudes, show_signed
+from ._layout import centred, new_figure, point_up
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+def figure4() -> Figure:
+    """The three choices of weights for N = 128 and R = 8."""
+    n, k_max, unit = 128, 512, 1e-6
+    weights = [grid_weights(n, design=f"choice{choice}") / unit for choice in (1, 2, 3)]
+    k, ell = np.arange(1, k_max + 1), np.arange(1 - n // 2, n // 2)
+    figure = new_figure(9.5, 6)
+    rows = figure.add_gridspec(2, 1, height_ratios=[1.1, 1])
+    top, bottom = figure.add_subfigure(rows[0]), figure.add_subfigure(rows[1])
+    planes, (along, across) = top.subplots(1, 3), bottom.subplots(1, 2)
+    styles: list[dict[str, Any]] = [
+        {"c": BLUE, "lw": 3},
+        {"c": ORANGE, "ls": "--"},
+        {"c": "k", "lw": 0.8},
+    ]
+    for choice, (ax, w, style) in enumerate(zip(planes, weights, styles, strict=True), start=1):
+        image = plot.grid(w, colorbar=False, ax=ax)
+        image.set_clim(0, np.max(weights))
+        ax.set_title(f"Choice {choice}")
+        ax.label_outer()
+        point_up(ax)
+        slope = 100 * w[0, k_max + k, n // 2 + ell[:, None]] / k
+        along.semilogx(k, slope[ell == n // 4][0], label=f"Choice {choice}", **style)
+        across.plot(ell, slope[:, k == k_max // 2], **style)
+    add_colorbar(ax, image, r"weight $w \times 10^6$")
+    label = r"$w\, /\, |k| \times 10^8$"
+    along.set(title=r"Along the ray $\ell = N/4$", xlabel="$k$", ylabel=label)
+    across.set(title="Across the rays, at $k = RN/4$", xlabel=r"$\ell$", ylabel=label)
+    along.legend(frameon=False, loc="lower left")
+    return figure
+
+
+def figure8() -> Figure:
+    """The windows W₀ and W, and the ramp ν."""
+    figure = new_figure(9.5, 2.7)
+    curves: list[tuple[Any, ...]] = [
+        (windows.scaling_window, (-1.5, 1.5), [-1, -0.25, 0.25, 1], r"\xi", "W_0"),
+        (windows.wavelet_window, (-4.5, 4.5), [-4, -1, 0, 1, 4], r"\xi", "W"),
+        (windows.ramp, (-0.25, 1.25), [0, 0.5, 1], "x", r"\nu"),
+    ]
+    for ax, curve in zip(figure.subplots(1, 3), curves, strict=True):
+        function, limits, ticks, variable, name = curve
+        x = np.linspace(*limits, 721)
+        ax.plot(x, function(x), c=BLUE, lw=2)
+        ax.set(xlim=limits, xlabel=f"${variable}$", ylabel=f"${name}({variable})$")
+        ax.set_xticks(ticks, [f"${tick:g}$" for tick in ticks])
+        ax.set(title=f"${name}$", yticks=[0, 0.5, 1])
+        ax.grid(color="0.9")
+    return figure
+
+
+def figure9() -> Figure:
+    """The reference shearlet of [D4], in space and in frequency."""
+    n = 512
+    transform = ShearletTransform((n, n))
+    atom = reference_atom(transform)
+    spectrum = np.abs(np.fft.fftshift(np.fft.fft2(atom)))
+    figure = new_figure(10, 4)
+    space, frequency = figure.subplots(1, 2)
+
+    image = show_signed(space, atom / atom.max(), **centred(atom))
+    space.set(xlim=(-128, 128), ylim=(-128, 128), xlabel="$u$", ylabel="$v$")
+    space.set_title("In space")
+    add_colorbar(space, image, "$I$ / its peak")
+
+    step = float(transform._settings.grid.default_m0) / n  # of ω, between the DFT's frequencies
+    image = show_magnitudes(frequency, spectrum / spectrum.max(), 4, **centred(atom, step))
+    frequency.set(xlabel=r"$\omega_x$", ylabel=r"$\omega_y$", title="In frequency")
+    frequency.set(xlim=(-300, 300), ylim=(-300, 300))
+    add_colorbar(frequency, image, r"$|\hat I|$ / its peak", extend="min")
+    return figure

@@ -1,0 +1,27 @@
+"""Panels in the paper's manner: unlike in `shearnb.plot`, v and ωy point up."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+from ..._types import Array
+from ...plot._shared import matplotlib
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+
+def new_figure(width: float, height: float) -> Figure:
+    return matplotlib("figure").Figure(figsize=(width, height), layout="constrained")
+
+
+def point_up(ax: Axes) -> None:
+    low, high = sorted(ax.get_ylim())
+    ax.set_ylim(low, high)
+
+
+def centred(image: Array, step: float = 1) -> dict[str, Any]:
+    """Options for imshow that put entry [N/2, N/2] at the origin, with entries `step` apart."""
+    half = len(image) / 2
+    return {"extent": (step * (-half - 0.5), step * (half - 0.5)) * 2, "origin": "lower"}

@@ -1,0 +1,57 @@
+"""The paper's figures: complete, legible, repeatable, and showing what their captions say."""
+
+import io
+
+import numpy as np
+import pytest
+
+from shearnb.paper._figures import CAPTIONS, FIGURES
+
+pytestmark = pytest.mark.slow
+
+
+def as_png(figure):
+    file = io.BytesIO()
+    figure.savefig(file, format="png", dpi="figure")
+    return file.getvalue()
+
+
+def test_all_eleven_have_captions():
+    assert list(FIGURES) == list(CAPTIONS) == list(range(1, 12))
+    assert [draw.__name__ for draw in FIGURES.values()] == [f"figure{n}" for n in FIGURES]
+
+
+@pytest.mark.parametrize("number", FIGURES)
+def test_figure_is_labelled_and_fits_its_page(number):
+    figure = FIGURES[number]()
+    assert figure.canvas.manager is None  # pyplot would keep it alive
+    assert len(as_png(figure)) < 500_000
+    drawn, page = figure.get_tightbbox(), figure.bbox_inches
+    assert page.contains(*drawn.min)
+    assert page.contains(*drawn.max)
+    framed = [ax for ax in figure.axes if ax.axison]
+    assert not framed or any(ax.get_xlabel() and ax.get_ylabel() for ax in framed)
+    coloured = [image for ax in figure.axes for image in ax.images if image.cmap.name != "gray_r"]
+    scales = {(image.norm.vmin, image.norm.vmax) for image in coloured if image.colorbar}
+    assert {(image.norm.vmin, image.norm.vmax) for image in coloured} == scales
+
+
+def test_drawing_twice_gives_the_same_file():
+    assert as_png(FIGURES[6]()) == as_png(FIGURES[6]())
+
+
+@pytest.mark.parametrize(("number", "oversampling"), [(2, 2), (3, 4)])
+def test_grids_have_their_distinct_points(number, oversampling):
+    points = FIGURES[number]().axes[2].collections[0].get_offsets().data
+    # The centre, and RN/2 concentric squares of 4N points each.
+    assert len(np.unique(points + 0.0, axis=0)) == 1 + (2 * oversampling) * 16
+
+
+def test_theta_makes_a_lattice():
+    x, y = FIGURES[5]().axes[-1].collections[0].get_offsets().data.round(12).T
+    assert len(x) == len(set(x)) * len(set(y)) == 16 * 9
+
+
+def test_the_shear_shifts_the_ridge_by_a_quarter():
+    spectra = [ax.images[0].get_array() for ax in FIGURES[10]().axes[1::2]]
+    assert [spectrum.sum(axis=0).argmax() - 128 for spectrum in spectra] == [0, -64]
