@@ -5,8 +5,11 @@ from types import ModuleType
 
 from . import windows
 from ._coefficients import Coefficients
+from ._denoise import denoise
 from ._frft import frft
+from ._image_files import read_image
 from ._ippft import ippft
+from ._ippft_direct import ippft_direct
 from ._load import load
 from ._memory import TooLargeError
 from ._ppft import grid_frequencies, ppft, ppft_adjoint
@@ -23,15 +26,18 @@ __all__ = [
     "ShearletTransform",
     "SolverInfo",
     "TooLargeError",
+    "denoise",
     "frft",
     "grid_frequencies",
     "grid_weights",
     "ippft",
+    "ippft_direct",
     "keep_largest",
     "load",
     "ppft",
     "ppft_adjoint",
     "quantize",
+    "read_image",
     "threshold",
     "windows",
 ]

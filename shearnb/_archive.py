@@ -12,13 +12,14 @@ from ._atomic import atomic_write
 from ._memory import require_memory
 from ._settings import Settings
 from ._types import Array
+from ._weights import unfold
 
 FORMAT = "shearnb-coefficients"
 VERSION = 1
 
 
 class Contents(NamedTuple):
-    options: dict[str, Any]  # the arguments of ShearletTransform
+    settings: Settings
     data: Array
     source: dict[str, Any]  # what the command line knows of the image file
 
@@ -29,9 +30,9 @@ def write(
     data: Array,
     source: dict[str, Any] | None = None,
 ) -> None:
-    options, arrays = settings.as_dict(), {"data": data}
+    options, arrays = settings.as_dict(), {"data": data, "weights": settings.compact_weights}
     if isinstance(settings.weights, np.ndarray):
-        options["weights"], arrays["weights"] = "array", settings.weights
+        options["weights"] = "array"
     header = {"format": FORMAT, "version": VERSION, "transform": options, "source": source or {}}
     with atomic_write(path) as file:
         np.savez(file, header=np.array(json.dumps(header)), **arrays)  # type: ignore[arg-type]
@@ -75,6 +76,10 @@ def _header(archive: Any) -> dict[str, Any] | None:
 def _contents(archive: Any, header: dict[str, Any], name: str) -> Contents:
     require_memory(sum(member.file_size for member in archive.zip.infolist()), f"loading {name}")
     options = dict(header["transform"])
-    if options["weights"] == "array":
-        options["weights"] = archive["weights"]
-    return Contents(options, archive["data"], dict(header["source"]))
+    values = np.asarray(archive["weights"], float)
+    # Checking them as a user's array vouches for their shape and sign, whatever their design.
+    settings = Settings.checked(**{**options, "weights": unfold(values)})
+    if options["weights"] != "array":
+        settings = Settings.checked(**options)
+    settings.adopt_weights(values)
+    return Contents(settings, archive["data"], dict(header["source"]))

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ._memory import require_memory
 from ._types import Array, DType
 
 
@@ -39,7 +40,9 @@ def working_type(dtype: DType) -> DType:
 def clean(values: ArrayLike, name: str) -> Array:
     """A contiguous, finite array of the working type. It may be the input: do not write to it."""
     array = as_numbers(values, name)
-    array = np.require(array, working_type(array.dtype), ["C", "A", "W", "E"])
+    dtype = working_type(array.dtype)
+    require_memory(array.size * dtype.itemsize, f"{name} of shape {array.shape}")
+    array = np.require(array, dtype, ["C", "A", "W", "E"])
     require_finite(array, name)
     return array
 

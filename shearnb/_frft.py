@@ -9,7 +9,7 @@ from . import _checks
 from ._buffers import pack, panel_shape, scratch, unpack, work_panel
 from ._cache import cached
 from ._chirps import plan_frft
-from ._kernels.frft import transform_columns
+from ._kernels.frft import Chirps, transform_columns
 from ._types import Array, DType, complex_type, precision_of
 
 
@@ -43,12 +43,18 @@ def frft(x: ArrayLike, alpha: float | Fraction) -> Array:
     signals = _checks.clean(x, "x")
     if signals.ndim == 0 or signals.shape[-1] == 0:
         raise ValueError(f"x must have at least one point on its last axis, got {signals.shape}")
-    length, precision = signals.shape[-1], precision_of(signals.dtype)
-    chirps = _plan(length, fraction, precision).chirps
-    columns = signals.reshape(-1, length).T
-    panels = scratch("panels", panel_shape(*columns.shape, precision), precision)
+    plan = _plan(signals.shape[-1], fraction, precision_of(signals.dtype))
+    return apply_frft(plan.chirps, signals)
+
+
+def apply_frft(chirps: Chirps, signals: Array) -> Array:
+    """Run a planned transform along the last axis."""
+    n_in, n_out, precision = len(chirps.before), len(chirps.after), precision_of(signals.dtype)
+    columns = signals.reshape(-1, n_in).T
+    shape = panel_shape(max(n_in, n_out), columns.shape[1], precision)
+    panels = scratch("panels", shape, precision)
     pack(columns, panels)
     transform_columns(panels, chirps, work_panel(chirps.schedule.size, precision))
-    result = np.empty(signals.shape, complex_type(precision))
-    unpack(panels, result.reshape(-1, length).T)
+    result = np.empty((*signals.shape[:-1], n_out), complex_type(precision))
+    unpack(panels, result.reshape(-1, n_out).T)
     return result

@@ -70,6 +70,12 @@ class Grid:
         shape = panel_shape(self.k_max + 1, self.n + 1, precision)
         return scratch("halves", (2 if real else 4, *shape), precision)
 
+    def half(self, halves: Array, h: int) -> Array:
+        """One half as a new array, indexed [|k|, ℓ + N/2]."""
+        rows = np.empty((self.k_max + 1, self.n + 1), complex_type(halves.dtype))
+        unpack(halves[h], rows)
+        return rows
+
     def join(self, halves: Array, k_max: int, workers: int | None = 1) -> Array:
         """The rows |k| ≤ k_max, as a new grid array."""
         rows = np.empty((2, 2 * k_max + 1, self.n + 1), complex_type(halves.dtype))

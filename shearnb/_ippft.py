@@ -1,5 +1,6 @@
 """The inverse of the pseudo-polar Fourier transform, by conjugate gradients."""
 
+import math
 from fractions import Fraction
 
 from numpy.typing import ArrayLike
@@ -44,7 +45,7 @@ def ippft(
     """
     values, workers = _checks.as_numbers(grid, "grid"), _checks.workers(workers)
     solver, layout = Solver(rtol, maxiter, x0, workers), Grid.of_array(values.shape)
-    plan = checked_plan(layout, m0, values, 1)
+    plan = checked_plan(layout, m0, values, 1 + math.prod(values.shape[:-3]))
     values = _checks.clean(values, "grid")
     gains = as_gains(fitted_quadrant(layout, _DESIGN), plan.precision)
     right_side = adjoint_of_arrays(plan, values, gains, workers)

@@ -16,16 +16,13 @@ def load(path: str | os.PathLike[str]) -> Coefficients:
 
 
 def load_with_source(path: str | os.PathLike[str]) -> tuple[Coefficients, dict[str, Any]]:
-    options, data, source = _archive.read(path)
-    damaged = f"{os.fspath(path)!r} is damaged"
-    try:
-        transform = ShearletTransform(**options)
-    except MemoryError:
-        raise
-    except (TypeError, ValueError) as error:
-        raise ValueError(f"{damaged}: its settings are invalid ({error})") from error
+    settings, data, source = _archive.read(path)
+    transform = ShearletTransform._from_settings(settings)
     sizes = [(transform._tiling.stored_size(real=real),) for real in (True, False)]
     if data.shape[-1:] not in sizes or data.dtype.kind not in "biufc":
-        raise ValueError(f"{damaged}: its {data.dtype} data {data.shape} does not fit its settings")
+        raise ValueError(
+            f"{os.fspath(path)!r} is damaged: its data, {data.dtype} of shape {data.shape}, "
+            "does not fit its settings"
+        )
     data = np.ascontiguousarray(data, data.dtype.newbyteorder("="))
     return Coefficients(transform, data), source

@@ -8,7 +8,6 @@ from typing import Any, TypeVar, cast
 
 import numpy as np
 
-from . import _weights
 from ._gram import Gram, gram_kernel, keeps_images_real
 from ._ppft_plan import PPFTPlan, as_gains, ppft_plan
 from ._settings import Settings
@@ -26,7 +25,7 @@ class Operators:
     def __init__(self, settings: Settings, tiling: Tiling, workers: int | None) -> None:
         self.settings, self.tiling, self.workers = settings, tiling, workers
         self.grid = grid = settings.grid
-        self.weights = _weights.compact(settings.weights, grid)
+        self.weights = settings.compact_weights
         self.keeps_real = keeps_images_real(self.weights)
         # The pixel (height // 2, width // 2) lands on the origin.
         starts = (grid.n // 2 - side // 2 for side in settings.shape)

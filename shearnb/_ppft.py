@@ -63,7 +63,7 @@ def ppft_adjoint(
     (..., 2, RN + 1, N + 1), and the result is complex, of shape (..., N, N).
     """
     values, workers = _checks.as_numbers(grid, "grid"), _checks.workers(workers)
-    plan = checked_plan(Grid.of_array(values.shape), m0, values, 0)
+    plan = checked_plan(Grid.of_array(values.shape), m0, values, math.prod(values.shape[:-3]))
     return adjoint_of_arrays(plan, _checks.clean(values, "grid"), None, workers)
 
 
@@ -87,15 +87,15 @@ def adjoint_of_arrays(
     return result
 
 
-def checked_plan(grid: Grid, m0: float | Fraction | None, data: Array, new_grids: int) -> PPFTPlan:
-    """The plan for this data, provided that it fits in memory beside `new_grids` results."""
+def checked_plan(grid: Grid, m0: float | Fraction | None, data: Array, n_grids: int) -> PPFTPlan:
+    """The plan for this data, provided that it fits in memory beside `n_grids` grid arrays."""
     if m0 is not None:
         _checks.positive(m0, "m0")
     period = grid.default_m0 if m0 is None else _checks.exact_real(m0, "m0")
     precision = precision_of(_checks.working_type(data.dtype))
     grid_bytes = 8 * grid.half_size * precision.itemsize
     require_memory(
-        plan_bytes(grid, precision) + (1 + new_grids) * grid_bytes,
+        plan_bytes(grid, precision) + (1 + n_grids) * grid_bytes,
         f"the pseudo-polar transform with N = {grid.n} and oversampling {grid.oversampling}",
     )
     return ppft_plan(grid, period, precision)

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, fields
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -47,6 +48,15 @@ class Settings:
     @property
     def grid(self) -> Grid:
         return _grid(self.shape, self.oversampling)
+
+    @cached_property
+    def compact_weights(self) -> Array:
+        """The weights' values: a quadrant if they have every symmetry, else a grid array."""
+        return _weights.compact(self.weights, self.grid)
+
+    def adopt_weights(self, values: Array) -> None:
+        """Use these values, from a file, in place of a new fit that might round differently."""
+        self.__dict__["compact_weights"] = values
 
     def as_dict(self) -> dict[str, Any]:
         return {field.name: getattr(self, field.name) for field in fields(self)}

@@ -64,8 +64,7 @@ class ShearletTransform:
         tight: bool = False,
         workers: int | None = None,
     ) -> None:
-        self._workers = _checks.workers(workers)
-        self._settings = settings = Settings.checked(
+        settings = Settings.checked(
             shape,
             oversampling=oversampling,
             weights=weights,
@@ -74,6 +73,16 @@ class ShearletTransform:
             dilation=dilation,
             tight=tight,
         )
+        self._plan(settings, _checks.workers(workers))
+
+    @classmethod
+    def _from_settings(cls, settings: Settings) -> ShearletTransform:
+        transform = cls.__new__(cls)
+        transform._plan(settings, None)
+        return transform
+
+    def _plan(self, settings: Settings, workers: int | None) -> None:
+        self._settings, self._workers = settings, workers
         # The least that any use needs: a fit, or one image in single precision.
         least = max(_weights.fit_bytes(settings.grid), _LEAST_BYTES * settings.grid.half_size)
         require_memory(least, f"a transform with {settings.describe(['shape', 'oversampling'])}")

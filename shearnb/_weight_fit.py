@@ -57,8 +57,9 @@ def fit_choice3(grid: Grid) -> Array:
     """
     n, half = grid.n, grid.n // 2
     k, slopes = np.arange(grid.k_max + 1), np.arange(half + 1)
-    table = 2 * scipy.fft.rfft(k, (2 * grid.k_max + 1) * half).real  # Σ |k| cos over ±k
-    table = np.concatenate([table, table[-2::-1]])[: n * n + 1]
+    period, offsets = (2 * grid.k_max + 1) * half, np.arange(n * n)
+    table = 2 * scipy.fft.rfft(k, period).real  # Σ |k| cos over ±k
+    table = table[np.minimum(offsets, period - offsets)]
     copies = np.where(slopes == 0, 0.5, 1)  # ℓ = 0 is one ray, not two
 
     def sector(u: Array | int, v: Array | int) -> Array:

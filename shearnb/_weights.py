@@ -11,11 +11,13 @@ from ._grid import Grid
 from ._memory import require_memory
 from ._types import Array
 from ._weight_fit import fit_choice1, fit_choice2, fit_choice3
+from ._weight_tuning import fit_tuned
 
 DESIGNS: dict[str, Callable[[Grid], Array]] = {
     "choice1": fit_choice1,
     "choice2": fit_choice2,
     "choice3": fit_choice3,
+    "tuned": fit_tuned,
 }
 
 

@@ -1,5 +1,34 @@
-"""The paper's quality measures [D1]–[D8]."""
+"""The paper's quality measures [D1]–[D8], for this package's transform or any other.
 
+Each returns a dict of named values, with `NotApplicable` where one has no meaning. Most take a
+`method`: "text" is what the paper defines, "authors" is what gives its published values, and
+"comparable" removes the differences of scaling between transforms.
+"""
+
+from ._frame import algebraic_exactness, isometry, tightness
 from ._images import cartoon_image, edge_images, line_image, reference_atom
+from ._lines import geometric_exactness, shear_invariance
+from ._localisation import localisation
+from ._protocol import Band, DirectionalTransform, NotApplicable
+from ._robustness import approximation, redundancy, robustness
+from ._speed import speed
 
-__all__ = ["cartoon_image", "edge_images", "line_image", "reference_atom"]
+__all__ = [
+    "Band",
+    "DirectionalTransform",
+    "NotApplicable",
+    "algebraic_exactness",
+    "approximation",
+    "cartoon_image",
+    "edge_images",
+    "geometric_exactness",
+    "isometry",
+    "line_image",
+    "localisation",
+    "redundancy",
+    "reference_atom",
+    "robustness",
+    "shear_invariance",
+    "speed",
+    "tightness",
+]

@@ -38,7 +38,7 @@ def tiling(
     layout = _shared.checked_transform(transform)._tiling
     supports = [_trapezium(layout, key, reach=1) for key in highlight]
     scales = [j for j in layout.scales if _radii(layout, j, reach=0.5)[0] < layout.grid.n]
-    keys = [key for key in transform.keys() if key[1] in scales]  # noqa: SIM118
+    keys = [key for key in transform.keys() if key[1] in scales]
     scales = scales or list(layout.scales)
 
     ax, polygons = _shared.axes(ax), _shared.matplotlib("collections").PolyCollection

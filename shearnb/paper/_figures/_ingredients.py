@@ -58,7 +58,7 @@ def figure8() -> Figure:
     ]
     for ax, curve in zip(figure.subplots(1, 3), curves, strict=True):
         function, limits, ticks, variable, name = curve
-        x = np.linspace(*limits, 721)
+        x = np.linspace(limits[0], limits[1], 721)
         ax.plot(x, function(x), c=BLUE, lw=2)
         ax.set(xlim=limits, xlabel=f"${variable}$", ylabel=f"${name}({variable})$")
         ax.set_xticks(ticks, [f"${tick:g}$" for tick in ticks])

@@ -1,0 +1,44 @@
+# Each target makes its own virtual environment, .venv-<extra>, the first time it runs.
+PYTHON ?= python3
+NBVAL = --nbval --nbval-current-env --nbval-sanitize-with notebooks/sanitize.cfg
+
+.PHONY: figures test quick thorough lint wheel bench lab notebooks clean
+.PRECIOUS: .venv-%/ready
+
+figures: .venv-paper/ready  ## every table and figure of the paper, into paper_figures/
+	.venv-paper/bin/shearnb reproduce
+
+test: .venv-test/ready  ## all tests, and the notebooks under strict nbval
+	.venv-test/bin/pytest $(NBVAL) tests notebooks
+
+quick: .venv-test/ready  ## the tests that are not marked slow
+	.venv-test/bin/pytest -m "not slow"
+
+thorough: .venv-test/ready  ## 1000 fresh examples for each property
+	.venv-test/bin/pytest -m hypothesis --hypothesis-profile=thorough
+
+lint: .venv-lint/ready
+	.venv-lint/bin/ruff check .
+	.venv-lint/bin/ruff format --check .
+	.venv-lint/bin/mypy
+
+wheel: .venv-lint/ready
+	.venv-lint/bin/python -m build
+
+bench: .venv-bench/ready  ## time us and the peers, and rewrite the figures in docs/performance.md
+	.venv-bench/bin/python benchmarks/speed.py --write
+
+lab: .venv-lab/ready  ## open the notebooks
+	.venv-lab/bin/jupyter lab notebooks
+
+notebooks: .venv-lab/ready  ## run the notebooks and store their outputs
+	.venv-lab/bin/jupyter nbconvert --to notebook --execute --inplace \
+		--ExecutePreprocessor.record_timing=False notebooks/*.ipynb
+
+clean:
+	rm -rf .venv-* dist
+
+.venv-%/ready: pyproject.toml
+	$(PYTHON) -m venv $(@D)
+	$(@D)/bin/python -m pip install --quiet --editable ".[$*]"
+	touch $@

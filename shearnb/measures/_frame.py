@@ -1,0 +1,79 @@
+"""[D1] algebraic exactness, [D2] isometry and [D3] tightness: how near each is to the identity."""
+
+from functools import partial
+
+import numpy as np
+
+from .._solver import conjugate_gradients
+from .._transform import ShearletTransform
+from ._atoms import probed
+from ._images import random_images
+from ._protocol import Scores, checked_method, not_applicable, relative_error
+from ._shearlets import NEEDS_GRID, Transform, as_directional
+
+_CG_RTOL = 1e-6  # the paper's
+
+
+def algebraic_exactness(transform: Transform, *, count: int = 5, seed: int = 0) -> Scores:
+    """[D1] M_alg: the largest ‖W* W J − J‖ / ‖J‖ over `count` normal grid arrays J."""
+    if not isinstance(transform, ShearletTransform):
+        as_directional(transform)
+        return not_applicable(["M_alg"], NEEDS_GRID)
+    grids = random_images(transform.grid_shape, count, seed, "normal")
+    errors = (relative_error(transform.window_adjoint(transform.window(x)), x) for x in grids)
+    return {"M_alg": max(errors)}
+
+
+def isometry(
+    transform: Transform, *, method: str = "text", count: int = 5, seed: int = 0
+) -> Scores:
+    """[D2] How near G = P* w P is to the identity, on `count` random images.
+
+    M_isom1 is the largest ‖G x − x‖ / ‖x‖; the authors drew uniform pixels for it, not normal ones.
+    M_isom2 is the condition number of G. M_isom3 is the largest error of x recovered from G x by
+    conjugate gradients, stopped at a relative residual of 1e-6.
+    """
+    pixels = _pixels(method)
+    if not isinstance(transform, ShearletTransform):
+        as_directional(transform)
+        return not_applicable(["M_isom1", "M_isom2", "M_isom3"], NEEDS_GRID)
+    images, gram = partial(random_images, transform.shape, count, seed), transform.gram
+    closeness = max(relative_error(gram(x), x) for x in images(pixels))
+    recovery = max(
+        relative_error(conjugate_gradients(gram, gram(x), None, _CG_RTOL, 500)[0], x)
+        for x in images("normal")
+    )
+    return {"M_isom1": closeness, "M_isom2": condition_number(transform), "M_isom3": recovery}
+
+
+def tightness(
+    transform: Transform, *, method: str = "text", count: int = 5, seed: int = 0
+) -> Scores:
+    """[D3] The largest errors of the adjoint (M_tight1) and the inverse (M_tight2) of S x.
+
+    The authors drew uniform pixels for M_tight1. A ShearletTransform's inverse stops at the paper's
+    residual of 1e-6. The comparable method lets it converge, and grants S* S its best scalar factor.
+    """
+    pixels, frame = _pixels(method), probed(transform)
+    images = partial(random_images, frame.shape, count, seed)
+    by_adjoint, by_inverse = [], []
+    for x in images(pixels):
+        found = frame.adjoint(frame.forward(x))
+        factor = np.sum(found * x) / np.sum(found**2) if method == "comparable" else 1
+        by_adjoint.append(relative_error(factor * found, x))
+    for x in images("normal"):
+        if isinstance(transform, ShearletTransform) and method != "comparable":
+            found = transform.inverse(transform.forward(x), rtol=_CG_RTOL)
+        else:
+            found = frame.inverse(frame.forward(x))
+        by_inverse.append(relative_error(found, x))
+    return {"M_tight1": max(by_adjoint), "M_tight2": max(by_inverse)}
+
+
+def condition_number(transform: ShearletTransform) -> float:
+    low, high = transform.frame_bounds()
+    return high / low
+
+
+def _pixels(method: str) -> str:
+    return "uniform" if checked_method(method) == "authors" else "normal"

@@ -1,0 +1,128 @@
+"""[D5] shear invariance and [D7] geometric exactness: how a transform sees straight lines."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from .._coefficients import twin
+from .._transform import ShearletTransform
+from .._types import Array
+from ._atoms import Probed, aligned, at_scale, probed, scales_of
+from ._images import EDGES, edge_images, line_image
+from ._protocol import Band, NotApplicable, Scores, checked_method, norm, not_applicable, side, slope
+from ._shearlets import NEEDS_GRID, Shearlets, Toolbox, Transform
+
+_SHEAR = 0.5
+_GEOMETRY = ("M_geo1", "M_geo2")
+_LEAST_DIRECTIONS = 6  # with fewer, the eight lines cannot be told apart
+
+
+def shear_invariance(transform: Transform, *, method: str = "text") -> Scores:
+    """[D5] How far shearing a line by ½ is from moving its coefficients to other bands.
+
+    M_shear,j is the largest distance between a tile of the sheared line and the tile of the flat
+    line that should equal it, over the norm of the image. The authors scaled tiles their own way.
+
+    Other transforms place coefficients differently, so the comparable method compares the norms of
+    the bands, over that of their scale, at the middle scale and the finest.
+    """
+    method, frame = checked_method(method), probed(transform)
+    n, scales = side(frame.shape), scales_of(frame.bands)
+    pairs = {j: found for j in scales if (found := _sheared_pairs(frame.bands, j))}
+    images = line_image(n), line_image(n, _SHEAR)
+    if method == "comparable":
+        return _shear_by_norms(frame, pairs, images)
+    if not isinstance(transform, ShearletTransform):
+        reason = 'it compares positions in sheared tiles; use method="comparable"'
+        return not_applicable([f"M_shear,{j}" for j in scales], reason)
+    flat, sheared = (_twin_sums(transform, image, method) for image in images)
+    scores: Scores = {}
+    for j, found in pairs.items():
+        if any(sheared[a].shape != flat[b].shape for a, b in found):
+            scores[f"M_shear,{j}"] = NotApplicable("the tiles of this scale differ in shape")
+        else:
+            distance = max(norm(sheared[a] - flat[b]) for a, b in found)
+            scores[f"M_shear,{j}"] = distance / norm(images[0])
+    return scores
+
+
+def geometric_exactness(transform: Transform, *, method: str = "text") -> Scores:
+    """[D7] The growth with scale of the largest coefficients of eight lines.
+
+    M_geo1 is for the bands aligned with each line and M_geo2 for all others: the slope of log₂ of
+    the mean maximum against the scale j. The finest scale, which the grid cuts off, is left out,
+    as are those with fewer than six directions. The authors scaled tiles their own way.
+
+    The comparable method takes atoms of unit norm, and slopes per octave of frequency.
+    """
+    method, frame = checked_method(method), probed(transform)
+    n, bands = side(frame.shape), frame.bands
+    scales = [j for j in scales_of(bands)[:-1] if _directions(bands, j) >= _LEAST_DIRECTIONS]
+    if isinstance(transform, ShearletTransform) and method != "comparable":
+        scales = [j for j in scales if j > 0]
+    elif method == "authors":
+        return not_applicable(_GEOMETRY, NEEDS_GRID)
+    if len(scales) < 2:
+        return not_applicable(_GEOMETRY, "it needs two scales with six directions or more")
+    maxima = np.zeros((2, len(scales)))
+    for label, image in edge_images(n).items():
+        sector, gradient = EDGES[label]
+        if method == "comparable":
+            arrays = frame.forward(_tapered(image) if sector == 1 else _tapered(image.T).T)
+            peaks = np.array([np.abs(values).max() for values in arrays]) * frame.gains
+        else:
+            ours = isinstance(transform, ShearletTransform)
+            arrays = _twin_sums(transform, image, method) if ours else frame.forward(image)  # type: ignore[arg-type]
+            peaks = np.array([np.abs(values).max() for values in arrays])
+        angle = math.degrees(math.atan(gradient))
+        for column, j in enumerate(scales):
+            along = aligned(bands, j, angle if sector == 1 else 90 - angle)
+            others = [i for i in at_scale(bands, j) if i not in along]
+            maxima[:, column] += peaks[along].max(), peaks[others].max()
+    steps = [math.log2(frame.frequency(j)) if method == "comparable" else j for j in scales]
+    return {name: slope(steps, np.log2(row)) for name, row in zip(_GEOMETRY, maxima, strict=True)}
+
+
+def _shear_by_norms(
+    frame: Probed, pairs: dict[int, list[tuple[int, int]]], images: Sequence[Array]
+) -> Scores:
+    names = ("M_shear,middle", "M_shear,finest")
+    if not pairs:
+        return not_applicable(names, "a shear by ½ maps no band onto another")
+    flat, sheared = (np.array([norm(c) for c in frame.forward(_tapered(x))]) for x in images)
+    return {
+        name: float(max(abs(sheared[a] - flat[b]) for a, b in pairs[j]))
+        / norm(flat[at_scale(frame.bands, j)])
+        for name, j in zip(names, (frame.middle_scale(list(pairs)), max(pairs)), strict=True)
+    }
+
+
+def _sheared_pairs(bands: Sequence[Band], scale: int) -> list[tuple[int, int]]:
+    """The bands (a, b) for lines v = t·u with |t| < 1, where b's slope is a's plus the shear."""
+    slopes = {
+        i: t
+        for i in at_scale(bands, scale)
+        if (degrees := bands[i].orientation) is not None
+        and abs(t := math.tan(math.radians(degrees))) < 1 - 1e-6
+    }
+    return [(a, b) for a in slopes for b in slopes if abs(slopes[b] - slopes[a] - _SHEAR) < 1e-6]
+
+
+def _twin_sums(transform: ShearletTransform, image: Array, method: str) -> list[Array]:
+    """Each tile plus that of the opposite cone, in the order of the bands."""
+    if method == "authors":
+        return [tile + twin(tile) for tile in Toolbox(transform).forward(image)]
+    c = transform.forward(image)
+    keys = Shearlets(transform).keys
+    return [c.lowpass, *(c[key] + c[key[0] // 10 * 10 + 3 - key[0] % 10, *key[1:]] for key in keys)]
+
+
+def _directions(bands: Sequence[Band], scale: int) -> int:
+    found = (bands[i].orientation for i in at_scale(bands, scale))
+    return len({round(degrees, 6) % 180 for degrees in found if degrees is not None})
+
+
+def _tapered(image: Array) -> Array:
+    """Fade a line out along u, so that it does not matter how a transform treats the frame."""
+    return image * np.hanning(image.shape[1])

@@ -1,0 +1,102 @@
+"""This package's transform as a `DirectionalTransform`, in its own scaling or the authors'."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from .._coefficients import Coefficients
+from .._transform import ShearletTransform
+from .._types import Array
+from ._protocol import Band, DirectionalTransform
+
+Transform = ShearletTransform | DirectionalTransform
+
+NEEDS_GRID = "it is defined on the pseudo-polar grid, which only a ShearletTransform has"
+
+
+def variant(transform: ShearletTransform, **changes: Any) -> ShearletTransform:
+    """The same transform, but for some options."""
+    return ShearletTransform(**{**transform.__getstate__(), **changes})
+
+
+class Shearlets:
+    """The low-pass, then the stored tiles, times √2 if each stands for its twin too."""
+
+    def __init__(self, transform: ShearletTransform) -> None:
+        self.transform, self.shape = transform, transform.shape
+        halved = transform.zeros().is_real
+        keys = transform.keys()
+        self.keys = [key for key in keys if key[0] % 10 == 1 or not halved]
+        self.bands = [Band(None), *(Band(key[1], transform.orientation(key)) for key in self.keys)]
+        self.gains = [math.sqrt(2) if halved else 1.0] * len(self.keys)
+
+    def forward(self, image: Array) -> list[Array]:
+        c = self.transform.forward(image)
+        tiles = [c[key] for key in self.keys]
+        for tile, gain in zip(tiles, self.gains, strict=True):
+            tile *= gain
+        return [c.lowpass, *tiles]
+
+    def adjoint(self, coefficients: Sequence[Array]) -> Array:
+        return self.transform.adjoint(self._unscaled(coefficients)).real
+
+    def inverse(self, coefficients: Sequence[Array]) -> Array:
+        return self.transform.inverse(self._unscaled(coefficients)).real
+
+    def _unscaled(self, coefficients: Sequence[Array]) -> Coefficients:
+        c = self.transform.zeros()
+        c.lowpass = coefficients[0]
+        for key, gain, tile in zip(self.keys, self.gains, coefficients[1:], strict=True):
+            np.multiply(tile, 1 / gain, out=c[key])
+        return c
+
+
+class Toolbox(Shearlets):
+    """The scaling behind the published Tables 4, 7, 8 and 9, which is not a Parseval frame's.
+
+    There are no weights, the grid is divided by the root of its size, and the inverse DFT of a tile
+    by the tile's size. The weights serve only to recover an image. It has no adjoint to speak of.
+    """
+
+    def __init__(self, transform: ShearletTransform) -> None:
+        super().__init__(variant(transform, weights=None, tight=False))
+        self.weighted, points = transform, math.prod(transform.grid_shape)
+        self.gains = [(points * math.prod(transform.tile_shape(key))) ** -0.5 for key in self.keys]
+
+    def inverse(self, coefficients: Sequence[Array]) -> Array:
+        grid = self.transform.window_adjoint(self._unscaled(coefficients))
+        return nearest_image(self.weighted, grid)
+
+
+def nearest_image(transform: ShearletTransform, grid: Array) -> Array:
+    """The real solution x of P* w P x = P* w grid."""
+    plain = variant(transform, tight=False) if transform.tight else transform
+    return np.ascontiguousarray(plain.inverse(plain.window(np.sqrt(plain.weights) * grid)).real)
+
+
+def as_directional(transform: Transform) -> DirectionalTransform:
+    if isinstance(transform, ShearletTransform):
+        return Shearlets(transform)
+    members = ("shape", "bands", "forward", "adjoint", "inverse")
+    missing = [name for name in members if not hasattr(transform, name)]
+    if missing:
+        raise TypeError(
+            "transform must be a ShearletTransform or follow DirectionalTransform, but this "
+            f"{type(transform).__name__} lacks {', '.join(missing)}"
+        )
+    if not all(isinstance(band, Band) for band in transform.bands):
+        raise TypeError("transform.bands must be a list of shearnb.measures.Band")
+    return transform
+
+
+def analyse(transform: DirectionalTransform, image: Array) -> list[Array]:
+    """`forward`, with its result checked against the labels."""
+    arrays = [np.asarray(values) for values in transform.forward(image)]
+    if len(arrays) != len(transform.bands):
+        raise ValueError(
+            f"forward must return one array for each of the {len(transform.bands)} bands, "
+            f"got {len(arrays)}"
+        )
+    return arrays

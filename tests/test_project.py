@@ -1,0 +1,86 @@
+"""The project's own consistency: its environment file, its layers and its documentation."""
+
+import ast
+import inspect
+import re
+import tomllib
+from pathlib import Path
+
+import pytest
+import yaml
+
+import shearnb
+
+ROOT = Path(__file__).parent.parent
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+# From the top down. A module may import from its own layer and from those below it.
+LAYERS = [
+    "__main__|cli",
+    "paper",
+    "measures",
+    "__init__",
+    "plot|_denoise.*|_noise.*|_image.*|_load|_shrinkage",
+    "_transform|_coefficients|_linear_operator",
+    "_operators|_settings|_archive|_ippft.*",
+    "_weight.*|_gram|_solver|_spectrum|_windowing|_scale_plan|_tiling|windows",
+    "_ppft.*|_frft|_grid|_chirps|_fft_plan",
+    "_buffers|_cache|_checks|_memory|_threads|_types|_atomic|_extras",
+    "_kernels",
+]
+
+
+def test_the_conda_environment_agrees_with_pyproject():
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+
+    def expand(requirements):
+        for requirement in requirements:
+            if own := re.fullmatch(r"shearnb\[(.*)]", requirement):
+                for extra in own[1].split(","):
+                    yield from expand(project["optional-dependencies"][extra])
+            else:
+                yield requirement.lower()
+
+    python = "python" + project["requires-python"]
+    expected = {python, "pip", "--editable .", *expand([*project["dependencies"], "shearnb[lab]"])}
+    *conda, pip = yaml.safe_load((ROOT / "environment.yml").read_text())["dependencies"]
+    assert {*conda, *pip["pip"]} == expected
+
+
+def layer_of(name):
+    (layer,) = (i for i, pattern in enumerate(LAYERS) if re.fullmatch(pattern, name))
+    return layer
+
+
+def test_imports_point_down():
+    package = ROOT / "shearnb"
+    for path in package.rglob("*.py"):
+        parts = path.relative_to(package).with_suffix("").parts
+        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+            if isinstance(node, ast.ImportFrom) and node.level == len(parts):
+                for name in [node.module] if node.module else [a.name for a in node.names]:
+                    top = name.split(".")[0]
+                    top = top if any(package.glob(f"{top}*")) else "__init__"
+                    assert layer_of(top) >= layer_of(parts[0]), f"{path} imports {name}"
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_the_examples_run_and_the_links_lead_somewhere(page, tmp_path, monkeypatch):
+    text = page.read_text(encoding="utf-8")
+    prose = re.sub(r"```.*?```|`[^`\n]*`", "", text, flags=re.DOTALL)
+    for target in re.findall(r"]\((?!https?:)([^)#]+)", prose):
+        assert (page.parent / target).exists(), target
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("MPLBACKEND", "agg")
+    namespace = {"__name__": "__main__"}
+    for block in re.findall(r"^```python\n(.*?)^```", text, flags=re.DOTALL | re.MULTILINE):
+        exec(compile(block, page.name, "exec"), namespace)
+
+
+def test_the_reference_names_everything_public():
+    reference = (ROOT / "docs" / "api.md").read_text(encoding="utf-8")
+    names = [*shearnb.__all__, *shearnb.windows.__all__]
+    for kind in (shearnb.ShearletTransform, shearnb.Coefficients):
+        names += [name for name, _ in inspect.getmembers(kind) if not name.startswith("_")]
+    assert [name for name in names if not re.search(rf"[`.]{name}\b", reference)] == []
