@@ -99,7 +99,7 @@ class Solver:
             )
             worst = SolverInfo(
                 max(worst.steps, info.steps),
-                max(worst.residual, info.residual),
+                float(np.maximum(worst.residual, info.residual)),  # unlike max, keeps a NaN
                 worst.converged and info.converged,
             )
         if not worst.converged:

@@ -1,5 +1,6 @@
 """The transform inside other people's programs: threads, forks, pickles and clusters."""
 
+import gc
 import os
 import pickle
 import shutil
@@ -9,14 +10,15 @@ import textwrap
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
+import numba
 import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
 import shearnb
-from shearnb import ShearletTransform, _threads
-from strategies import dilations, dtypes, generators, noise, oversamplings, shapes
+from shearnb import ShearletTransform, _buffers, _threads
+from strategies import dilations, dtypes, generators, noise, oversamplings, shapes, transforms
 
 
 def run_python(script, **options):
@@ -39,6 +41,25 @@ def test_results_do_not_depend_on_the_number_of_workers(shape, R, dilation, work
         patch.setattr(_threads, "_POINTS_PER_WORKER", 1)  # or small images would use one thread
         for shared, alone in zip(results(workers), results(1), strict=True):
             np.testing.assert_array_equal(shared, alone)
+
+
+@given(transforms(), dtypes, generators)
+def test_results_do_not_depend_on_what_scratch_memory_held(T, dtype, rng):
+    image = noise(rng, T.shape, dtype)
+    c = T.forward(image)
+    for call in (lambda: T.forward(image).ravel(), lambda: T.adjoint(c), lambda: T.gram(image)):
+        expected = call()
+        for buffer, _ in _buffers._scratch.latest.values():
+            buffer[:] = 255  # NaN in either precision
+        np.testing.assert_array_equal(call(), expected, strict=True)
+        assert np.isfinite(expected).all()
+
+
+def test_compiled_functions_have_distinct_names():
+    """Or kernels that different processes cached could link to the wrong one."""
+    compiled = [x.py_func for x in gc.get_objects() if type(x) is numba.core.registry.CPUDispatcher]
+    names = [(f.__module__, f.__qualname__) for f in compiled if f.__module__.startswith("shearnb")]
+    assert len(set(names)) == len(names) > 20
 
 
 def test_an_error_on_another_thread_reaches_the_caller():

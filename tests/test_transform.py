@@ -25,7 +25,7 @@ tiny = st.tuples(st.integers(1, 8), st.integers(1, 8))
 
 
 def norm(c):
-    return np.linalg.norm(c.ravel().astype(complex))
+    return np.sqrt(np.sum(np.abs(c.ravel().astype(complex)) ** 2))  # a pairwise sum, unlike BLAS
 
 
 @given(shapes, oversamplings, designs, ramps, dtypes, generators)

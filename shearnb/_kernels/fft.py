@@ -82,7 +82,7 @@ def _sweep(action: int, radix: int) -> Callable[..., None]:
             for i in range(span):
                 _butterfly(action, radix, work, group + i, span, roots, first + i * (radix - 1))
 
-    return subroutine(sweep)
+    return subroutine(sweep, action, radix)
 
 
 def _any_radix(action: int) -> Callable[..., None]:
@@ -101,7 +101,7 @@ def _any_radix(action: int) -> Callable[..., None]:
         else:
             by3(*arguments)
 
-    return subroutine(run)
+    return subroutine(run, action)
 
 
 _forward_pass, _inverse_pass = _any_radix(FORWARD), _any_radix(INVERSE)

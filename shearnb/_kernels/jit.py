@@ -34,6 +34,9 @@ def inlined(function: Function) -> Function:
     )
 
 
-def subroutine(function: Function) -> Function:
-    """Compile a function that only kernels call."""
+def subroutine(function: Function, *variant: int) -> Function:
+    """Compile a function that only kernels call. A closure passes what sets it apart."""
+    # Numba tells namesakes apart by a counter that differs between processes. Kernels that two
+    # processes cached would then link to each other's variants.
+    function.__qualname__ += "".join(f"_{part}" for part in variant)
     return cast(Function, numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function))
