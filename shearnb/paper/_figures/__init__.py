@@ -29,8 +29,9 @@ FIGURES: dict[int, Callable[[], Figure]] = {
 
 CAPTIONS: dict[int, str] = {
     1: "The four cones of the frequency plane, and the tiles into which shearlets cut them.",
-    2: "The pseudo-polar grid Ω = Ω¹ ∪ Ω² for N = 4.",
-    3: "The oversampled pseudo-polar grid for N = 4 and R = 4.",
+    2: "The pseudo-polar grid Ω = Ω¹ ∪ Ω² for N = 4. Black points belong to both sectors.",
+    3: "The oversampled pseudo-polar grid for N = 4 and R = 4. Black points belong to both "
+    "sectors.",
     4: "The weights of Choices 1, 2 and 3 for N = 128 and R = 8, which are nearly proportional "
     "to |k|. Each of a seam's two copies has about half of the weight. Below, w/|k| off the seams.",
     5: "Undoing the shear and applying θ(x, y) = (x, y/x) puts the points of a tile on a "

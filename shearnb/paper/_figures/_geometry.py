@@ -51,7 +51,8 @@ def _grid_figure(oversampling: int, name: str) -> Figure:
     figure, n = new_figure(9, 3.6), 4
     first, second, both = figure.subplots(1, 3, sharex=True, sharey=True)
     x, y = grid_frequencies(n, oversampling=oversampling)
-    plot.grid(ShearletTransform((n, n), oversampling=oversampling, weights=None), ax=both)
+    colours = np.where(abs(x) == abs(y), "k", [[[BLUE]], [[ORANGE]]])
+    both.scatter(x.ravel(), y.ravel(), s=20, c=colours.ravel(), linewidths=0)
     for sector, (ax, colour) in enumerate([(first, BLUE), (second, ORANGE)]):
         ax.scatter(x[sector], y[sector], s=20, c=colour, linewidths=0)
         ax.set_title(f"${name}^{sector + 1}$")

@@ -61,10 +61,14 @@ def figure8() -> Figure:
         x = np.linspace(limits[0], limits[1], 721)
         ax.plot(x, function(x), c=BLUE, lw=2)
         ax.set(xlim=limits, xlabel=f"${variable}$", ylabel=f"${name}({variable})$")
-        ax.set_xticks(ticks, [f"${tick:g}$" for tick in ticks])
+        ax.set_xticks(ticks, [_fraction(tick) for tick in ticks])
         ax.set(title=f"${name}$", yticks=[0, 0.5, 1])
         ax.grid(color="0.9")
     return figure
+
+
+def _fraction(value: float) -> str:
+    return f"{value:g}".replace("-", "−").replace("0.25", "¼").replace("0.5", "½")
 
 
 def figure9() -> Figure:
