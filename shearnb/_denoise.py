@@ -52,7 +52,7 @@ def denoise_with_sigma(image: ArrayLike, sigma: float | None) -> tuple[Array, fl
     basis = scipy.fft.dct(np.eye(colours.shape[-1], dtype=result.dtype), norm="ortho", axis=0)
     levels = []
     for vector in basis:
-        plane = sum(colours[..., i] / peak * weight for i, weight in enumerate(vector))
+        plane = np.asarray(sum(colours[..., i] / peak * weight for i, weight in enumerate(vector)))
         level = estimate_sigma(plane) if sigma is None else min(sigma / peak, _STRONGEST)
         levels.append(level)
         if level > _FAINTEST:

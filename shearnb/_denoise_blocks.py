@@ -8,6 +8,9 @@ from ._types import SINGLE, Array
 
 _BLOCKS_AT_ONCE = 8  # so that their coefficients stay in cache
 
+# Which rows and which columns of a block repeat one another, as their indices from the least.
+Folds = tuple[tuple[int, ...], tuple[int, ...]]
+
 
 class Blocks:
     """Squares of one side, whose squared tapers add up to one at every pixel of a plane."""
@@ -19,7 +22,7 @@ class Blocks:
         self.taper = np.outer(profile, profile).astype(SINGLE)
 
     def map(self, function: Callable[..., Array], *planes: Array) -> Array:
-        """Add up what `function` makes of the planes' blocks, which it gets a few at a time."""
+        """Add up `function(folds, *blocks)`, which gets a few blocks of each plane at a time."""
         height, width = planes[0].shape
         result, all_lefts = np.zeros((height, width), SINGLE), self._starts(width)
         for top in self._starts(height):
@@ -28,20 +31,18 @@ class Blocks:
                 lefts = all_lefts[first : first + _BLOCKS_AT_ONCE]
                 columns = np.stack([self._mirrored(left, width) for left in lefts])
                 pixels = rows[:, None], columns[:, None, :]
-                blocks = function(*(self._tapered(plane[pixels]) for plane in planes))
+                folds = [(_from_least(rows), _from_least(each)) for each in columns]
+                blocks = function(folds, *(self._tapered(plane[pixels]) for plane in planes))
                 for left, block in zip(lefts, blocks * self.taper, strict=True):
                     inner_columns, block_columns = self._inside(left, width)
                     result[inner_rows, inner_columns] += block[block_rows, block_columns]
         return result
 
-    def of_noise(self, shape: tuple[int, ...], count: int) -> Array:
-        """Blocks of unit white noise, reflected as those of a plane of at most this shape are."""
-        rows, columns = (self._mirrored(-self.overlap, length) for length in shape)
-        if shape[0] == self.side:
-            rows = np.arange(self.side)
-        if shape[1] == self.side:
-            columns = np.arange(self.side)
-        noise = np.random.default_rng(0).standard_normal((count, *shape), np.float32)
+    def of_noise(self, folds: Folds, count: int) -> Array:
+        """Blocks of unit white noise, reflected as a block with these folds is."""
+        rows, columns = map(np.array, folds)
+        shape = count, rows.max() + 1, columns.max() + 1
+        noise = np.random.default_rng(0).standard_normal(shape, np.float32)
         return self._tapered(noise[:, rows[:, None], columns])
 
     def _starts(self, length: int) -> range:
@@ -63,3 +64,7 @@ class Blocks:
         weights = self.taper**2
         blocks -= np.einsum("bij,ij->b", blocks, weights / weights.sum())[:, None, None]
         return (blocks * self.taper).astype(SINGLE, copy=False)
+
+
+def _from_least(indices: Array) -> tuple[int, ...]:
+    return tuple((indices - indices.min()).tolist())

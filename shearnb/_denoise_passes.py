@@ -10,7 +10,7 @@ import numpy as np
 import scipy.sparse
 
 from ._coefficients import Coefficients
-from ._denoise_blocks import Blocks
+from ._denoise_blocks import Blocks, Folds
 from ._transform import ShearletTransform
 from ._types import SINGLE, Array
 
@@ -20,14 +20,14 @@ class _Pass(NamedTuple):
     overlap: int
     dilation: int
     n_scales: int
+    noise_draws: int  # a Wiener filter forgives rough noise levels, and a threshold does not
 
 
 # The passes differ so that the second does not repeat the first's errors. They and the threshold
 # were tuned on other pictures than those that docs/denoising.md reports.
-_FIRST = _Pass(side=64, overlap=16, dilation=4, n_scales=3)
-_SECOND = _Pass(side=48, overlap=16, dilation=2, n_scales=5)
+_FIRST = _Pass(side=64, overlap=16, dilation=4, n_scales=3, noise_draws=64)
+_SECOND = _Pass(side=48, overlap=16, dilation=2, n_scales=5, noise_draws=24)
 _THRESHOLD = 2.4  # on a neighbourhood's mean energy, in units of the noise's
-_NOISE_DRAWS = 128
 
 
 def find_noise(plane: Array) -> Array:
@@ -36,10 +36,11 @@ def find_noise(plane: Array) -> Array:
 
 
 def _by_neighbourhoods(plane: Array) -> Array:
-    blocks, transform, variances = _plan(_FIRST, plane.shape)
+    blocks, transform = _tools(_FIRST)
     average = _neighbourhood_average(transform)
 
-    def noise_in(noisy: Array) -> Array:
+    def noise_in(folds: list[Folds], noisy: Array) -> Array:
+        variances = np.stack([_noise_variances(_FIRST, each) for each in folds])
         c = transform.forward(noisy)
         energy = (average @ (_energy(c) / variances).T).T
         return _invert_share(c, (_THRESHOLD / np.maximum(energy, _THRESHOLD)) ** 2)
@@ -48,9 +49,10 @@ def _by_neighbourhoods(plane: Array) -> Array:
 
 
 def _by_wiener_filter(plane: Array, pilot: Array) -> Array:
-    blocks, transform, variances = _plan(_SECOND, plane.shape)
+    blocks, transform = _tools(_SECOND)
 
-    def noise_in(noisy: Array, estimate: Array) -> Array:
+    def noise_in(folds: list[Folds], noisy: Array, estimate: Array) -> Array:
+        variances = np.stack([_noise_variances(_SECOND, each) for each in folds])
         signal = _energy(transform.forward(estimate))
         return _invert_share(transform.forward(noisy), variances / (variances + signal))
 
@@ -69,29 +71,26 @@ def _invert_share(c: Coefficients, share: Array) -> Array:
     return c.transform.adjoint(c)
 
 
-def _plan(settings: _Pass, shape: tuple[int, ...]) -> tuple[Blocks, ShearletTransform, Array]:
-    # Along a short axis a block holds the same noise many times over, which changes its levels.
-    side = settings.side
-    alike = tuple(length if length <= side // 2 else side for length in shape)
-    return *_tools(settings), _noise_variances(settings, alike)
-
-
 @lru_cache
 def _tools(settings: _Pass) -> tuple[Blocks, ShearletTransform]:
-    side, overlap, dilation, n_scales = settings
+    side, overlap, dilation, n_scales, _ = settings
     transform = ShearletTransform(
         (side, side), oversampling=2, dilation=dilation, n_scales=n_scales, workers=1
     )
     return Blocks(side, overlap), transform
 
 
-@lru_cache(maxsize=32)
-def _noise_variances(settings: _Pass, shape: tuple[int, ...]) -> Array:
-    """What unit noise gives each coefficient. It varies by orders of magnitude within a tile."""
+@lru_cache(maxsize=128)  # one image needs at most 16 in each pass
+def _noise_variances(settings: _Pass, folds: Folds) -> Array:
+    """What unit noise gives each coefficient. It varies by orders of magnitude within a tile.
+
+    Reflected noise counts twice in the atoms that cross a border at a right angle. With the inner
+    blocks' variances, it would come through as a fringe of stripes.
+    """
     blocks, transform = _tools(settings)
-    noise = blocks.of_noise(shape, _NOISE_DRAWS)
-    total = sum(_energy(transform.forward(some)).sum(axis=0) for some in np.split(noise, 16))
-    return np.maximum(total / _NOISE_DRAWS, np.float32(1e-7))
+    noise = blocks.of_noise(folds, settings.noise_draws)
+    total = sum(_energy(transform.forward(draw)) for draw in noise)
+    return np.maximum(total / len(noise), np.float32(1e-7))
 
 
 @lru_cache

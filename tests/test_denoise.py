@@ -63,7 +63,7 @@ def test_a_saturated_area_does_not_lower_the_estimate():
 @pytest.mark.parametrize("shape", [(1, 1), (5, 3), (32, 33), (49, 300)])
 def test_blocks_cover_every_pixel_once(shape):
     blocks = Blocks(48, 16)
-    total = blocks.map(lambda cut: np.broadcast_to(blocks.taper, cut.shape), np.zeros(shape))
+    total = blocks.map(lambda _, cut: np.broadcast_to(blocks.taper, cut.shape), np.zeros(shape))
     np.testing.assert_allclose(total, 1, atol=1e-6)
 
 
@@ -81,11 +81,24 @@ def test_noise_falls_at_any_shape(shape):
 
 
 def test_opposite_borders_do_not_leak_into_each_other():
-    ramp = np.add.outer(np.linspace(0, 100, 90), np.linspace(0, 150, 131))
-    error = shearnb.denoise(ramp + noise(ramp.shape, 10), 10) - ramp
-    for border in (error[0], error[-1], error[:, 0], error[:, -1]):
-        assert rms(border) < 2
+    image = noise((128, 128))
+    changed = image.copy()
+    changed[-8:] += 100
+    changed[:, -8:] += 100
+    difference = shearnb.denoise(changed, 1) - shearnb.denoise(image, 1)
+    assert np.abs(difference[:32, :32]).max() < 1e-4
+
+
+def test_a_steep_ramp_keeps_its_borders():
+    ramp = np.add.outer(np.arange(128), np.arange(128))
     assert np.abs(shearnb.denoise(ramp, 10) - ramp).max() < 3
+
+
+@pytest.mark.slow
+def test_reflected_noise_leaves_no_fringe_of_stripes():
+    results = [shearnb.denoise(image, 1) for image in noise((8, 128, 128))]
+    along_rows = np.diff([*results, *(result.T for result in results)], axis=2)
+    assert rms(along_rows[:, [0, 1, -2, -1]]) < 1.25 * rms(along_rows[:, 16:-16])
 
 
 def test_the_error_is_no_larger_at_borders_and_seams():
