@@ -2,24 +2,33 @@
 
 Each returns a dict of named values, with `NotApplicable` where one has no meaning. Most take a
 `method`: "text" is what the paper defines, "authors" is what gives its published values, and
-"comparable" removes the differences of scaling between transforms.
+"comparable" removes the differences of scaling between transforms. `scorecard` puts several
+transforms side by side.
 """
 
+from ._adapters import Curvelets, PyShearLab, Wavelets
+from ._card import Scorecard
 from ._frame import algebraic_exactness, isometry, tightness
 from ._images import cartoon_image, edge_images, line_image, reference_atom
 from ._lines import geometric_exactness, shear_invariance
 from ._localisation import localisation
 from ._protocol import Band, DirectionalTransform, NotApplicable
 from ._robustness import approximation, redundancy, robustness
+from ._scorecard import contenders, scorecard
 from ._speed import speed
 
 __all__ = [
     "Band",
+    "Curvelets",
     "DirectionalTransform",
     "NotApplicable",
+    "PyShearLab",
+    "Scorecard",
+    "Wavelets",
     "algebraic_exactness",
     "approximation",
     "cartoon_image",
+    "contenders",
     "edge_images",
     "geometric_exactness",
     "isometry",
@@ -28,6 +37,7 @@ __all__ = [
     "redundancy",
     "reference_atom",
     "robustness",
+    "scorecard",
     "shear_invariance",
     "speed",
     "tightness",

@@ -1,0 +1,127 @@
+"""A scorecard's values, its winners, and its layout as text and as Markdown."""
+
+import math
+import textwrap
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from ._markup import escape_markdown, markdown_grid, rounded
+from ._protocol import NotApplicable, Scores
+
+_ROUND_OFF = 1e-13  # errors below this tie
+_MARGIN = 0.02  # as do values this near to the least, relatively
+_LINE_WIDTH = 100
+
+
+class Row(NamedTuple):
+    measure: str
+    key: str
+    label: str
+    ranked: bool = True  # the least value wins
+
+
+@dataclass(frozen=True, repr=False)
+class Scorecard:
+    """What `scorecard` returns. Print it, or show it in a notebook.
+
+    `scores[name][key]` is a number or `NotApplicable`, also for levels that the table leaves out.
+    `skipped[name]` says why a transform is missing.
+    """
+
+    size: int
+    scores: dict[str, Scores]
+    skipped: dict[str, str]
+    _rows: tuple[Row, ...]
+    _ours: tuple[str, ...]
+
+    def best(self, key: str) -> list[str]:
+        """The transforms with the least value of a score: all within 2%, or all at round-off."""
+        found = {name: scores[key] for name, scores in self.scores.items()}
+        values = {
+            name: value
+            for name, value in found.items()
+            if not isinstance(value, NotApplicable) and not math.isnan(value)
+        }
+        least = min(values.values(), default=0.0)
+        limit = least * (1 - _MARGIN) if least < 0 else max(least * (1 + _MARGIN), _ROUND_OFF)
+        return [name for name, value in values.items() if value <= limit]
+
+    def markdown(self) -> str:
+        """The table, the losses and the notes, as Markdown."""
+        blocks = [self._title("bold"), markdown_grid(*self._grid())]
+        for heading, items in self._notes().items():
+            blocks += [heading, "\n".join(f"- {escape_markdown(item)}" for item in items)]
+        return "\n\n".join(blocks) + "\n"
+
+    def __repr__(self) -> str:
+        rows, winners = self._grid()
+        for i, j in winners:
+            rows[i][j] += " *"
+        widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+        table = ("  ".join(map(str.ljust, row, widths)).rstrip() for row in rows)
+        lines = [self._title("starred"), "", *table]
+        for heading, items in self._notes().items():
+            filled = (textwrap.fill(f"- {x}", _LINE_WIDTH, subsequent_indent="  ") for x in items)
+            lines += ["", heading, *filled]
+        return "\n".join(lines)
+
+    def _repr_markdown_(self) -> str:
+        return self.markdown()
+
+    def _title(self, mark: str) -> str:
+        return (
+            f"Scorecard for {self.size} × {self.size} images. Less is better, and the best of a "
+            f"row is {mark}. Rows in parentheses describe, and have no best."
+        )
+
+    def _winners(self, row: Row) -> list[str]:
+        return self.best(row.key) if row.ranked and len(self.scores) > 1 else []
+
+    def _grid(self) -> tuple[list[list[str]], set[tuple[int, int]]]:
+        names = list(self.scores)
+        grid, winners = [["measure", "key", "what", *names]], set()
+        for row in self._rows:
+            winners |= {(len(grid), 3 + names.index(name)) for name in self._winners(row)}
+            cells = (_cell(scores[row.key]) for scores in self.scores.values())
+            grid += [[row.measure, row.key, row.label if row.ranked else f"({row.label})", *cells]]
+        return grid, winners
+
+    def _notes(self) -> dict[str, list[str]]:
+        notes = {
+            "Where shearnb loses:": self._losses(),
+            "Not applicable:": self._gaps(),
+            "Skipped:": [f"to include {name}: {reason}" for name, reason in self.skipped.items()],
+        }
+        return {heading: items for heading, items in notes.items() if items}
+
+    def _losses(self) -> list[str]:
+        """The rows that another library wins outright, then those that only a variant saves."""
+        outright: dict[str, list[str]] = {name: [] for name in self.scores}
+        saved = []
+        for row in self._rows if self._ours else ():
+            winners = self._winners(row)
+            peers = [name for name in winners if name not in self._ours]
+            if peers == winners:
+                for name in peers:
+                    outright[name].append(row.label)
+            elif peers and self._ours[0] not in winners:
+                saved.append(row.label)
+        losses = [f"to {name}: {'; '.join(rows)}" for name, rows in outright.items() if rows]
+        return losses + [f"by default, though a variant draws: {'; '.join(saved)}"] * bool(saved)
+
+    def _gaps(self) -> list[str]:
+        gaps = (
+            f"for {name}, {row.measure}: {value.reason}"
+            for name, scores in self.scores.items()
+            for row in self._rows
+            if isinstance(value := scores[row.key], NotApplicable)
+        )
+        return list(dict.fromkeys(gaps))
+
+
+def _cell(value: float | NotApplicable) -> str:
+    if isinstance(value, NotApplicable):
+        return str(value)
+    if value == -math.inf:
+        return "compact"
+    return f"{value:.0f}" if value == 0 or 99 <= abs(value) < 1e6 else rounded(value, 2)

@@ -1,0 +1,30 @@
+"""Numbers and names as text for a table."""
+
+import re
+from collections.abc import Container, Iterable, Sequence
+
+
+def rounded(value: float | None, digits: int) -> str:
+    if value is None:
+        return ""
+    if not 0.01 <= abs(value) < 10**digits - 1:
+        return re.sub(r"e\+?(-?)0?(?=\d)", r"e\1", f"{value:.{digits - 1}e}")
+    return f"{value:#.{digits}g}".rstrip(".")
+
+
+def markdown_grid(rows: Sequence[Iterable[str]], bold: Container[tuple[int, int]] = ()) -> str:
+    """The first row is the heading. `bold` holds (row, column) pairs."""
+    heading, *body = (
+        [
+            f"**{escape_markdown(text)}**" if (i, j) in bold else escape_markdown(text)
+            for j, text in enumerate(row)
+        ]
+        for i, row in enumerate(rows)
+    )
+    return "\n".join(f"| {' | '.join(row)} |" for row in (heading, ["---"] * len(heading), *body))
+
+
+def escape_markdown(text: str) -> str:
+    """An underscore inside a word, and brackets that no parenthesis follows, are inert."""
+    text = re.sub(r"[\\`*|~]|](?=[(\[:])|(?<![^\W_])_|_(?![^\W_])", r"\\\g<0>", text)
+    return re.sub(r"[&<>$]", lambda found: f"&#{ord(found[0])};", text)
