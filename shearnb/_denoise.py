@@ -43,6 +43,10 @@ def denoise_with_sigma(image: ArrayLike, sigma: float | None) -> tuple[Array, fl
     _checks.require_finite(result, "image")
     colours = np.atleast_3d(result)
     colours = colours[..., : 3 if colours.shape[-1] >= 3 else 1]
+    if colours.shape[-1] == 3 and (colours[..., 1:] == colours[..., :1]).all():
+        # Grey saved as RGB holds one noise three times, and not three independent ones.
+        colours[...], sigma = denoise_with_sigma(colours[..., :1], sigma)
+        return result, sigma
     peak = max(float(colours.max()), -float(colours.min()))
     if peak == 0:
         return result, sigma or 0.0

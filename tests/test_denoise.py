@@ -67,6 +67,7 @@ def test_blocks_cover_every_pixel_once(shape):
     np.testing.assert_allclose(total, 1, atol=1e-6)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("shape", [(1, 1), (1, 2), (2, 2), (3, 1, 3), (1, 1, 4), (33, 47, 1)])
 @pytest.mark.parametrize("sigma", [None, 2])
 def test_tiny_images_keep_their_shape_and_level(shape, sigma):
@@ -75,11 +76,13 @@ def test_tiny_images_keep_their_shape_and_level(shape, sigma):
     assert np.abs(result - 50).max() < 4
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("shape", [(1, 400), (400, 1), (3, 200), (12, 12), (25, 97), (101, 67)])
 def test_noise_falls_at_any_shape(shape):
     assert rms(shearnb.denoise(noise(shape), 1)) < 0.4
 
 
+@pytest.mark.slow
 def test_opposite_borders_do_not_leak_into_each_other():
     image = noise((128, 128))
     changed = image.copy()
@@ -101,6 +104,7 @@ def test_reflected_noise_leaves_no_fringe_of_stripes():
     assert rms(along_rows[:, [0, 1, -2, -1]]) < 1.25 * rms(along_rows[:, 16:-16])
 
 
+@pytest.mark.slow
 def test_the_error_is_no_larger_at_borders_and_seams():
     clean = data.gravel()[:256, :256].astype(float)
     error = shearnb.denoise(clean + noise(clean.shape, 25), 25) - clean
@@ -110,12 +114,20 @@ def test_the_error_is_no_larger_at_borders_and_seams():
         assert rms([error[offset::32], error.T[offset::32]]) < 1.1 * rms(error)
 
 
+@pytest.mark.slow
 def test_colour_does_better_than_each_channel_alone():
     clean = data.astronaut()[60:156, 170:266].astype(float)
     noisy = clean + noise(clean.shape, 25)
     apart = np.dstack([shearnb.denoise(noisy[..., i], 25) for i in range(3)])
     assert rms(shearnb.denoise(noisy, 25) - clean) < 0.9 * rms(apart - clean)
     assert rms(shearnb.denoise(noisy) - clean) < 0.9 * rms(apart - clean)
+
+
+@pytest.mark.parametrize("sigma", [None, 1])
+def test_grey_saved_as_colour_is_denoised_as_grey(sigma):
+    grey, alpha = noise((2, 40, 40))
+    expected = np.dstack([shearnb.denoise(grey, sigma)] * 3 + [alpha])
+    np.testing.assert_array_equal(shearnb.denoise(np.dstack([grey] * 3 + [alpha]), sigma), expected)
 
 
 @pytest.mark.parametrize("channels", [2, 4])
