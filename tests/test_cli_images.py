@@ -190,7 +190,8 @@ def test_bad_input_is_one_line(refused):
     refused("denoise nan.npy -o out.npy", "NaN")
     refused("transform vast.npy -o c.npz", "float64")
     refused("transform absent.png -o c.npz", "absent.png")
-    refused("transform vast.npy -o c.png", ".npz")
+    for suffix in ("png", "WebP", "pdf"):
+        refused(f"transform vast.npy -o c.{suffix}", ".npz")
     refused("denoise vast.npy -o out.npy --sigma -1", "sigma")
     refused("reconstruct vast.npy -o out.png", "not a shearnb coefficient file")
     refused("show vast.npy -o out.png", "not a shearnb coefficient file")
@@ -210,6 +211,25 @@ def test_a_bad_output_is_refused_before_the_input_is_read(refused, command, monk
     refused(f"{command} soft.png -o in.png", "it is the input")
     for name in ("folder.png", "absent/", "absent/out.png"):
         refused(f"{command} in.png -o {name}", "folder")
+
+
+@pytest.mark.parametrize("command", ["transform in.JPG -o c.npz", "denoise in.JPG -o out.png"])
+def test_an_unreadable_photograph_is_one_line(refused, command):
+    Image.new("CMYK", (8, 8)).save("in.JPG")
+    refused(command, "CMYK")
+    Image.fromarray(saved(shape=(40, 40))).save("in.JPG")
+    for length, message in [(600, "cut off"), (0, "empty")]:
+        os.truncate("in.JPG", length)
+        refused(command, message)
+
+
+def test_a_rotated_photograph_comes_back_upright(run):
+    stored = Image.fromarray(saved())
+    stored.getexif()[274] = 6  # the camera was turned clockwise
+    stored.save("in.png", exif=stored.getexif())
+    run("transform in.png -o c.npz")
+    run("reconstruct c.npz -o out.png")
+    np.testing.assert_array_equal(shearnb.read_image("out.png"), np.rot90(stored, -1))
 
 
 def test_a_failed_write_leaves_the_old_file(refused, monkeypatch):

@@ -126,7 +126,7 @@ def test_a_deep_tiff_palette_keeps_its_bits(path):
     assert_reads(path, palette[pixels()])
 
 
-@pytest.mark.parametrize("kind", ["JPEG", "PNG", "TIFF"])
+@pytest.mark.parametrize("kind", ["JPEG", "PNG", "TIFF", "WEBP"])
 @pytest.mark.parametrize("orientation", range(10))
 def test_orientation_is_applied(path, kind, orientation):
     image = Image.fromarray(pixels("u1", 3))
@@ -230,6 +230,13 @@ def test_a_stack_needs_a_page(path, kind):
     assert_refused(path, "no page 3", page=3)
     for index, expected in enumerate(pages):
         assert_reads(path, expected, page=index)
+
+
+def test_a_gif_frame_that_stores_only_its_changes_is_whole(path):
+    first, second = pixels(), pixels()
+    second[2, 3] ^= 255
+    save(path, "GIF", first, second)
+    assert_reads(path, second, page=1)
 
 
 @pytest.mark.parametrize("image", [pixels(">u2"), pixels("c16").T, pixels("f4", 3), pixels("?")])

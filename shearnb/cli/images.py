@@ -74,7 +74,7 @@ def register(commands: Any) -> None:
 
 def _transform(options: Namespace) -> int:
     _require_writable(options)
-    if output.suffix_of(options.output) in output.FORMATS:
+    if output.suffix_of(options.output) in (*output.FORMATS, *_PICTURE_SUFFIXES, ".bmp", ".webp"):
         raise ValueError(f"cannot write {options.output!r}: coefficients go in an .npz file")
     pixels = read_image(options.input, page=options.page)
     _checks.require_finite(pixels, repr(options.input))
@@ -149,7 +149,7 @@ def _show(options: Namespace) -> int:
     plot.mosaic(c, ax=above)
     plot.energy(c, ax=below)
     with atomic_write(options.output) as file:
-        figure.savefig(file, format=suffix[1:], dpi=150)
+        figure.savefig(file, format=suffix[1:], dpi=150, bbox_inches="tight")
     return 0
 
 
