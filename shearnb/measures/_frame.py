@@ -8,10 +8,8 @@ from .._solver import conjugate_gradients
 from .._transform import ShearletTransform
 from ._atoms import probed
 from ._images import random_images
-from ._protocol import Scores, checked_method, not_applicable, relative_error
+from ._protocol import PAPER_RTOL, Scores, checked_method, not_applicable, relative_error
 from ._shearlets import NEEDS_GRID, Transform, as_directional
-
-_CG_RTOL = 1e-6  # the paper's
 
 
 def algebraic_exactness(transform: Transform, *, count: int = 5, seed: int = 0) -> Scores:
@@ -40,7 +38,7 @@ def isometry(
     images, gram = partial(random_images, transform.shape, count, seed), transform.gram
     closeness = max(relative_error(gram(x), x) for x in images(pixels))
     recovery = max(
-        relative_error(conjugate_gradients(gram, gram(x), None, _CG_RTOL, 500)[0], x)
+        relative_error(conjugate_gradients(gram, gram(x), None, PAPER_RTOL, 500)[0], x)
         for x in images("normal")
     )
     return {"M_isom1": closeness, "M_isom2": condition_number(transform), "M_isom3": recovery}
@@ -52,7 +50,7 @@ def tightness(
     """[D3] The largest errors of the adjoint (M_tight1) and the inverse (M_tight2) of S x.
 
     The authors drew uniform pixels for M_tight1. A ShearletTransform's inverse stops at the paper's
-    residual of 1e-6. The comparable method lets it converge, and grants S* S its best scalar factor.
+    residual of 1e-6. The comparable method lets it converge, and gives S* S its best scale.
     """
     pixels, frame = _pixels(method), probed(transform)
     images = partial(random_images, frame.shape, count, seed)
@@ -63,7 +61,7 @@ def tightness(
         by_adjoint.append(relative_error(factor * found, x))
     for x in images("normal"):
         if isinstance(transform, ShearletTransform) and method != "comparable":
-            found = transform.inverse(transform.forward(x), rtol=_CG_RTOL)
+            found = transform.inverse(transform.forward(x), rtol=PAPER_RTOL)
         else:
             found = frame.inverse(frame.forward(x))
         by_inverse.append(relative_error(found, x))

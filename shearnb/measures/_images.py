@@ -8,6 +8,7 @@ from .. import _checks
 from .._memory import require_memory
 from .._transform import ShearletTransform
 from .._types import Array
+from ._protocol import PAPER_RTOL
 
 PIXELS = ("normal", "uniform")
 REFERENCE_SCALE = 3
@@ -46,7 +47,8 @@ def reference_atom(transform: ShearletTransform, as_published: bool = True) -> A
     """The real image of [D4]: the shearlets of the tiles (11, 3, 0) and (12, 3, 0), centred.
 
     The text asks for the sum of the two atoms. The published figures are those of another image:
-    the one whose pseudo-polar transform is nearest to the two *squared* windows.
+    the one whose pseudo-polar transform is nearest to the two *squared* windows, found by
+    conjugate gradients to the paper's residual of 1e-6.
     """
     if not isinstance(transform, ShearletTransform):
         raise TypeError(f"transform must be a ShearletTransform, got {type(transform).__name__}")
@@ -63,7 +65,7 @@ def reference_atom(transform: ShearletTransform, as_published: bool = True) -> A
     roots, kept = transform.window(np.sqrt(transform.weights)), transform.zeros()
     for key in keys:
         kept[key] = roots[key]
-    return np.ascontiguousarray(transform.inverse(kept).real)
+    return np.ascontiguousarray(transform.inverse(kept, rtol=PAPER_RTOL).real)
 
 
 def random_images(shape: tuple[int, ...], count: int, seed: int, pixels: str) -> Iterator[Array]:

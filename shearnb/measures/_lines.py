@@ -10,7 +10,16 @@ from .._transform import ShearletTransform
 from .._types import Array
 from ._atoms import Probed, aligned, at_scale, probed, scales_of
 from ._images import EDGES, edge_images, line_image
-from ._protocol import Band, NotApplicable, Scores, checked_method, norm, not_applicable, side, slope
+from ._protocol import (
+    Band,
+    NotApplicable,
+    Scores,
+    checked_method,
+    norm,
+    not_applicable,
+    side,
+    slope,
+)
 from ._shearlets import NEEDS_GRID, Shearlets, Toolbox, Transform
 
 _SHEAR = 0.5

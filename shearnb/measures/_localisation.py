@@ -28,8 +28,9 @@ def localisation(transform: Transform, *, method: str = "text") -> Scores:
     """
     method, frame = checked_method(method), probed(transform)
     centre = side(frame.shape) // 2
+    is_papers = False
     if isinstance(transform, ShearletTransform) and method != "comparable":
-        atom = reference_atom(transform, as_published=method == "authors")
+        atom, is_papers = reference_atom(transform, as_published=method == "authors"), True
     elif method == "authors":
         return not_applicable(_NAMES, NEEDS_GRID)
     elif not scales_of(frame.bands):
@@ -38,36 +39,39 @@ def localisation(transform: Transform, *, method: str = "text") -> Scores:
         scale = frame.middle_scale(scales_of(frame.bands))
         bands = aligned(frame.bands, scale, 0) or [[b.scale for b in frame.bands].index(scale)]
         atom = frame.atom(bands[0])
-    spectrum = scipy.fft.fftshift(scipy.fft.fft2(atom))
+    spectrum = scipy.fft.fftshift(scipy.fft.fft2(scipy.fft.ifftshift(atom)))
+    # The paper leaves out exact zeros alone. In other atoms, round-off stands in for them.
+    floor = 0.0 if is_papers else _ROUND_OFF
+    majorant = method != "authors"
     near_zero = slice(centre - 3, centre + 4)
     scores: Scores = {
-        "M_decay1": decay_rate(atom, majorant=method != "authors"),
+        "M_decay1": decay_rate(atom, majorant=majorant, floor=floor),
         "M_supp": float(np.abs(spectrum[near_zero, near_zero]).max() / np.abs(spectrum).max()),
-        "M_decay2": decay_rate(spectrum, majorant=method != "authors"),
-        "M_smooth1": holder_exponent(atom),
-        "M_smooth2": holder_exponent(spectrum),
+        "M_decay2": decay_rate(spectrum, majorant=majorant, floor=floor),
+        "M_smooth1": holder_exponent(atom, floor=floor),
+        "M_smooth2": holder_exponent(spectrum, floor=floor),
     }
     if method == "comparable":
         scores |= {"pixels": _extent(atom), "bins": _extent(spectrum)}
     return scores
 
 
-def decay_rate(values: Array, *, majorant: bool) -> float | NotApplicable:
+def decay_rate(values: Array, *, majorant: bool, floor: float = 0) -> float | NotApplicable:
     """The mean log-log slope from the middle row downwards and the middle column rightwards."""
     half, modulus = len(values) // 2, np.abs(values)
     lines = np.hstack([modulus[half:], modulus.T[half:]])
     if majorant:
         lines = np.maximum.accumulate(lines[::-1])[::-1]
-    fit = _LogFit(lines.shape[1:], _ROUND_OFF * modulus.max())
+    fit = _LogFit(lines.shape[1:], floor * modulus.max())
     for distance, row in enumerate(lines, start=1):
         fit.add(distance, row)
     return fit.mean_slope()
 
 
-def holder_exponent(values: Array) -> float | NotApplicable:
+def holder_exponent(values: Array, *, floor: float = 0) -> float | NotApplicable:
     """The mean log-log slope of |I(p) − I(p₀)| against |p − p₀|, over the neighbours of each p₀."""
     padded, n = np.pad(values, _REACH, constant_values=np.nan), len(values)
-    fit = _LogFit(values.shape, _ROUND_OFF * np.abs(values).max())
+    fit = _LogFit(values.shape, floor * np.abs(values).max())
     for down, along in np.ndindex(2 * _REACH + 1, 2 * _REACH + 1):
         if distance := np.hypot(down - _REACH, along - _REACH):
             fit.add(distance, np.abs(padded[down : down + n, along : along + n] - values))

@@ -10,6 +10,7 @@ from .. import _checks
 from .._types import Array
 
 METHODS = ("text", "authors", "comparable")
+PAPER_RTOL = 1e-6  # the relative residual at which the paper stops conjugate gradients
 
 
 class Band(NamedTuple):

@@ -16,6 +16,8 @@ from ._images import cartoon_image, gaussian_image
 from ._protocol import Scores, checked_method, not_applicable, relative_error, side
 from ._shearlets import NEEDS_GRID, Toolbox, Transform
 
+_TIE = 1 + 1e-9  # symmetric images have equal coefficients, which round-off must not rank
+
 LEVELS = {
     "M_thres1": (2, 4, 6, 8, 10),
     "M_thres2": (0.001, 0.011, 0.021, 0.031, 0.041),
@@ -102,7 +104,7 @@ class _Trial:
 
     def keeping(self, count: int) -> float:
         """The error with at most `count` real numbers; coefficients that tie at the cut all go."""
-        cut = self.ranked[count] if count < len(self.ranked) else 0
+        cut = self.ranked[count] * _TIE if count < len(self.ranked) else 0
         return self.error(lambda c: c * (np.abs(c) > cut))
 
 

@@ -7,8 +7,10 @@ from typing import Any
 import numpy as np
 
 from .._coefficients import Coefficients
+from .._ppft import ppft_adjoint
+from .._solver import DEFAULT_RTOL, conjugate_gradients
 from .._transform import ShearletTransform
-from .._types import Array
+from .._types import DOUBLE, Array
 from ._protocol import Band, DirectionalTransform
 
 Transform = ShearletTransform | DirectionalTransform
@@ -73,7 +75,8 @@ class Toolbox(Shearlets):
 def nearest_image(transform: ShearletTransform, grid: Array) -> Array:
     """The real solution x of P* w P x = P* w grid."""
     plain = variant(transform, tight=False) if transform.tight else transform
-    return np.ascontiguousarray(plain.inverse(plain.window(np.sqrt(plain.weights) * grid)).real)
+    b = np.ascontiguousarray(ppft_adjoint(plain.weights * grid).real)
+    return conjugate_gradients(plain.gram, b, None, DEFAULT_RTOL[DOUBLE], 500)[0]
 
 
 def as_directional(transform: Transform) -> DirectionalTransform:

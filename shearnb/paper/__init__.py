@@ -1,0 +1,47 @@
+"""The nine tables and eleven figures of the paper, computed afresh at its full sizes.
+
+A table function returns a `Table`, which shows the published values beside ours. A figure function
+returns a matplotlib Figure. The command ``shearnb reproduce`` writes them all to files.
+"""
+
+from ._figures import (
+    figure1,
+    figure2,
+    figure3,
+    figure4,
+    figure5,
+    figure6,
+    figure7,
+    figure8,
+    figure9,
+    figure10,
+    figure11,
+)
+from ._measure_tables import table4, table5, table6, table7, table8, table9
+from ._table import Cell, Table
+from ._weight_tables import table1, table2, table3
+
+__all__ = [
+    "Cell",
+    "Table",
+    "figure1",
+    "figure2",
+    "figure3",
+    "figure4",
+    "figure5",
+    "figure6",
+    "figure7",
+    "figure8",
+    "figure9",
+    "figure10",
+    "figure11",
+    "table1",
+    "table2",
+    "table3",
+    "table4",
+    "table5",
+    "table6",
+    "table7",
+    "table8",
+    "table9",
+]

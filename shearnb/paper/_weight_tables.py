@@ -1,0 +1,88 @@
+"""Tables 1 to 3: how near each choice of weights brings P* w P to the identity."""
+
+import os
+from collections.abc import Iterator
+
+import numpy as np
+
+from .._transform import ShearletTransform
+from .._types import Array
+from ..measures._frame import condition_number
+from ..measures._images import random_images
+from ..measures._protocol import relative_error
+from ._barbara import SIDE, Barbara, load_barbara
+from ._table import Table, judged
+from ._tolerances import DETERMINISTIC, OTHER_SCAN, OTHER_SCAN_CHOICE3, RANDOM
+
+_SIZES = (32, 64, 128, 256, 512)
+_HEADINGS = ("weights", "N")
+_IMAGES = 20  # the authors drew 5; more estimate the same mean with less scatter
+
+
+def table1() -> Table:
+    """Table 1: the mean of ‖P* w P x − x‖ / ‖x‖ over random images, for each weight choice."""
+    cells = []
+    for row, n, transform in _transforms():
+        uniform, normal = (
+            float(np.mean([_error(transform, x) for x in random_images((n, n), _IMAGES, 0, kind)]))
+            for kind in ("uniform", "normal")
+        )
+        cells.append(judged(1, row, n, uniform, normal, tolerance=RANDOM))
+    protocol = (
+        f"R = 8; the mean over {_IMAGES} images, where the paper has 5. Ours: pixels uniform on "
+        "[0, 1), as the authors drew them. As defined: standard normal pixels."
+    )
+    return Table(1, "The error of P*wP on random images", protocol, tuple(cells), _HEADINGS)
+
+
+def table2(*, barbara: str | os.PathLike[str] | None = None) -> Table:
+    """Table 2: ‖P* w P x − x‖ / ‖x‖ for the photograph Barbara.
+
+    `barbara` is a 512 × 512 image file; by default the sporco package's copy is used. Of a file
+    with a palette, the indices are taken, as the authors did with their barbara.gif.
+    """
+    return barbara_table(load_barbara(barbara))
+
+
+def barbara_table(image: Barbara) -> Table:
+    cells = []
+    for row, n, transform in _transforms():
+        sampled = np.s_[:: SIDE // n, :: SIDE // n]
+        by_grey = _error(transform, image.grey[sampled])
+        if image.indices is None:
+            tolerance = OTHER_SCAN_CHOICE3 if row == "Choice 3" else OTHER_SCAN
+            cells.append(judged(2, row, n, by_grey, tolerance=tolerance, note=image.source))
+        else:
+            by_index = _error(transform, image.indices[sampled])
+            cells.append(
+                judged(2, row, n, by_index, by_grey, tolerance=DETERMINISTIC, note=image.source)
+            )
+    protocol = (
+        "R = 8; every (512/N)-th pixel. The authors took the palette indices of their barbara.gif. "
+    ) + (
+        f"This is another copy, so it need only be {OTHER_SCAN.rule} of their values "
+        f"({OTHER_SCAN_CHOICE3.rule} for Choice 3)."
+        if image.indices is None
+        else "Ours: the same. As defined: the grey values."
+    )
+    return Table(2, "The error of P*wP on Barbara", protocol, tuple(cells), _HEADINGS)
+
+
+def table3() -> Table:
+    """Table 3: the condition number of P* w P."""
+    cells = [judged(3, row, n, condition_number(T), digits=4) for row, n, T in _transforms()]
+    protocol = (
+        "R = 8. The extreme eigenvalues come from Lanczos' method; the authors stopped a power "
+        "method after 50 steps."
+    )
+    return Table(3, "The condition number of P*wP", protocol, tuple(cells), _HEADINGS)
+
+
+def _transforms() -> Iterator[tuple[str, int, ShearletTransform]]:
+    for choice in (1, 2, 3):
+        for n in _SIZES:
+            yield f"Choice {choice}", n, ShearletTransform((n, n), weights=f"choice{choice}")
+
+
+def _error(transform: ShearletTransform, image: Array) -> float:
+    return relative_error(transform.gram(image), image)
