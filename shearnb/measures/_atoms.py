@@ -8,9 +8,7 @@ import scipy.fft
 
 from .._types import Array
 from ._protocol import Band, DirectionalTransform, norm
-from ._shearlets import Transform, analyse, as_directional
-
-MIDDLE_FREQUENCY = 0.1  # cycles per pixel: about that of the paper's reference shearlet
+from ._shearlets import Shearlets, Transform, analyse, as_directional
 
 
 class Probed:
@@ -47,8 +45,16 @@ class Probed:
         energy, moment = np.sum([self._moments[i] for i in at_scale(self.bands, scale)], axis=0)
         return float(moment / energy)
 
-    def middle_scale(self, scales: Sequence[int]) -> int:
-        return min(scales, key=lambda j: abs(np.log(self.frequency(j) / MIDDLE_FREQUENCY)))
+    def middle_scale(self) -> int:
+        """The scale nearest to 0.19 cycles per pixel at N = 256, or to 0.09 at N = 128 and 512.
+
+        The paper's scales lie a factor of 4 apart, near 3 · 4ʲ cycles per image. Only there does
+        every transform have a scale.
+        """
+        target = 3 / self.shape[0]
+        while target < 0.07:
+            target *= 4
+        return min(scales_of(self.bands), key=lambda j: abs(np.log(self.frequency(j) / target)))
 
     @cached_property
     def _impulse_response(self) -> list[Array]:
@@ -60,12 +66,14 @@ class Probed:
     def _moments(self) -> list[tuple[float, float]]:
         """The energy of each band's atom, and that energy times its frequency."""
         root = np.sqrt(np.maximum.outer(*(np.abs(np.fft.fftfreq(side)) for side in self.shape)))
-        moments = []
-        for band, response in enumerate(self._impulse_response):
-            phases = (1, 1j) if np.iscomplexobj(response) else (1,)
+        ours = self.transform
+        alike = ours.mirrors() if isinstance(ours, Shearlets) else range(len(self.bands))
+        moments = {}
+        for band in set(alike):
+            phases = (1, 1j) if np.iscomplexobj(self._impulse_response[band]) else (1,)
             spectra = scipy.fft.fft2([self.atom(band, phase) for phase in phases], norm="ortho")
-            moments.append((norm(spectra) ** 2, norm(spectra * root) ** 2))
-        return moments
+            moments[band] = norm(spectra) ** 2, norm(spectra * root) ** 2
+        return [moments[band] for band in alike]
 
 
 def probed(transform: Transform) -> Probed:
@@ -78,6 +86,17 @@ def scales_of(bands: Sequence[Band]) -> list[int]:
 
 def at_scale(bands: Sequence[Band], scale: int) -> list[int]:
     return [i for i, band in enumerate(bands) if band.scale == scale]
+
+
+def flanking(bands: Sequence[Band], scale: int, degrees: float) -> list[int]:
+    """The bands of a scale that are nearest to a direction on each of its two sides."""
+    turns = {
+        i: (orientation - degrees) % 180
+        for i in at_scale(bands, scale)
+        if (orientation := bands[i].orientation) is not None
+    }
+    first, last = min(turns.values()), max(turns.values())
+    return [i for i, turn in turns.items() if not first + 1e-6 < turn < last - 1e-6]
 
 
 def aligned(bands: Sequence[Band], scale: int, degrees: float) -> list[int]:

@@ -37,6 +37,12 @@ def line_image(n: int, shear: float = 0.0) -> Array:
     return ((rounded + 1) % n == 0).astype(float)
 
 
+def ridge_image(n: int, slope: float) -> Array:
+    """The line v = slope · u with no staircase to alias, faded out before it meets the frame."""
+    v, u = _coordinates(n)
+    return np.sinc(v - slope * u) * np.cos(np.pi * u / n) ** 2
+
+
 def edge_images(n: int) -> dict[str, Array]:
     """The eight lines of [D7], by their equations. u runs along a row, and v down a column."""
     lines = {label: line_image(n, -slope) for label, (_, slope) in EDGES.items()}
@@ -46,7 +52,8 @@ def edge_images(n: int) -> dict[str, Array]:
 def reference_atom(transform: ShearletTransform, as_published: bool = True) -> Array:
     """The real image of [D4]: the shearlets of the tiles (11, 3, 0) and (12, 3, 0), centred.
 
-    The text asks for the sum of the two atoms. The published figures are those of another image:
+    The text asks for the sum of the two shearlets, which live on the grid; their image is the
+    inverse transform of two unit coefficients. The published values are those of another image:
     the one whose pseudo-polar transform is nearest to the two *squared* windows, found by
     conjugate gradients to the paper's residual of 1e-6.
     """
@@ -59,10 +66,15 @@ def reference_atom(transform: ShearletTransform, as_published: bool = True) -> A
             f"scales {scales[0]} to {scales[-1]}; use a larger image, or more scales"
         )
     keys = [(cone, REFERENCE_SCALE, 0) for cone in (11, 12)]
+    kept = transform.zeros()
     if not _checks.flag(as_published, "as_published"):
-        return np.ascontiguousarray((transform.atom(keys[0]) + transform.atom(keys[1])).real)
+        for key in keys:
+            unit = np.zeros(transform.tile_shape(key))
+            unit[0, 0] = 1
+            kept[key] = unit
+        return np.ascontiguousarray(transform.inverse(kept).real)
     # W* W is the sum of the squared windows, so one tile of W applied to a field gives one term.
-    roots, kept = transform.window(np.sqrt(transform.weights)), transform.zeros()
+    roots = transform.window(np.sqrt(transform.weights))
     for key in keys:
         kept[key] = roots[key]
     return np.ascontiguousarray(transform.inverse(kept, rtol=PAPER_RTOL).real)

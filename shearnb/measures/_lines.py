@@ -8,8 +8,8 @@ import numpy as np
 from .._coefficients import twin
 from .._transform import ShearletTransform
 from .._types import Array
-from ._atoms import Probed, aligned, at_scale, probed, scales_of
-from ._images import EDGES, edge_images, line_image
+from ._atoms import Probed, aligned, at_scale, flanking, probed, scales_of
+from ._images import EDGES, edge_images, line_image, ridge_image
 from ._protocol import (
     Band,
     NotApplicable,
@@ -25,6 +25,7 @@ from ._shearlets import NEEDS_GRID, Shearlets, Toolbox, Transform
 _SHEAR = 0.5
 _GEOMETRY = ("M_geo1", "M_geo2")
 _LEAST_DIRECTIONS = 6  # with fewer, the eight lines cannot be told apart
+_GOLDEN = (1 + math.sqrt(5)) / 2
 
 
 def shear_invariance(transform: Transform, *, method: str = "text") -> Scores:
@@ -34,14 +35,15 @@ def shear_invariance(transform: Transform, *, method: str = "text") -> Scores:
     line that should equal it, over the norm of the image. The authors scaled tiles their own way.
 
     Other transforms place coefficients differently, so the comparable method compares the norms of
-    the bands, over that of their scale, at the middle scale and the finest.
+    the bands, over that of their scale, at the middle scale and the finest. Its line has no
+    staircase, whose aliases would swamp the error of any transform.
     """
     method, frame = checked_method(method), probed(transform)
     n, scales = side(frame.shape), scales_of(frame.bands)
     pairs = {j: found for j in scales if (found := _sheared_pairs(frame.bands, j))}
-    images = line_image(n), line_image(n, _SHEAR)
     if method == "comparable":
-        return _shear_by_norms(frame, pairs, images)
+        return _shear_by_norms(frame, pairs)
+    images = line_image(n), line_image(n, _SHEAR)
     if not isinstance(transform, ShearletTransform):
         reason = 'it compares positions in sheared tiles; use method="comparable"'
         return not_applicable([f"M_shear,{j}" for j in scales], reason)
@@ -63,7 +65,10 @@ def geometric_exactness(transform: Transform, *, method: str = "text") -> Scores
     the mean maximum against the scale j. The finest scale, which the grid cuts off, is left out,
     as are those with fewer than six directions. The authors scaled tiles their own way.
 
-    The comparable method takes atoms of unit norm, and slopes per octave of frequency.
+    The comparable method takes atoms of unit norm, and slopes per octave of frequency. The paper's
+    lines run along the very middles of shearlet bands, so it takes eight of irrational slope, and
+    counts the nearest band on each side as aligned. Its "leakage" is the ratio of the two maxima at
+    the last scale, as a slope says nothing of their size.
     """
     method, frame = checked_method(method), probed(transform)
     n, bands = side(frame.shape), frame.bands
@@ -73,38 +78,56 @@ def geometric_exactness(transform: Transform, *, method: str = "text") -> Scores
     elif method == "authors":
         return not_applicable(_GEOMETRY, NEEDS_GRID)
     if len(scales) < 2:
-        return not_applicable(_GEOMETRY, "it needs two scales with six directions or more")
+        names = (*_GEOMETRY, "leakage") if method == "comparable" else _GEOMETRY
+        return not_applicable(names, "it needs two scales with six directions or more")
+    if method == "comparable":
+        return _geometry_by_octaves(frame, scales)
     maxima = np.zeros((2, len(scales)))
     for label, image in edge_images(n).items():
         sector, gradient = EDGES[label]
-        if method == "comparable":
-            arrays = frame.forward(_tapered(image) if sector == 1 else _tapered(image.T).T)
-            peaks = np.array([np.abs(values).max() for values in arrays]) * frame.gains
+        if isinstance(transform, ShearletTransform):
+            arrays = _twin_sums(transform, image, method)
         else:
-            ours = isinstance(transform, ShearletTransform)
-            arrays = _twin_sums(transform, image, method) if ours else frame.forward(image)  # type: ignore[arg-type]
-            peaks = np.array([np.abs(values).max() for values in arrays])
+            arrays = frame.forward(image)
+        peaks = np.array([np.abs(values).max() for values in arrays])
         angle = math.degrees(math.atan(gradient))
         for column, j in enumerate(scales):
             along = aligned(bands, j, angle if sector == 1 else 90 - angle)
             others = [i for i in at_scale(bands, j) if i not in along]
             maxima[:, column] += peaks[along].max(), peaks[others].max()
-    steps = [math.log2(frame.frequency(j)) if method == "comparable" else j for j in scales]
-    return {name: slope(steps, np.log2(row)) for name, row in zip(_GEOMETRY, maxima, strict=True)}
+    return {name: slope(scales, np.log2(row)) for name, row in zip(_GEOMETRY, maxima, strict=True)}
 
 
-def _shear_by_norms(
-    frame: Probed, pairs: dict[int, list[tuple[int, int]]], images: Sequence[Array]
-) -> Scores:
+def _geometry_by_octaves(frame: Probed, scales: Sequence[int]) -> Scores:
+    maxima = np.zeros((2, len(scales)))
+    for k in range(1, 9):
+        gradient = 2 * (k * _GOLDEN % 1) - 1
+        image, angle = ridge_image(frame.shape[0], gradient), math.degrees(math.atan(gradient))
+        if k % 2:
+            image, angle = image.T.copy(), 90 - angle
+        peaks = np.array([np.abs(values).max() for values in frame.forward(image)]) * frame.gains
+        for column, j in enumerate(scales):
+            along = flanking(frame.bands, j, angle)
+            others = [i for i in at_scale(frame.bands, j) if i not in along]
+            maxima[:, column] += peaks[along].max(), peaks[others].max()
+    octaves = [math.log2(frame.frequency(j)) for j in scales]
+    rates = dict(zip(_GEOMETRY, (slope(octaves, row) for row in np.log2(maxima)), strict=True))
+    aligned_peak, other_peak = maxima[:, -1]
+    return {**rates, "leakage": float(other_peak / aligned_peak)}
+
+
+def _shear_by_norms(frame: Probed, pairs: dict[int, list[tuple[int, int]]]) -> Scores:
     names = ("M_shear,middle", "M_shear,finest")
+    scores = not_applicable(names, "a shear by ½ maps no band of that scale onto another")
     if not pairs:
-        return not_applicable(names, "a shear by ½ maps no band onto another")
-    flat, sheared = (np.array([norm(c) for c in frame.forward(_tapered(x))]) for x in images)
-    return {
-        name: float(max(abs(sheared[a] - flat[b]) for a, b in pairs[j]))
-        / norm(flat[at_scale(frame.bands, j)])
-        for name, j in zip(names, (frame.middle_scale(list(pairs)), max(pairs)), strict=True)
-    }
+        return scores
+    images = (ridge_image(frame.shape[0], gradient) for gradient in (0, -_SHEAR))
+    flat, sheared = (np.array([norm(c) for c in frame.forward(x)]) for x in images)
+    for name, j in zip(names, (frame.middle_scale(), scales_of(frame.bands)[-1]), strict=True):
+        if j in pairs:
+            distance = float(max(abs(sheared[a] - flat[b]) for a, b in pairs[j]))
+            scores[name] = distance / norm(flat[at_scale(frame.bands, j)])
+    return scores
 
 
 def _sheared_pairs(bands: Sequence[Band], scale: int) -> list[tuple[int, int]]:
@@ -130,8 +153,3 @@ def _twin_sums(transform: ShearletTransform, image: Array, method: str) -> list[
 def _directions(bands: Sequence[Band], scale: int) -> int:
     found = (bands[i].orientation for i in at_scale(bands, scale))
     return len({round(degrees, 6) % 180 for degrees in found if degrees is not None})
-
-
-def _tapered(image: Array) -> Array:
-    """Fade a line out along u, so that it does not matter how a transform treats the frame."""
-    return image * np.hanning(image.shape[1])

@@ -1,5 +1,7 @@
 """[D4] The decay and the smoothness of an atom, in space and in frequency."""
 
+import math
+
 import numpy as np
 import scipy.fft
 
@@ -23,8 +25,9 @@ def localisation(transform: Transform, *, method: str = "text") -> Scores:
     its peak. M_smooth1 and M_smooth2 are mean local Hölder exponents.
 
     The text takes the `reference_atom` and a monotone majorant; the authors took another image and
-    none. Other transforms, and the comparable method, take the atom nearest to 0.1 cycles per
-    pixel. That method adds the fewest pixels, and the fewest bins, that hold 99% of its energy.
+    none. Other transforms, and the comparable method, take the atom of their middle scale. That
+    method adds its frequency, and the fewest pixels and bins that hold 99% of its energy. It gives
+    a decay rate of −∞ if most half lines end in zeros, as compact support beats every power.
     """
     method, frame = checked_method(method), probed(transform)
     centre = side(frame.shape) // 2
@@ -36,7 +39,7 @@ def localisation(transform: Transform, *, method: str = "text") -> Scores:
     elif not scales_of(frame.bands):
         return not_applicable(_NAMES, "the transform has no band with a scale")
     else:
-        scale = frame.middle_scale(scales_of(frame.bands))
+        scale = frame.middle_scale()
         bands = aligned(frame.bands, scale, 0) or [[b.scale for b in frame.bands].index(scale)]
         atom = frame.atom(bands[0])
     spectrum = scipy.fft.fftshift(scipy.fft.fft2(scipy.fft.ifftshift(atom)))
@@ -53,6 +56,10 @@ def localisation(transform: Transform, *, method: str = "text") -> Scores:
     }
     if method == "comparable":
         scores |= {"pixels": _extent(atom), "bins": _extent(spectrum)}
+        scores["frequency"] = frame.frequency(scale)
+        for name, modulus in (("M_decay1", np.abs(atom)), ("M_decay2", np.abs(spectrum))):
+            if np.median([modulus[-1], modulus[:, -1]]) <= _ROUND_OFF * modulus.max():
+                scores[name] = -math.inf
     return scores
 
 

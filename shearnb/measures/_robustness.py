@@ -13,7 +13,7 @@ from .._transform import ShearletTransform
 from .._types import Array
 from ._atoms import Probed, probed
 from ._images import cartoon_image, gaussian_image
-from ._protocol import Scores, checked_method, not_applicable, relative_error, side
+from ._protocol import Scores, checked_method, norm, not_applicable, relative_error, side
 from ._shearlets import NEEDS_GRID, Toolbox, Transform
 
 _TIE = 1 + 1e-9  # symmetric images have equal coefficients, which round-off must not rank
@@ -33,7 +33,8 @@ def robustness(transform: Transform, *, method: str = "text") -> Scores:
     left alone and uncounted. The authors scaled tiles their own way.
 
     The comparable method damages the low-pass too, and takes atoms of unit norm. Its M_thres1,p
-    keeps N² / 2ᵖ real numbers as `approximation` does, so that redundancy earns nothing.
+    keeps N² / 2ᵖ real numbers as `approximation` does, so that redundancy earns nothing. Its m is
+    the image's norm, so that every transform meets the same thresholds and steps.
     """
     method, frame = checked_method(method), probed(transform)
     if method == "authors":
@@ -49,13 +50,18 @@ def robustness(transform: Transform, *, method: str = "text") -> Scores:
     else:
         trial = _Trial(frame, image, [float(band.scale is not None) for band in frame.bands])
         by_count = [trial.keeping(len(trial.ranked) >> int(p)) for p in LEVELS["M_thres1"]]
-    m = float(trial.ranked[0])
+    m = norm(image) if method == "comparable" else float(trial.ranked[0])
+
+    def rounded(c: Array, step: float) -> Array:
+        # Each part of a complex atom of unit norm has the norm 1/√2.
+        return quantize(c, step / math.sqrt(_reals(c)) if method == "comparable" else step)
+
     errors = {
         "M_thres1": by_count,
         "M_thres2": [
-            trial.error(partial(threshold, value=m * (1 - 2**-p))) for p in LEVELS["M_thres2"]
+            trial.error(partial(_thresholded, value=m * (1 - 2**-p))) for p in LEVELS["M_thres2"]
         ],
-        "M_quant": [trial.error(partial(quantize, step=m / 2**q)) for q in LEVELS["M_quant"]],
+        "M_quant": [trial.error(partial(rounded, step=m / 2**q)) for q in LEVELS["M_quant"]],
     }
     return {
         f"{name},{p}": error
@@ -111,6 +117,10 @@ class _Trial:
 def _best_terms(frame: Probed, image: Array, counts: Sequence[int]) -> list[float]:
     trials = [_Trial(frame, image, gains) for gains in (frame.gains, [1.0] * len(frame.bands))]
     return [min(trial.keeping(count) for trial in trials) for count in counts]
+
+
+def _thresholded(values: Array, value: float) -> Array:
+    return threshold(values, value)
 
 
 def _reals(values: Array) -> int:

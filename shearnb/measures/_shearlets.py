@@ -47,6 +47,15 @@ class Shearlets:
     def inverse(self, coefficients: Sequence[Array]) -> Array:
         return self.transform.inverse(self._unscaled(coefficients)).real
 
+    def mirrors(self) -> list[int]:
+        """For each band, one whose atoms are mirror images of its own: a quarter of them serve."""
+        w = self.transform.weights
+        symmetric = np.array_equal(w, w[::-1]) and np.array_equal(w, w[..., ::-1])
+        if not symmetric or self.shape[0] != self.shape[1]:
+            return list(range(len(self.bands)))
+        index = {key: i for i, key in enumerate(self.keys, start=1)}
+        return [0, *(index[10 + cone % 10, j, abs(s)] for cone, j, s in self.keys)]
+
     def _unscaled(self, coefficients: Sequence[Array]) -> Coefficients:
         c = self.transform.zeros()
         c.lowpass = coefficients[0]

@@ -6,8 +6,10 @@ import csv
 import io
 import re
 import textwrap
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable
 from typing import TYPE_CHECKING
+
+from ..measures._markup import escape_markdown, markdown_grid, rounded
 
 if TYPE_CHECKING:
     from ._table import Cell, Table
@@ -28,14 +30,6 @@ _LATEX = {
     "½": "1/2",
     "–": "--",
 }
-
-
-def rounded(value: float | None, digits: int) -> str:
-    if value is None:
-        return ""
-    if not 0.01 <= abs(value) < 10**digits - 1:
-        return re.sub(r"e\+?(-?)0?(?=\d)", r"e\1", f"{value:.{digits - 1}e}")
-    return f"{value:#.{digits}g}".rstrip(".")
 
 
 def as_text(table: Table) -> str:
@@ -59,17 +53,6 @@ def as_markdown(table: Table) -> str:
     title = f"**Table {table.number}.** {escape_markdown(table.title)}"
     below = map(escape_markdown, (table.protocol, *notes))
     return "\n\n".join([title, markdown_grid(rows), *below]) + "\n"
-
-
-def markdown_grid(rows: Sequence[Iterable[str]]) -> str:
-    heading, *body = ([escape_markdown(text) for text in row] for row in rows)
-    return "\n".join(f"| {' | '.join(row)} |" for row in (heading, ["---"] * len(heading), *body))
-
-
-def escape_markdown(text: str) -> str:
-    """An underscore inside a word, and brackets that no parenthesis follows, are inert."""
-    text = re.sub(r"[\\`*|~]|](?=[(\[:])|(?<![^\W_])_|_(?![^\W_])", r"\\\g<0>", text)
-    return re.sub(r"[&<>$]", lambda found: f"&#{ord(found[0])};", text)
 
 
 def as_latex(table: Table) -> str:

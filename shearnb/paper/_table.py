@@ -7,8 +7,6 @@ from . import _formats
 from ._published import ONLY_COLUMN, PUBLISHED
 from ._tolerances import DETERMINISTIC, Tolerance
 
-STATUSES = ("reproduced", "differs", "machine-dependent", "new")
-
 
 @dataclass(frozen=True)
 class Cell:

@@ -1,0 +1,71 @@
+"""The README of the folder that `shearnb reproduce` fills."""
+
+import platform
+from collections.abc import Collection, Mapping
+from importlib import metadata
+
+from .. import __version__
+from .._threads import available_cores
+from ..measures._markup import escape_markdown, markdown_grid
+from ._figures import CAPTIONS
+from ._formats import FORMATS
+from ._published import PUBLISHED
+from ._tolerances import TOLERANCES
+
+MARK = "<!-- Written by `shearnb reproduce`, which will undo any edit. -->"
+TABLES = tuple(PUBLISHED)
+
+_PACKAGES = ("numpy", "scipy", "numba", "matplotlib", "pillow", "sporco")
+_INTRODUCTION = """\
+# The paper's tables and figures, regenerated
+
+The nine tables and eleven figures of Kutyniok, Shahram and Zhuang, *ShearLab: A Rational Design of
+a Digital Parabolic Scaling Algorithm*, computed by shearnb at the paper's full sizes.
+
+**Ours** follows the protocol that the authors really used. **As defined** follows the paper's text,
+where that is another protocol. A cell is
+
+- `reproduced` if ours is within [its tolerance](#tolerances) of the published value;
+- `differs` if it is not, with a note on what is known of the cause;
+- `machine-dependent` if it is a timing;
+- `new` if the paper has N/A."""
+
+
+def readme(tables: Mapping[int, str], figures: Collection[int]) -> str:
+    """`tables` holds the Markdown of each table, or nothing if it has not been written."""
+    parts = [MARK, _INTRODUCTION, "## Tables"]
+    for n, text in tables.items():
+        files = _links(f"table_{n}", FORMATS)
+        parts += [f"### Table {n}", f"{text}\n{files}" if text else _missing(f"table{n}")]
+    parts.append("## Figures")
+    for n, caption in CAPTIONS.items():
+        files = _links(f"figure_{n}", ("png", "pdf"))
+        shown = f"![Figure {n}](figure_{n}.png)\n\n{escape_markdown(caption)}\n\n{files}"
+        parts += [f"### Figure {n}", shown if n in figures else _missing(f"figure{n}")]
+    parts += ["## Tolerances", tolerances(), "## Versions", setup()]
+    return "\n\n".join(parts) + "\n"
+
+
+def tolerances() -> str:
+    rows = [(each.name, each.cells, each.rule, each.reason) for each in TOLERANCES]
+    return "Ours is compared with every number that rounds to the printed one.\n\n" + markdown_grid(
+        [("kind", "cells", "ours must be", "why"), *rows]
+    )
+
+
+def setup() -> str:
+    versions = [f"shearnb {__version__}", f"Python {platform.python_version()}"]
+    for package in _PACKAGES:
+        versions += [
+            f"{package} {found.version}" for found in metadata.distributions(name=package)
+        ][:1]
+    machine = f"{platform.system()} on {platform.machine()}, with {available_cores()} core(s)"
+    return escape_markdown(f"The latest run used {', '.join(versions)}; {machine}.")
+
+
+def _links(stem: str, suffixes: Collection[str]) -> str:
+    return "Files: " + ", ".join(f"[{stem}.{suffix}]({stem}.{suffix})" for suffix in suffixes)
+
+
+def _missing(name: str) -> str:
+    return f"Not made yet: run `shearnb reproduce {name}`."
