@@ -43,7 +43,7 @@ class Probed:
     def frequency(self, scale: int) -> float:
         """The mean of max(|ξ₁|, |ξ₂|) over a scale's atoms, by energy, in cycles per pixel."""
         energy, moment = np.sum([self._moments[i] for i in at_scale(self.bands, scale)], axis=0)
-        return float(moment / energy)
+        return max(float(moment / energy), 1e-9)  # a constant atom must have a logarithm too
 
     def middle_scale(self) -> int:
         """The scale nearest to 0.19 cycles per pixel at N = 256, or to 0.09 at N = 128 and 512.
