@@ -1,13 +1,16 @@
-"""Print the tables of docs/denoising.md. Needs the `notebooks` extra.
+"""Measure the tables of docs/denoising.md. Needs the `notebooks` extra.
 
-python benchmarks/denoising.py [--timing-only | --picture FILE ...]
+python benchmarks/denoising.py [--timing-only | --picture FILE ...] [--write]
 """
 
 import argparse
 import math
+import os
+import platform
+import re
 import time
 from functools import cache
-from importlib.metadata import distribution
+from importlib.metadata import distribution, version
 from pathlib import Path
 
 import numpy as np
@@ -16,6 +19,7 @@ from curvelets.numpy import UDCT
 
 import shearnb
 
+PAGE = Path(__file__).parent.parent / "docs" / "denoising.md"
 SIGMAS = (10, 30, 50)
 # Package, file, and the top, left and side of a square. `denoise` was tuned on none of them.
 PHOTOGRAPHS = {
@@ -133,17 +137,16 @@ def best_thresholds(method, noisy, clean, sigma):
     return [score(k), score(coarse, finest)]
 
 
-def print_row(*cells):
-    print("|", " | ".join(f"{x:.2f}" if isinstance(x, float) else str(x) for x in cells), "|")
+def row(*cells):
+    return f"| {' | '.join(f'{x:.2f}' if isinstance(x, float) else str(x) for x in cells)} |"
 
 
-def print_head(*titles):
-    print_row(*titles)
-    print_row(*["---"] * len(titles))
+def head(*titles):
+    return row(*titles), row(*["---"] * len(titles))
 
 
 def quality_table(pictures):
-    print_head(
+    yield from head(
         *("picture", "σ", "`denoise`", "`denoise`, σ estimated", "hard, dilation 4"),
         *("hard, dilation 2", "hard, UDCT", "hard, pyShearLab", "pyShearLab, two factors"),
     )
@@ -151,14 +154,14 @@ def quality_table(pictures):
     for name, clean in pictures.items():
         for sigma in SIGMAS:
             noisy = with_noise(clean, sigma)
-            row = [psnr(shearnb.denoise(noisy, given), clean) for given in (sigma, None)]
+            scores = [psnr(shearnb.denoise(noisy, given), clean) for given in (sigma, None)]
             for method in methods(clean.shape):
-                row += best_thresholds(method, noisy, clean, sigma)
-            rows[sigma].append(row)
-            print_row(name.replace("|", r"\|"), sigma, *row)
+                scores += best_thresholds(method, noisy, clean, sigma)
+            rows[sigma].append(scores)
+            yield row(name.replace("|", r"\|"), sigma, *scores)
     for sigma in SIGMAS:
-        print_row("**mean**", sigma, *np.mean(rows[sigma], axis=0))
-    print_row("**mean**", "all", *np.mean(list(rows.values()), axis=(0, 1)))
+        yield row("**mean**", sigma, *np.mean(rows[sigma], axis=0))
+    yield row("**mean**", "all", *np.mean(list(rows.values()), axis=(0, 1)))
 
 
 def seconds(function):
@@ -169,34 +172,63 @@ def seconds(function):
 
 def timing_table(repeats=5):
     noisy = with_noise(photograph("camera"), 30)
-    shearnb.denoise(noisy, 30)
-    peer = PyShearLab(noisy.shape)
+    shearnb.denoise(noisy[:8, :8], 30)  # compiles or loads the kernels
+    peer = cache(lambda: PyShearLab(noisy.shape))
     calls = {
-        "pyShearLab: decompose, threshold, reconstruct": lambda: peer.thresholder(noisy, 30)(3),
-        "`denoise(image, 30)`": lambda: shearnb.denoise(noisy, 30),
+        "pyShearLab, one hard threshold": lambda: peer().thresholder(noisy, 30)(3),
         "`denoise(image)`": lambda: shearnb.denoise(noisy),
     }
-    times = np.median([[seconds(call) for call in calls.values()] for _ in range(repeats)], axis=0)
-    print_head("512 × 512, grey", "seconds", "pyShearLab's time ÷ this")
+    first, *later = [[seconds(call) for call in calls.values()] for _ in range(1 + repeats)]
+    times = np.transpose([first, np.median(later, axis=0)])
+    yield from head("512 × 512, grey", "first image of a shape", "each later one")
     for name, taken in zip(calls, times, strict=True):
-        print_row(name, taken, times[0] / taken)
+        yield row(name, *(f"{each:.2f} s" for each in taken))
+    yield row("ratio", *(f"{each:.1f}×" for each in times[0] / times[1]))
+    yield ""
+    yield (
+        f"Measured on {processor()} ({os.cpu_count()} cores), with NumPy {version('numpy')} and "
+        f"pyshearlab-mind {version('pyshearlab-mind')}."
+    )
+
+
+def processor():
+    listing = Path("/proc/cpuinfo")
+    name = re.search(r"model name\s*: (.*)", listing.read_text()) if listing.exists() else None
+    return name[1] if name else platform.processor() or platform.machine()
+
+
+def report(name, lines, *, write):
+    """Print lines as they come, and perhaps put them between the page's marks of this name."""
+    text = ""
+    for line in lines:
+        print(line, flush=True)
+        text += f"{line}\n"
+    print()
+    if write:
+        start, end = f"<!-- {name} -->\n", f"<!-- end of {name} -->"
+        before, _, after = re.split(f"{start}|{end}", PAGE.read_text(encoding="utf-8"))
+        PAGE.write_text(f"{before}{start}\n{text}\n{end}{after}", encoding="utf-8")
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     only = parser.add_mutually_exclusive_group()
-    only.add_argument("--timing-only", action="store_true", help="print only the times")
+    only.add_argument("--timing-only", action="store_true", help="measure only the times")
     only.add_argument(
-        "--picture", nargs="+", type=Path, help="print only the PSNR, on these 8-bit squares"
+        "--picture", nargs="+", type=Path, help="measure only the PSNR, on these 8-bit squares"
     )
+    parser.add_argument("--write", action="store_true", help="put the tables in the page")
     options = parser.parse_args()
     if options.picture:
-        quality_table({path.name: grey(path) for path in options.picture})
+        if options.write:
+            parser.error("the page reports its own photographs; leave out --write or --picture")
+        pictures = {path.name: grey(path) for path in options.picture}
+        report("quality", quality_table(pictures), write=False)
         return
+    report("timing", timing_table(), write=options.write)  # first, while no shape is planned
     if not options.timing_only:
-        quality_table({name: photograph(name) for name in PHOTOGRAPHS})
-        print()
-    timing_table()
+        pictures = {name: photograph(name) for name in PHOTOGRAPHS}
+        report("quality", quality_table(pictures), write=options.write)
 
 
 if __name__ == "__main__":
