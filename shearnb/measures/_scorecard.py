@@ -154,9 +154,12 @@ def _checked_transform(name: str, transform: Transform, size: int) -> Transform:
     found = frame.forward(image)
     probes = [c * generator.standard_normal(c.shape) for c in found]
     products = [(c.conj() * probe).real for c, probe in zip(found, probes, strict=True)]
-    back = np.asarray(frame.adjoint(probes))
-    if back.shape != image.shape or np.iscomplexobj(back):
-        raise ValueError(f"the adjoint of {name!r} must return a real image of the shape it has")
+    back = frame.adjoint(probes)
+    for method, result in (("adjoint", back), ("inverse", frame.inverse(found))):
+        if np.shape(result) != image.shape or np.iscomplexobj(result):
+            raise ValueError(
+                f"the {method} of {name!r} must return a real image of {size} × {size}"
+            )
     gap = abs(sum(np.sum(p) for p in products) - np.sum(image * back))
     if not gap < _ADJOINT_RTOL * norm(np.array([norm(p) for p in products])):
         raise ValueError(
