@@ -49,6 +49,13 @@ def forward(n: int = 512, dtype: type = np.float64, **options: Any) -> Job:
     return Job(run, lambda c: relative_error(T.inverse(c), image), tolerance)
 
 
+def forward_in_place(n: int) -> Job:
+    image, T = photograph(n), shearnb.ShearletTransform((n, n))
+    return Job(
+        partial(T.forward, image, out=T.zeros()), lambda c: relative_error(T.inverse(c), image)
+    )
+
+
 def adjoint() -> Job:
     image, T = photograph(), shearnb.ShearletTransform((512, 512))
     return Job(partial(T.adjoint, T.forward(image)), lambda x: relative_error(x, T.gram(image)))
@@ -177,5 +184,6 @@ JOBS: dict[str, Callable[[], Job]] = {
 }
 SERIES: dict[str, Callable[[], Job]] = {
     **{f"forward, N = {n}": partial(forward, n) for n in SIZES},
+    **{f"forward with `out`, N = {n}": partial(forward_in_place, n) for n in (512, 2048)},
     **{f"fft2, N = {n}": partial(fft2, n) for n in SIZES},
 }
