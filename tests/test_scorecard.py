@@ -69,6 +69,7 @@ def test_a_complex_coefficient_is_two_real_numbers():
     assert scores["M_quant,7"] == share(c - step * np.round(c / step), c)
 
 
+@pytest.mark.slow
 def test_exact_shears_have_no_shear_error_unless_a_band_is_spoilt():
     wedges = Wedges((64, 64))
     exact = measures.shear_invariance(wedges, method="comparable")
@@ -89,6 +90,7 @@ def test_growth_along_a_line_follows_the_width_of_the_wedges(build, growth):
     assert scores["leakage"] < 0.5
 
 
+@pytest.mark.slow
 def test_wrong_labels_show_as_leakage():
     wedges = Wedges((64, 64))
     right = measures.geometric_exactness(wedges, method="comparable")["leakage"]

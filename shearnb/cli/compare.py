@@ -26,9 +26,9 @@ def register(commands: Any) -> None:
     parser.add_argument(
         "--size",
         type=int,
-        choices=[64, 128, 256, 512],
+        choices=[64, 128, 256],
         default=256,
-        help="the side of the images; doubling it takes five times as long (default: 256)",
+        help="the side of the images (default: 256)",
     )
     parser.add_argument("--untimed", action="store_true", help="leave out the speed, [D6]")
     parser.add_argument("--markdown", action="store_true", help="print Markdown, not plain text")
