@@ -308,14 +308,9 @@ def test_a_bad_page_is_refused_before_the_work(text, message, tmp_path, capsys, 
 @pytest.mark.slow
 def test_the_documented_scorecard_is_current():
     page = (Path(__file__).parent.parent / "docs" / "scorecard.md").read_text(encoding="utf-8")
-    documented = {
-        cells[2]: cells[4]
-        for line in page.replace("**", "").splitlines()
-        if re.match(r"\| (\[D[34578]]|size|n-term) \| \S+ \| .* \| .* \|", line)
-        and (cells := re.split(r" ?\| ?", line))
-    }
     card = scorecard({"shearnb": ShearletTransform}, timed=False)
-    computed = dict(re.findall(r"^\| \S+ \| (\S+) \| .* \| ([-\d.e]+) \|$", card.markdown(), re.M))
+    first_column = re.compile(r"^\| \S+ \| (\S+) \| [^|]+ \| \**(-?\d[-\d.e]*)", re.MULTILINE)
+    documented, computed = (dict(first_column.findall(text)) for text in (page, card.markdown()))
     assert len(computed) > 20
-    for key, value in computed.items():
+    for key, value in computed.items():  # the last digit may round the other way
         assert float(documented[key]) == pytest.approx(float(value), rel=0.1, abs=1e-11), key
