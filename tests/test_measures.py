@@ -203,6 +203,7 @@ def test_shear_invariance_against_plain_sums(method):
     assert measures.shear_invariance(T, method=method) == pytest.approx(expected)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", METHODS)
 def test_geometric_exactness_against_plain_sums(method):
     T, maxima = transform(32), np.zeros((2, 2))

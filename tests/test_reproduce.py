@@ -178,7 +178,7 @@ def test_an_interrupted_run_leaves_a_readme_of_what_is_there(run, out, monkeypat
     monkeypatch.setattr(paper, "table9", interrupt)
     assert run("table7", "table9") == 130
     assert set(stamps(out)) == {"README.md", "table_7.csv", "table_7.md", "table_7.tex"}
-    assert "**Table 7.** Done" in readme(out)
+    assert "### Table 7\n\nDone" in readme(out)
 
 
 @pytest.mark.parametrize("name", ["table10", "figure0", "Table1", "3"])

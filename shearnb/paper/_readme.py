@@ -36,7 +36,8 @@ def readme(tables: Mapping[int, str], figures: Collection[int]) -> str:
     parts = [MARK, _INTRODUCTION, "## Tables"]
     for n, text in tables.items():
         files = _links(f"table_{n}", FORMATS)
-        parts += [f"### Table {n}", f"{text}\n{files}" if text else _missing(f"table{n}")]
+        body = text.removeprefix(f"**Table {n}.** ")  # the heading says it
+        parts += [f"### Table {n}", f"{body}\n{files}" if text else _missing(f"table{n}")]
     parts.append("## Figures")
     for n, caption in CAPTIONS.items():
         files = _links(f"figure_{n}", ("png", "pdf"))
