@@ -49,13 +49,6 @@ def forward(n: int = 512, dtype: type = np.float64, **options: Any) -> Job:
     return Job(run, lambda c: relative_error(T.inverse(c), image), tolerance)
 
 
-def forward_in_place(n: int) -> Job:
-    image, T = photograph(n), shearnb.ShearletTransform((n, n))
-    return Job(
-        partial(T.forward, image, out=T.zeros()), lambda c: relative_error(T.inverse(c), image)
-    )
-
-
 def adjoint() -> Job:
     image, T = photograph(), shearnb.ShearletTransform((512, 512))
     return Job(partial(T.adjoint, T.forward(image)), lambda x: relative_error(x, T.gram(image)))
@@ -99,20 +92,18 @@ def hashing(threads: int) -> Job:
     return Job(run, lambda rows: relative_error(rows, rows[:1]))
 
 
-def pyshearlab(library: str, threads: int) -> Job:
+def pyshearlab(threads: int, *, patched: bool = False) -> Job:
     import pyfftw
     from pyshearlab_mind import SLgetShearletSystem2D, pyShearLab2D
 
     image, system = photograph(), SLgetShearletSystem2D(0, 512, 512, 4)
-    # It reads one filter at a time, which is quicker when each is contiguous.
-    system["shearlets"] = np.moveaxis(np.moveaxis(system["shearlets"], 2, 0).copy(), 0, 2)
-    fftlib = {"FFTW": pyfftw.interfaces.numpy_fft, "SciPy": scipy.fft}[library]
+    if patched:  # it reads one filter at a time, which is quicker when each is contiguous
+        system["shearlets"] = np.moveaxis(np.moveaxis(system["shearlets"], 2, 0).copy(), 0, 2)
     pyfftw.interfaces.cache.set_keepalive_time(3600)
 
     def run() -> np.ndarray:
         pyfftw.config.NUM_THREADS, pyfftw.config.PLANNER_EFFORT = threads, "FFTW_MEASURE"
-        with mock.patch.object(pyShearLab2D, "fftlib", fftlib), scipy.fft.set_workers(threads):
-            return pyShearLab2D.SLsheardec2D(image, system)
+        return pyShearLab2D.SLsheardec2D(image, system)
 
     return Job(run, lambda c: relative_error(pyShearLab2D.SLshearrec2D(c, system), image))
 
@@ -170,12 +161,12 @@ JOBS: dict[str, Callable[[], Job]] = {
     "build": build,
     "ppft": partial(ppft, 8),
     "ppft, R = 2": partial(ppft, 2),
-    "pyShearLab: FFTW, one thread": partial(pyshearlab, "FFTW", 1),
-    "pyShearLab: FFTW, all cores": partial(pyshearlab, "FFTW", CORES),
-    "pyShearLab: SciPy, all cores": partial(pyshearlab, "SciPy", CORES),
-    "UDCT: NumPy": partial(udct, None),
-    "UDCT: SciPy, one thread": partial(udct, 1),
-    "UDCT: SciPy, all cores": partial(udct, CORES),
+    "pyShearLab: FFTW, one thread": partial(pyshearlab, 1),
+    "pyShearLab: FFTW, all cores": partial(pyshearlab, CORES),
+    "pyShearLab, patched: filters made contiguous": partial(pyshearlab, CORES, patched=True),
+    "UDCT": partial(udct, None),
+    "UDCT, patched: SciPy's FFT, one thread": partial(udct, 1),
+    "UDCT, patched: SciPy's FFT, all cores": partial(udct, CORES),
     "ppft-py: NumPy": partial(ppft_py, None),
     "ppft-py: SciPy, all cores": partial(ppft_py, CORES),
     "FINUFFT": finufft_type2,
@@ -184,6 +175,5 @@ JOBS: dict[str, Callable[[], Job]] = {
 }
 SERIES: dict[str, Callable[[], Job]] = {
     **{f"forward, N = {n}": partial(forward, n) for n in SIZES},
-    **{f"forward with `out`, N = {n}": partial(forward_in_place, n) for n in (512, 2048)},
     **{f"fft2, N = {n}": partial(fft2, n) for n in SIZES},
 }

@@ -17,9 +17,6 @@ from stages import stage_seconds
 from timing import medians
 
 DOCS = Path(__file__).parent.parent / "docs"
-ALSO_LISTED = [
-    f"{call}, N = {n}" for n in (512, 2048) for call in ("forward", "forward with `out`")
-]
 
 
 def fastest(seconds: dict[str, float]) -> dict[str, str]:
@@ -81,7 +78,7 @@ def main() -> None:
     sections = {
         "machine": report.machine(),
         "targets": report.targets(speed_targets(best_seconds | series) + process_targets()),
-        "times": report.times(seconds | {name: series[name] for name in ALSO_LISTED}, peaks),
+        "times": report.times(seconds, peaks),
         "stages": "\n\n".join(
             report.stage_shares(n, stage_seconds(n, rounds))
             for n, rounds in [(512, options.rounds), (2048, 3)]

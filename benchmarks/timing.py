@@ -24,7 +24,7 @@ class Job:
 
 
 def relative_error(found: np.ndarray, wanted: np.ndarray) -> float:
-    return float(np.abs(found - wanted).max() / np.abs(wanted).max())
+    return float(np.linalg.norm(found - wanted) / np.linalg.norm(wanted))
 
 
 def medians(jobs: dict[str, Job], rounds: int) -> dict[str, float]:
@@ -40,6 +40,7 @@ def medians(jobs: dict[str, Job], rounds: int) -> dict[str, float]:
         del result
     for _ in range(rounds):
         for name, job in jobs.items():
+            job.run()  # takes back the caches from the job before
             turn_ends = time.perf_counter() + _SECONDS_PER_TURN
             while (start := time.perf_counter()) < turn_ends:
                 result = job.run()

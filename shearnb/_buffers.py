@@ -7,6 +7,7 @@ import numpy as np
 
 from ._kernels import panels as kernels
 from ._kernels.simd import REGISTER_BYTES
+from ._recycling import recycled_empty
 from ._types import Array, DType
 
 _CACHE_LINE = 64
@@ -44,11 +45,12 @@ def scratch(role: str, shape: tuple[int, ...], dtype: DType) -> Array:
     if view is not None and view.shape == shape and view.dtype == dtype:
         return view
     nbytes = math.prod(shape) * dtype.itemsize
+    if nbytes > _LARGEST_KEPT:
+        return recycled_empty(role, shape, dtype)
     if buffer is None or buffer.size < nbytes:
         buffer = aligned_empty((nbytes,), np.dtype(np.uint8))
     view = np.ndarray(shape, dtype, buffer.data)
-    if nbytes <= _LARGEST_KEPT:
-        _scratch.latest[role] = buffer, view
+    _scratch.latest[role] = buffer, view
     return view
 
 

@@ -10,6 +10,7 @@ from . import _checks
 from ._grid import Grid
 from ._memory import require_memory
 from ._ppft_plan import PPFTPlan, plan_bytes, ppft_plan
+from ._recycling import recycled_empty
 from ._types import Array, complex_type, precision_of
 
 
@@ -47,7 +48,7 @@ def ppft(
     grid, batch = Grid.checked(shape[-1], oversampling), shape[:-2]
     plan = checked_plan(grid, m0, images, math.prod(batch))
     images = _checks.clean(images, "image")
-    result = np.empty(batch + grid.shape, complex_type(plan.precision))
+    result = recycled_empty("grid", batch + grid.shape, complex_type(plan.precision))
     for index in np.ndindex(batch):
         halves = plan.forward(images[index], None, workers, real=images.dtype.kind == "f")
         grid.join_into(halves, result[index], workers)

@@ -14,6 +14,7 @@ from ._linear_operator import linear_operator
 from ._memory import require_memory
 from ._operators import Operators
 from ._ppft_plan import plan_bytes
+from ._recycling import recycled_empty
 from ._settings import Settings
 from ._solver import Solver, SolverInfo
 from ._tiling import Tiling
@@ -90,16 +91,14 @@ class ShearletTransform:
         self._operators = Operators(settings, self._tiling, self._workers)
         self._operators.prepare()
 
-    def forward(self, image: ArrayLike, *, out: Coefficients | None = None) -> Coefficients:
+    def forward(self, image: ArrayLike) -> Coefficients:
         """S image = W √w P image, for an array of shape (..., height, width).
 
         The coefficients follow the image's precision. A real image needs half of the work.
-        `out`, the result for an earlier image of the same kind, is overwritten and returned. That
-        spares the time that the system takes to provide new memory.
         """
         images = self._checked_images(image)
         operators, precision = self._operators, precision_of(images.dtype)
-        result = self._empty(images.shape[:-2], precision, real=images.dtype.kind == "f", out=out)
+        result = self._empty(images.shape[:-2], precision, real=images.dtype.kind == "f")
         for index in np.ndindex(images.shape[:-2]):
             grid = operators.weighted_ppft(operators.tighten(images[index]))
             operators.windowing(precision).analyse(grid, result._data[index], self._workers)
@@ -317,19 +316,9 @@ class ShearletTransform:
         data = coefficients._data
         return np.ascontiguousarray(data, complex_type(precision_of(data.dtype)))
 
-    def _empty(
-        self, batch: tuple[int, ...], precision: DType, *, real: bool, out: Any = None
-    ) -> Coefficients:
-        shape, dtype = (*batch, self._tiling.stored_size(real=real)), complex_type(precision)
-        if out is None:
-            return Coefficients(self, np.empty(shape, dtype))
-        data = self._checked_data(out)
-        if data is not out._data or (data.shape, data.dtype) != (shape, dtype):
-            raise ValueError(
-                f"out must be a result of forward for a {'real' if real else 'complex'} image, "
-                f"with batch shape {batch} and {dtype} values; got {out!r}"
-            )
-        return out
+    def _empty(self, batch: tuple[int, ...], precision: DType, *, real: bool) -> Coefficients:
+        shape = (*batch, self._tiling.stored_size(real=real))
+        return Coefficients(self, recycled_empty("coefficients", shape, complex_type(precision)))
 
     def _bytes_needed(self, images: int, precision: DType, *, real: bool) -> int:
         grid = self._settings.grid

@@ -17,7 +17,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import shearnb
-from shearnb import ShearletTransform, _buffers, _threads
+from shearnb import ShearletTransform, _buffers, _recycling, _threads
 from strategies import dilations, dtypes, generators, noise, oversamplings, shapes, transforms
 
 
@@ -53,6 +53,23 @@ def test_results_do_not_depend_on_what_scratch_memory_held(T, dtype, rng):
             buffer[:] = 255  # NaN in either precision
         np.testing.assert_array_equal(call(), expected, strict=True)
         assert np.isfinite(expected).all()
+
+
+@given(transforms(), dtypes, generators)
+def test_recycled_memory_is_overwritten_in_full_and_never_while_in_use(T, dtype, rng):
+    first, second = noise(rng, (2, *T.shape), dtype)
+    expected, key = T.forward(first), T.keys()[0]
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(_recycling, "_SMALLEST", 1)
+        view = memoryview(T.forward(first)[key][::-1].imag)  # all that is left of a result
+        spoiled = T.forward(second)
+        spoiled *= np.nan
+        address = spoiled.lowpass.ctypes.data
+        del spoiled
+        again = T.forward(first)
+    assert again.lowpass.ctypes.data == address or sys.platform == "win32"
+    np.testing.assert_array_equal(again.ravel(), expected.ravel())
+    np.testing.assert_array_equal(view, expected[key][::-1].imag)
 
 
 def test_compiled_functions_have_distinct_names():

@@ -38,27 +38,6 @@ def test_a_batch_is_its_images_one_by_one(T, batch, dtype, rng):
         np.testing.assert_array_equal(inverses[index], T.inverse(alone))
 
 
-@given(transforms(), dtypes, generators)
-def test_out_is_overwritten_in_full(T, dtype, rng):
-    images = noise(rng, (2, *T.shape), dtype)
-    expected = T.forward(images)
-    out = expected * np.nan
-    assert T.forward(images, out=out) is out
-    np.testing.assert_array_equal(out.ravel(), expected.ravel())
-
-
-def test_an_unfit_out_is_refused_and_left_alone():
-    T, image = ShearletTransform((6, 6)), np.ones((6, 6))
-    others = [T.forward(x) for x in (image + 1j, np.float32(image), image[None])]
-    for out in [*others, abs(T.forward(image)), ShearletTransform((6, 5)).zeros()]:
-        before = out.ravel()
-        with pytest.raises(ValueError, match=r"out must be|another transform"):
-            T.forward(2 * image, out=out)
-        np.testing.assert_array_equal(out.ravel(), before)
-    with pytest.raises(TypeError, match="expected Coefficients"):
-        T.forward(image, out=np.empty(5))
-
-
 stored_types = st.sampled_from(
     [(code, "f8") for code in ("?", "u1", "i2", ">u2", "i8", ">f8", "g")]
     + [("f2", "f4"), (">f4", "f4"), (">c8", "c8"), (">c16", "c16")]

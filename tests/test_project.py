@@ -25,7 +25,7 @@ LAYERS = [
     "_operators|_settings|_archive|_ippft.*",
     "_weight.*|_gram|_solver|_spectrum|_windowing|_scale_plan|_tiling|windows",
     "_ppft.*|_frft|_grid|_chirps|_fft_plan",
-    "_buffers|_cache|_checks|_memory|_threads|_types|_atomic|_extras",
+    "_buffers|_recycling|_cache|_checks|_memory|_threads|_types|_atomic|_extras",
     "_kernels",
 ]
 
