@@ -13,7 +13,7 @@ from fractions import Fraction
 import numpy as np
 import scipy.fft
 
-from ._buffers import aligned_empty, block_count, lane_count, pack
+from ._buffers import aligned_empty, block_count, lane_count, pack, rows_as_lanes
 from ._fft_plan import FFTPlan
 from ._kernels.fft import Schedule
 from ._kernels.frft import Chirps, RowChirps
@@ -67,7 +67,6 @@ def plan_row_frfts(alpha: Fraction, rows: int, n: int, precision: DType) -> RowC
     """
     fft = FFTPlan(2 * n)
     blocks, lanes = block_count(rows, precision), lane_count(precision)
-    chirps = aligned_empty((blocks, n // 2 + 1, 2, lanes), precision)
     spectra = aligned_empty((blocks, fft.size // 2 + 1, 2, lanes), precision)
     squares = np.arange(n + 1) ** 2
     first_rows = phasors(alpha / 2, np.outer(np.arange(min(rows, _ROWS_AT_ONCE)), squares))
@@ -76,6 +75,9 @@ def plan_row_frfts(alpha: Fraction, rows: int, n: int, precision: DType) -> RowC
         # The DFT of an even sequence is the type-1 DCT of its first half.
         spectrum = scipy.fft.dct(chirp.conj(), type=1, n=fft.size // 2 + 1, norm="forward")
         part = slice(top // lanes, (top + _ROWS_AT_ONCE) // lanes)
-        pack(np.ascontiguousarray(chirp[:, : n // 2 + 1]).T, chirps[part])
         pack(spectrum.T, spectra[part])
-    return RowChirps(chirps, spectra, fft.convolution(precision, even=True))
+    near = squares[: n // 2 + 1]
+    by_block = phasors(alpha / 2, np.outer(np.arange(0, rows, lanes), near))
+    by_lane = rows_as_lanes(phasors(alpha / 2, np.outer(np.arange(lanes), near)), precision)[0]
+    by_block = by_block.astype(complex_type(precision))
+    return RowChirps(by_block, by_lane, spectra, fft.convolution(precision, even=True))

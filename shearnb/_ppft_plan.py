@@ -12,7 +12,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from ._buffers import block_count, lane_count, pack, rows_as_lanes, unpack, work_panel
+from ._buffers import block_count, lane_count, pack, rows_as_lanes, scratch, unpack, work_panel
 from ._cache import cached
 from ._chirps import plan_frft, plan_row_frfts
 from ._grid import Grid
@@ -25,7 +25,7 @@ _PIECES_PER_WORKER = 4  # lets a free thread take over from a delayed one
 
 def plan_bytes(grid: Grid, precision: DType) -> int:
     """About how much memory a `PPFTPlan` takes."""
-    return 4 * grid.half_size * precision.itemsize
+    return 3 * grid.half_size * precision.itemsize
 
 
 def as_gains(factors: Array, precision: DType) -> Array:
@@ -54,7 +54,7 @@ class PPFTPlan:
         self.columns_transposed.before[0] /= 2  # two halves share the row k = 0
         self.unit_gains = np.ones((1, 1, n + 1, lane_count(precision)), precision)
         self.signs = np.array([1, 1, -1, -1], precision)
-        self.nbytes = self.rows.chirps.nbytes + self.rows.spectra.nbytes
+        self.nbytes = self.rows.block_chirps.nbytes + self.rows.spectra.nbytes
 
     def forward(
         self, image: Array, gains: Array | None, workers: int | None, *, real: bool
@@ -113,10 +113,11 @@ class PPFTPlan:
 
         def along_rows(blocks: tuple[int, int]) -> None:
             work = work_panel(self.rows.schedule.size, self.precision)
-            transform_rows(halves, self.rows, factors, signs, transposed, blocks, work)
+            chirp = scratch("chirp", self.rows.lane_chirps.shape, self.precision)
+            transform_rows(halves, self.rows, factors, signs, transposed, blocks, chirp, work)
 
         pieces = 1 if workers == 1 else _PIECES_PER_WORKER * workers
-        run_all(along_rows, split(len(self.rows.chirps), pieces), workers)
+        run_all(along_rows, split(len(self.rows.spectra), pieces), workers)
 
 
 ppft_plan = cached(PPFTPlan)

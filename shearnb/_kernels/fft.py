@@ -51,7 +51,7 @@ def dft(points: list[Any]) -> list[Any]:
     return result
 
 
-def _inverse_dft(points: list[Any]) -> list[Any]:
+def inverse_dft(points: list[Any]) -> list[Any]:
     return dft(points[:1] + points[:0:-1])
 
 
@@ -63,7 +63,7 @@ def _butterfly(action: int, radix: int, work: Any, at: Any, span: Any, roots: An
         first, *rest = dft([first, *rest])
         points = [first] + [z * roots[t + q] for q, z in enumerate(rest)]
     else:
-        points = _inverse_dft([first] + [z * roots[t + q].conjugate() for q, z in enumerate(rest)])
+        points = inverse_dft([first] + [z * roots[t + q].conjugate() for q, z in enumerate(rest)])
     for place, point in zip(places, points, strict=True):
         work[place] = point
 
@@ -71,7 +71,7 @@ def _butterfly(action: int, radix: int, work: Any, at: Any, span: Any, roots: An
 @lanewise
 def _filter(work: Any, at: Any, spectrum: Any, slots: Any) -> None:
     points = dft([work[at + q] for q in range(CORE)])
-    points = _inverse_dft([z * spectrum[slots[at + q]] for q, z in enumerate(points)])
+    points = inverse_dft([z * spectrum[slots[at + q]] for q, z in enumerate(points)])
     for q, point in enumerate(points):
         work[at + q] = point
 

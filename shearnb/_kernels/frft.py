@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 from .fft import Schedule, run_schedule
 from .jit import kernel, subroutine
-from .panels import clear, multiply, transpose
+from .panels import clear, multiply, prefetch_square, transpose
 from .simd import Complex, lanewise
 
 
@@ -20,10 +20,12 @@ class Chirps(NamedTuple):
 class RowChirps(NamedTuple):
     """A frFT with its own fraction for each row, in panels of `lanes` rows.
 
-    Chirps and spectra are even, so each is stored for indices from zero up.
+    Chirps and spectra are even, so each is stored for indices from zero up. A row's chirp is the
+    product of its block's and its lane's.
     """
 
-    chirps: Any
+    block_chirps: Any
+    lane_chirps: Any
     spectra: Any
     schedule: Schedule
 
@@ -62,34 +64,39 @@ def transform_rows(
     signs: Any,
     transposed: bool,
     blocks: tuple[int, int],
+    chirp: Any,
     work: Any,
 ) -> None:
     """Take rows from N pixels to N+1 slopes in place, then weigh them; or do the transpose.
 
     `gains` is (halves, blocks, N+1, lanes); its first two axes may have length 1, and the third
     N/2+1 if the gains are even. A half whose sign is -1 is conjugated as it is weighed.
+    `chirp` and `work` are scratch.
     """
     lanes = work.shape[2]
-    centre = plan.chirps.shape[1] - 1
+    centre = len(plan.lane_chirps) - 1
     slopes = 2 * centre + 1
     n_in, n_out = (slopes, slopes - 1) if transposed else (slopes - 1, slopes)
     even = gains.shape[2] < slopes
     for block in range(*blocks):
-        chirp = plan.chirps[block]
+        top, block_chirp = block * lanes, plan.block_chirps[block]
+        for i in range(centre + 1):
+            multiply(chirp, i, plan.lane_chirps, i, block_chirp, i)
         for h in range(len(halves)):
             panels, gain = halves[h], gains[h % gains.shape[0], block % gains.shape[1]]
             for p in range(len(panels)):
-                transpose(work, p * lanes, panels[p], block * lanes)
-            for i in range(n_in):
-                if transposed:
-                    _weigh(work, i, gain, abs(i - centre) if even else i, signs[h])
-                multiply(work, i, work, i, chirp, abs(i - centre))
+                transpose(work, p * lanes, panels[p], top)
+                prefetch_square(panels[p], len(panels[p]) * 4 + top)
+                for i in range(p * lanes, min(p * lanes + lanes, n_in)):
+                    if transposed:
+                        _weigh(work, i, gain, abs(i - centre) if even else i, signs[h])
+                    multiply(work, i, work, i, chirp, abs(i - centre))
             clear(work, n_in, plan.schedule.size)
             run_schedule(work, plan.schedule, plan.spectra[block])
-            for i in range(n_out):
-                multiply(work, i, work, i, chirp, abs(i - centre))
-                if not transposed:
-                    _weigh(work, i, gain, abs(i - centre) if even else i, signs[h])
             clear(work, n_out, len(panels) * lanes)
             for p in range(len(panels)):
-                transpose(panels[p], block * lanes, work, p * lanes)
+                for i in range(p * lanes, min(p * lanes + lanes, n_out)):
+                    multiply(work, i, work, i, chirp, abs(i - centre))
+                    if not transposed:
+                        _weigh(work, i, gain, abs(i - centre) if even else i, signs[h])
+                transpose(panels[p], top, work, p * lanes)

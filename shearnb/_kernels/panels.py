@@ -58,6 +58,13 @@ def transpose(target: Any, i: Any, source: Any, j: Any) -> None:
 
 
 @lanewise
+def prefetch_square(panel: Any, i: Any) -> None:
+    """Ask for the square of points that starts at panel[i], which may be past the panel's end."""
+    for register in range(2 * panel.lanes):
+        panel.prefetch((i * 2 + register) * panel.lanes)
+
+
+@lanewise
 def _scatter(flat: Any, at: Any, pitch: Any, panel: Any, i: Any) -> None:
     n = panel.lanes
     for q, register in enumerate(_transposed([panel.read((i * 2 + q) * n) for q in range(n)])):

@@ -2,10 +2,14 @@
 
 The points r and −r share their cosines and sines, and so do the outputs q and −q. That leaves a
 quarter of the multiplications.
+
+When N is a power of two, most tiles are 33 = 3 · 11 or 65 = 5 · 13 wide. For coprime a and b, a DFT
+of a · b points is a reordered two-dimensional one (Good and Thomas), which is cheaper still.
 """
 
 from typing import Any
 
+from .fft import inverse_dft
 from .jit import inlined
 from .panels import multiply
 from .simd import REGISTER_BYTES, Complex, accumulate, lanewise
@@ -13,13 +17,36 @@ from .simd import REGISTER_BYTES, Complex, accumulate, lanewise
 PAIRS_AT_ONCE = REGISTER_BYTES // 16  # as many outputs q as fill half of the registers
 
 
+def _prefetch_next_rows(source: Any, place: Any) -> None:
+    for part in (0, 1):
+        source.prefetch(((place + source.lanes) * 2 + part) * source.lanes)
+
+
+@lanewise
+def _first_factor(
+    a: int, b: int, j: Any, table: Any, source: Any, places: Any, shift: Any, window: Any
+) -> None:
+    points = []
+    for r in ((j * a + i * b) % (a * b) for i in range(a)):
+        points.append(source[places[r] + shift] * window[r])
+        _prefetch_next_rows(source, places[r] + shift)
+    for i, point in enumerate(inverse_dft(points)):
+        table[j + i * b] = point
+
+
+@lanewise
+def _second_factor(a: int, b: int, i: Any, out: Any, table: Any) -> None:
+    for j, point in enumerate(inverse_dft([table[i * b + j] for j in range(b)])):
+        # The index that is i modulo a, and j modulo b.
+        out[(i * (b * pow(b, -1, a)) + j * a * pow(a, -1, b)) % (a * b)] = point
+
+
 @lanewise
 def _fold(folded: Any, r: Any, source: Any, at: Any, mirror: Any, window: Any, n: Any) -> None:
     a, b = source[at] * window[r], source[mirror] * window[n - r]
     folded[r * 2], folded[r * 2 + 1] = a + b, a - b
-    for place in (at, mirror):
-        for part in (0, 1):
-            source.prefetch(((place + source.lanes) * 2 + part) * source.lanes)
+    _prefetch_next_rows(source, at)
+    _prefetch_next_rows(source, mirror)
 
 
 @lanewise
@@ -50,6 +77,18 @@ def short_dft(
     roots[block, r − 1, i] is the exponential for q = 1 + block · PAIRS_AT_ONCE + i. `out` may be
     the source, and `folded` is scratch.
     """
+    if n == 33:
+        for j in range(11):
+            _first_factor(3, 11, j, folded, source, places, shift, window)
+        for i in range(3):
+            _second_factor(3, 11, i, out, folded)
+        return
+    if n == 65:
+        for j in range(13):
+            _first_factor(5, 13, j, folded, source, places, shift, window)
+        for i in range(5):
+            _second_factor(5, 13, i, out, folded)
+        return
     pairs = n // 2
     multiply(folded, 0, source, places[0] + shift, window, 0)
     for r in range(1, pairs + 1):

@@ -59,6 +59,9 @@ class Index:
     def __mul__(self, other: Index | int) -> Index:
         return Index(self.builder, self.builder.mul(self.value, _integer(other)))
 
+    def __mod__(self, other: int) -> Index:
+        return Index(self.builder, self.builder.urem(self.value, _integer(other)))
+
 
 def _integer(index: Index | int) -> Any:
     return index.value if isinstance(index, Index) else ir.Constant(_INT64, index)
