@@ -43,15 +43,15 @@ class Windowing:
         cones = self._cones(data)
         workers = useful_workers(workers, len(halves) * tiling.grid.half_size)
 
-        def fill(task: tuple[int, int, tuple[int, int]]) -> None:
-            h, i, tiles = task
-            analyse(halves[h], self.scales[i], tiles, cones[h], *self._scratch())
+        def fill(task: tuple[slice, int, tuple[int, int]]) -> None:
+            some, i, tiles = task
+            analyse(halves[some], self.scales[i], tiles, cones[some], *self._scratch())
 
         tasks = [
-            (h, i, tiles)
+            (slice(*some), i, tiles)
             for i, scale in enumerate(self.scales)
             for tiles in split(len(scale.tiles), _parts(workers, len(halves)))
-            for h in range(len(halves))
+            for some in split(len(halves), 1 if workers == 1 else len(halves))
         ]
         run_all(fill, tasks, workers)
 

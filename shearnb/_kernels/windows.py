@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 from .fft import run_schedule
 from .frft import Chirps, convolve_chirped
-from .jit import kernel, subroutine
+from .jit import inlined, kernel, subroutine
 from .panels import clear, multiply, multiply_add, read_rows, transpose, write_rows
 from .short_dft import short_dft
 
@@ -78,9 +78,17 @@ def _add_tile(scale: Scale, t: int, flat: Any, ring: Any, work: Any) -> None:
 
 @kernel
 def analyse(
+    halves: Any, scale: Scale, tiles: tuple[int, int], cones: Any, ring: Any, work: Any
+) -> None:
+    """Write a range of each half's tiles into its cone's coefficients, viewed as reals."""
+    for h in range(len(halves)):
+        _analyse_half(halves[h], scale, tiles, cones[h], ring, work)
+
+
+@inlined
+def _analyse_half(
     panels: Any, scale: Scale, tiles: tuple[int, int], flat: Any, ring: Any, work: Any
 ) -> None:
-    """Write a range of tiles into `flat`, the cone's coefficients viewed as reals."""
     lanes, radial = work.shape[2], scale.radial
     height = len(radial.after)
     p = scale.tiles[tiles[0], 0] // lanes
