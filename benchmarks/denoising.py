@@ -6,8 +6,6 @@ python benchmarks/denoising.py [--timing-only | --picture FILE ...] [--write]
 import argparse
 import math
 import os
-import platform
-import re
 import time
 from functools import cache
 from importlib.metadata import distribution, version
@@ -18,6 +16,7 @@ import pyshearlab_mind as pyshearlab
 from curvelets.numpy import UDCT
 
 import shearnb
+from shearnb._pages import processor_name, rewrite_section
 
 PAGE = Path(__file__).parent.parent / "docs" / "denoising.md"
 SIGMAS = (10, 30, 50)
@@ -186,15 +185,9 @@ def timing_table(repeats=5):
     yield row("ratio", *(f"{each:.1f}×" for each in times[0] / times[1]))
     yield ""
     yield (
-        f"Measured on {processor()} ({os.cpu_count()} cores), with NumPy {version('numpy')} and "
+        f"Measured on {processor_name()} ({os.cpu_count()} cores), with NumPy {version('numpy')} and "
         f"pyshearlab-mind {version('pyshearlab-mind')}."
     )
-
-
-def processor():
-    listing = Path("/proc/cpuinfo")
-    name = re.search(r"model name\s*: (.*)", listing.read_text()) if listing.exists() else None
-    return name[1] if name else platform.processor() or platform.machine()
 
 
 def report(name, lines, *, write):
@@ -205,9 +198,7 @@ def report(name, lines, *, write):
         text += f"{line}\n"
     print()
     if write:
-        start, end = f"<!-- {name} -->\n", f"<!-- end of {name} -->"
-        before, _, after = re.split(f"{start}|{end}", PAGE.read_text(encoding="utf-8"))
-        PAGE.write_text(f"{before}{start}\n{text}\n{end}{after}", encoding="utf-8")
+        rewrite_section(PAGE, name, text.rstrip())
 
 
 def main():

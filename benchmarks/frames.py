@@ -6,8 +6,9 @@ from pathlib import Path
 import numpy as np
 
 import shearnb
-from report import milliseconds, rewrite, table
+from report import milliseconds, table
 from shearnb import measures
+from shearnb._pages import rewrite_section
 from timing import Job, medians, relative_error
 
 N = 512
@@ -68,4 +69,5 @@ if __name__ == "__main__":
     both = table(["", "R", "time", "error", "error with 1% noise"], inverses(2) + inverses(8))
     print(frames, both, sep="\n\n")
     page = Path(__file__).parent.parent / "docs" / "tight-frame.md"
-    rewrite(page, {"frames": frames, "inverses": both})
+    rewrite_section(page, "frames", frames)
+    rewrite_section(page, "inverses", both)

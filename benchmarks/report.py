@@ -1,7 +1,6 @@
 """The benchmark's results as Markdown and as a plot."""
 
 import platform
-import re
 from collections.abc import Iterable, Sequence
 from importlib.metadata import version
 from pathlib import Path
@@ -12,6 +11,7 @@ from matplotlib.figure import Figure
 import stages
 from jobs import CORES, SIZES
 from shearnb._kernels.simd import REGISTER_BYTES
+from shearnb._pages import processor_name
 
 _PACKAGES = "numpy scipy numba pyshearlab-mind curvelets ppft-py finufft rocket-fft".split()  # noqa: SIM905
 
@@ -75,11 +75,9 @@ def stage_shares(n: int, seconds: dict[tuple[str, str], float]) -> str:
 
 
 def machine() -> str:
-    cpuinfo = Path("/proc/cpuinfo")
-    model = re.search(r"model name\s*: (.*)", cpuinfo.read_text()) if cpuinfo.exists() else None
     packages = ", ".join(f"{name} {version(name)}" for name in _PACKAGES)
     return (
-        f"Measured on {CORES} cores of {model[1] if model else platform.processor()} with "
+        f"Measured on {CORES} cores of {processor_name()} with "
         f"{8 * REGISTER_BYTES}-bit registers, under {platform.system()} and Python "
         f"{platform.python_version()}, with\n{packages}."
     )
@@ -97,12 +95,3 @@ def plot(series: dict[str, float], peer_seconds: float, path: Path) -> None:
     ax.grid(alpha=0.3)
     ax.legend()
     figure.savefig(path, dpi=110)
-
-
-def rewrite(page: Path, sections: dict[str, str]) -> None:
-    """Replace what stands between each <!-- name --> and the next <!-- end -->."""
-    text = page.read_text(encoding="utf-8")
-    for name, content in sections.items():
-        before, opening, rest = text.partition(f"<!-- {name} -->\n")
-        text = f"{before}{opening}{content}\n{rest[rest.index('<!-- end -->') :]}"
-    page.write_text(text, encoding="utf-8")

@@ -13,6 +13,7 @@ import processes
 import report
 from jobs import JOBS, SERIES, SIZES
 from report import Target
+from shearnb._pages import rewrite_section
 from stages import stage_seconds
 from timing import medians
 
@@ -86,7 +87,8 @@ def main() -> None:
     }
     print("\n\n".join(sections.values()))
     if options.write:
-        report.rewrite(DOCS / "performance.md", sections)
+        for name, text in sections.items():
+            rewrite_section(DOCS / "performance.md", name, text)
         report.plot(series, best_seconds["pyShearLab"], DOCS / "images" / "time.png")
 
 

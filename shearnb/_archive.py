@@ -40,7 +40,7 @@ def write(
 
 def read(path: str | os.PathLike[str]) -> Contents:
     name = repr(os.fspath(path))
-    foreign = f"{name} is not a shearnb coefficient file; c.save(path) writes one"
+    foreign = f"{name} is not a shearnb coefficient file, as c.save and shearnb transform write"
     with open(path, "rb") as file:
         start = file.read(2)
         if start != b"PK"[: len(start)]:

@@ -20,7 +20,7 @@ LAYERS = [
     "paper",
     "measures",
     "__init__",
-    "plot|_denoise.*|_noise.*|_image.*|_load|_shrinkage",
+    "plot|_pages|_denoise.*|_noise.*|_image.*|_load|_shrinkage",
     "_transform|_coefficients|_linear_operator",
     "_operators|_settings|_archive|_ippft.*",
     "_weight.*|_gram|_solver|_spectrum|_windowing|_scale_plan|_tiling|windows",

@@ -1,18 +1,14 @@
 """The command that scores this transform against the other libraries that are installed."""
 
-import os
 import platform
-import re
 import sys
 from argparse import Namespace
 from contextlib import suppress
 from importlib.metadata import PackageNotFoundError, version
-from pathlib import Path
 from typing import Any
 
-from .._atomic import atomic_write
+from .._pages import around_section, processor_name, rewrite_section
 
-_START, _END = "<!-- scorecard -->", "<!-- end -->"
 _PACKAGES = ("numpy", "pyShearLab-MIND", "curvelets", "PyWavelets")
 
 
@@ -35,7 +31,7 @@ def register(commands: Any) -> None:
     parser.add_argument(
         "--update",
         metavar="PAGE",
-        help=f"also put the scorecard into this Markdown file, between {_START} and {_END}",
+        help="also put it into this Markdown file, between <!-- scorecard --> and <!-- end -->",
     )
     parser.set_defaults(run=_compare)
 
@@ -44,7 +40,7 @@ def _compare(options: Namespace) -> int:
     from ..measures import scorecard
 
     if options.update is not None:
-        _around_scorecard(options.update)  # refuse a bad page before the work
+        around_section(options.update, "scorecard")  # refuse a bad page before the work
     if sys.stderr.isatty():
         print("measuring; at the default size this takes about a minute", file=sys.stderr)
     card = scorecard(size=options.size, timed=not options.untimed)
@@ -55,26 +51,8 @@ def _compare(options: Namespace) -> int:
     shown = markdown if options.markdown else f"{card}\n\n{footer}"
     print(shown.encode(encoding, "replace").decode(encoding))
     if options.update is not None:
-        before, after = _around_scorecard(options.update)
-        with atomic_write(options.update) as file:
-            file.write(before + f"{_START}\n{markdown}\n{_END}".encode() + after)
+        rewrite_section(options.update, "scorecard", markdown)
     return 0
-
-
-def _around_scorecard(path: str) -> tuple[bytes, bytes]:
-    """What stands before and after the marked part of a page."""
-    page = Path(path)
-    if not page.is_file():
-        raise FileNotFoundError(f"cannot update {path!r}: there is no such file")
-    if not (os.access(page, os.W_OK) and os.access(page.resolve().parent, os.W_OK)):
-        raise PermissionError(f"cannot update {path!r}: permission denied")
-    marked = rf"^{_START}\r?$.*?^{_END}(?=\r?$)".encode()
-    parts = re.split(marked, page.read_bytes(), flags=re.DOTALL | re.MULTILINE)
-    if len(parts) != 2:
-        raise ValueError(
-            f"cannot update {path!r}: it must have one line {_START}, and below it a line {_END}"
-        )
-    return parts[0], parts[1]
 
 
 def _provenance(*, timed: bool) -> str:
@@ -82,7 +60,4 @@ def _provenance(*, timed: bool) -> str:
     for package in _PACKAGES:
         with suppress(PackageNotFoundError):
             found.append(f"{package} {version(package)}")
-    processor = platform.processor() or platform.machine()
-    with suppress(OSError, IndexError):
-        processor = re.findall(r"model name\s*: (.*)", Path("/proc/cpuinfo").read_text())[0]
-    return f"With {', '.join(found)}." + f"\nTimed on one thread of {processor}." * timed
+    return f"With {', '.join(found)}." + f"\nTimed on one thread of {processor_name()}." * timed
