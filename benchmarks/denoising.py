@@ -185,8 +185,8 @@ def timing_table(repeats=5):
     yield row("ratio", *(f"{each:.1f}×" for each in times[0] / times[1]))
     yield ""
     yield (
-        f"Measured on {processor_name()} ({os.cpu_count()} cores), with NumPy {version('numpy')} and "
-        f"pyshearlab-mind {version('pyshearlab-mind')}."
+        f"Measured on {processor_name()} ({os.cpu_count()} cores), with NumPy "
+        f"{version('numpy')} and pyshearlab-mind {version('pyshearlab-mind')}."
     )
 
 

@@ -13,7 +13,7 @@ import scipy.fft
 import scipy.ndimage
 
 import shearnb
-from shearnb import _cache
+from shearnb import _cache, _recycling
 from shearnb._threads import available_cores
 from timing import Job, relative_error
 
@@ -47,6 +47,17 @@ def forward(n: int = 512, dtype: type = np.float64, **options: Any) -> Job:
     if dtype is np.float32:
         return Job(run, lambda c: relative_error(c.ravel(), T.forward(image).ravel()), tolerance)
     return Job(run, lambda c: relative_error(T.inverse(c), image), tolerance)
+
+
+def forward_into_new_memory() -> Job:
+    """What a program pays that keeps all its results."""
+    job = forward()
+
+    def run() -> shearnb.Coefficients:
+        _recycling._spares.clear()
+        return job.run()
+
+    return Job(run, job.error)
 
 
 def adjoint() -> Job:
@@ -92,7 +103,7 @@ def hashing(threads: int) -> Job:
     return Job(run, lambda rows: relative_error(rows, rows[:1]))
 
 
-def pyshearlab(threads: int, *, patched: bool = False) -> Job:
+def pyshearlab(threads: int, planner: str = "FFTW_MEASURE", *, patched: bool = False) -> Job:
     import pyfftw
     from pyshearlab_mind import SLgetShearletSystem2D, pyShearLab2D
 
@@ -102,7 +113,7 @@ def pyshearlab(threads: int, *, patched: bool = False) -> Job:
     pyfftw.interfaces.cache.set_keepalive_time(3600)
 
     def run() -> np.ndarray:
-        pyfftw.config.NUM_THREADS, pyfftw.config.PLANNER_EFFORT = threads, "FFTW_MEASURE"
+        pyfftw.config.NUM_THREADS, pyfftw.config.PLANNER_EFFORT = threads, planner
         return pyShearLab2D.SLsheardec2D(image, system)
 
     return Job(run, lambda c: relative_error(pyShearLab2D.SLshearrec2D(c, system), image))
@@ -151,6 +162,7 @@ def finufft_type2() -> Job:
 # A name is "contender" or "contender: settings". A contender counts with its fastest settings.
 JOBS: dict[str, Callable[[], Job]] = {
     "forward": forward,
+    "forward, into new memory": forward_into_new_memory,
     "forward, one worker": partial(forward, workers=1),
     "forward, two workers": partial(forward, workers=2),
     "forward, float32": partial(forward, dtype=np.float32),
@@ -161,6 +173,7 @@ JOBS: dict[str, Callable[[], Job]] = {
     "build": build,
     "ppft": partial(ppft, 8),
     "ppft, R = 2": partial(ppft, 2),
+    "pyShearLab: its defaults": partial(pyshearlab, 1, "FFTW_ESTIMATE"),
     "pyShearLab: FFTW, one thread": partial(pyshearlab, 1),
     "pyShearLab: FFTW, all cores": partial(pyshearlab, CORES),
     "pyShearLab, patched: filters made contiguous": partial(pyshearlab, CORES, patched=True),

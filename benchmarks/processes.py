@@ -27,7 +27,7 @@ _LARGE_TRANSFORM = """
 import numpy as np, shearnb
 image = np.random.default_rng(0).random((2048, 2048))
 c = shearnb.ShearletTransform(image.shape).forward(image)
-energy = sum(np.vdot(tile, tile).real for tile in (c.lowpass, *c.values()))
+energy = sum(np.vdot(tile, tile).real for tile in c.values()) + np.sum(abs(c.lowpass) ** 2)
 assert abs(energy / np.sum(image**2) - 1) < 0.01
 print(c.nbytes)
 """

@@ -20,7 +20,7 @@ from shearnb._kernels.fft import Schedule, run_schedule
 from shearnb._types import DOUBLE
 
 COLUMNS, ROWS, WINDOWS = "frFTs down the columns", "frFTs along the rows, and √w", "windowing"
-OUTPUT, REST = "of which, writing new memory", "checks, copies and the low-pass"
+OUTPUT, REST = "of which, writing the output", "checks, copies and the low-pass"
 _KERNELS = {
     COLUMNS: (_ppft_plan, "transform_columns"),
     ROWS: (_ppft_plan, "transform_rows"),
@@ -70,7 +70,7 @@ def _one_round(T: shearnb.ShearletTransform, image: np.ndarray) -> dict[tuple[st
 
         return call
 
-    c = T.forward(image)
+    T.forward(image)
     with ExitStack() as stack:
         for stage, (module, name) in _KERNELS.items():
             stack.enter_context(
@@ -78,7 +78,7 @@ def _one_round(T: shearnb.ShearletTransform, image: np.ndarray) -> dict[tuple[st
             )
         total = _seconds(T.forward, image)
     seconds[REST, "measured"] = total - sum(seconds.values())
-    seconds[OUTPUT, "floor"] = _seconds(np.ones, c.nbytes // 8)
+    seconds[OUTPUT, "floor"] = _seconds(T.forward(image)._data.fill, 1)
     seconds[WINDOWS, "floor"] = seconds[WINDOWS, "rocket"] = seconds[OUTPUT, "floor"]
     lanes = lane_count(DOUBLE)
     for stage, schedule, signals in _convolutions(T):
