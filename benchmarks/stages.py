@@ -16,7 +16,7 @@ import shearnb
 from jobs import photograph
 from shearnb import _ppft_plan, _windowing
 from shearnb._buffers import lane_count, work_panel
-from shearnb._kernels.fft import Schedule, run_schedule
+from shearnb._kernels.fft import Schedule, run_steps
 from shearnb._types import DOUBLE
 
 COLUMNS, ROWS, WINDOWS = "frFTs down the columns", "frFTs along the rows, and √w", "windowing"
@@ -31,7 +31,7 @@ _KERNELS = {
 @numba.njit
 def _our_ffts(work: Any, schedule: Any, spectrum: Any, panels: int) -> None:
     for _ in range(panels):
-        run_schedule(work, schedule, spectrum)
+        run_steps(work, schedule.steps, schedule, spectrum)
 
 
 @numba.njit

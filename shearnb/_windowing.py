@@ -4,12 +4,15 @@ The buffer holds the low-pass, then the tiles of each half's cone by scale and s
 """
 
 import math
+import operator
+from collections.abc import Callable
+from functools import partial
 
 import scipy.fft
 
 from ._buffers import scratch, work_panel
 from ._chirps import adjoint_of
-from ._kernels.windows import analyse, synthesise
+from ._kernels.windows import Scale, analyse, synthesise
 from ._scale_plan import plan_scale
 from ._threads import run_all, split, useful_workers
 from ._tiling import Tiling
@@ -38,22 +41,23 @@ class Windowing:
     def analyse(self, halves: Array, data: Array, workers: int | None) -> None:
         """Fill `data` with W grid."""
         tiling = self.tiling
-        centre = tiling.grid.join(halves, tiling.lowpass_radius) * self.lowpass_window
-        data[: tiling.lowpass_size] = scipy.fft.ifft2(centre, norm="ortho").ravel()
         cones = self._cones(data)
         workers = useful_workers(workers, len(halves) * tiling.grid.half_size)
 
-        def fill(task: tuple[slice, int, tuple[int, int]]) -> None:
-            some, i, tiles = task
-            analyse(halves[some], self.scales[i], tiles, cones[some], *self._scratch())
+        def fill_tiles(some: slice, scale: Scale, tiles: tuple[int, int]) -> None:
+            analyse(halves[some], scale, tiles, cones[some], *self._scratch())
 
-        tasks = [
-            (slice(*some), i, tiles)
-            for i, scale in enumerate(self.scales)
+        def fill_lowpass() -> None:
+            centre = tiling.grid.join(halves, tiling.lowpass_radius) * self.lowpass_window
+            data[: tiling.lowpass_size] = scipy.fft.ifft2(centre, norm="ortho").ravel()
+
+        tasks: list[Callable[[], None]] = [
+            partial(fill_tiles, slice(*some), scale, tiles)
+            for scale in self.scales
             for tiles in split(len(scale.tiles), _parts(workers, len(halves)))
             for some in split(len(halves), 1 if workers == 1 else len(halves))
         ]
-        run_all(fill, tasks, workers)
+        run_all(operator.call, [*tasks, fill_lowpass], workers)
 
     def synthesise(self, data: Array, workers: int | None) -> Array:
         """The halves of W* data, in scratch memory."""

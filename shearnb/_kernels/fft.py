@@ -56,7 +56,7 @@ def inverse_dft(points: list[Any]) -> list[Any]:
 
 
 @lanewise
-def _butterfly(action: int, radix: int, work: Any, at: Any, span: Any, roots: Any, t: Any) -> None:
+def butterfly(action: int, radix: int, work: Any, at: Any, span: Any, roots: Any, t: Any) -> None:
     places = [at + span * q for q in range(radix)]
     first, *rest = (work[place] for place in places)
     if action == FORWARD:
@@ -80,7 +80,7 @@ def _sweep(action: int, radix: int) -> Callable[..., None]:
     def sweep(work: Any, start: int, stop: int, span: int, roots: Any, first: int) -> None:
         for group in range(start, stop, radix * span):
             for i in range(span):
-                _butterfly(action, radix, work, group + i, span, roots, first + i * (radix - 1))
+                butterfly(action, radix, work, group + i, span, roots, first + i * (radix - 1))
 
     return subroutine(sweep, action, radix)
 
@@ -108,13 +108,13 @@ _forward_pass, _inverse_pass = _any_radix(FORWARD), _any_radix(INVERSE)
 
 
 @subroutine
-def run_schedule(work: Any, schedule: Schedule, spectrum: Any) -> None:
-    """Run the passes on the panel `work`. Neither FFT is normalised.
+def run_steps(work: Any, steps: Any, schedule: Schedule, spectrum: Any) -> None:
+    """Run some of a schedule's steps on the panel `work`. Neither FFT is normalised.
 
     `spectrum` is a complex vector that all lanes share, or has a filter in each lane.
     """
-    for i in range(len(schedule.steps)):
-        step = schedule.steps[i]
+    for i in range(len(steps)):
+        step = steps[i]
         if step[0] == FORWARD:
             _forward_pass(work, step, schedule.twiddles)
         elif step[0] == INVERSE:

@@ -2,7 +2,8 @@
 
 from typing import Any, NamedTuple
 
-from .fft import Schedule, run_schedule
+from .convolution import convolve
+from .fft import Schedule
 from .jit import kernel, subroutine
 from .panels import clear, multiply, prefetch_square, transpose
 from .simd import Complex, lanewise
@@ -35,8 +36,7 @@ def convolve_chirped(source: Any, first: int, plan: Chirps, work: Any) -> None:
     """Leave the transform of source[first:] in `work`, short of the product with `after`."""
     for i in range(len(plan.before)):
         multiply(work, i, source, first + i, plan.before, i)
-    clear(work, len(plan.before), plan.schedule.size)
-    run_schedule(work, plan.schedule, plan.spectrum)
+    convolve(work, plan.schedule, plan.spectrum, len(plan.before), len(plan.after))
 
 
 @kernel
@@ -91,8 +91,7 @@ def transform_rows(
                     if transposed:
                         _weigh(work, i, gain, abs(i - centre) if even else i, signs[h])
                     multiply(work, i, work, i, chirp, abs(i - centre))
-            clear(work, n_in, plan.schedule.size)
-            run_schedule(work, plan.schedule, plan.spectra[block])
+            convolve(work, plan.schedule, plan.spectra[block], n_in, n_out)
             clear(work, n_out, len(panels) * lanes)
             for p in range(len(panels)):
                 for i in range(p * lanes, min(p * lanes + lanes, n_out)):

@@ -2,7 +2,8 @@
 
 from typing import Any
 
-from .fft import Schedule, run_schedule
+from .convolution import convolve
+from .fft import Schedule, run_steps
 from .jit import kernel
 from .panels import clear, multiply, transpose
 
@@ -14,14 +15,14 @@ def twist_and_fft(panels: Any, twist: Any, schedule: Schedule) -> None:
         for i in range(len(twist)):
             multiply(panel, i, panel, i, twist, i)
         clear(panel, len(twist), len(panel))
-        run_schedule(panel, schedule, twist)
+        run_steps(panel, schedule.steps, schedule, twist)
 
 
 @kernel
 def ifft_and_twist(panels: Any, twist: Any, schedule: Schedule) -> None:
     for p in range(len(panels)):
         panel = panels[p]
-        run_schedule(panel, schedule, twist)
+        run_steps(panel, schedule.steps, schedule, twist)
         for i in range(len(twist)):
             multiply(panel, i, panel, i, twist, i)
 
@@ -32,10 +33,10 @@ def convolve_rows(
 ) -> None:
     """Convolve each row, padded with zeros, with a filter of its own."""
     lanes = work.shape[2]
+    width = len(panels) * lanes
     for block in range(*blocks):
         for p in range(len(panels)):
             transpose(work, p * lanes, panels[p], block * lanes)
-        clear(work, len(panels) * lanes, schedule.size)
-        run_schedule(work, schedule, spectra[block])
+        convolve(work, schedule, spectra[block], width, width)
         for p in range(len(panels)):
             transpose(panels[p], block * lanes, work, p * lanes)

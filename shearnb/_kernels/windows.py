@@ -7,7 +7,7 @@ buffer that is just wide enough for one tile, so that they stay in cache.
 
 from typing import Any, NamedTuple
 
-from .fft import run_schedule
+from .convolution import convolve
 from .frft import Chirps, convolve_chirped
 from .jit import inlined, kernel, subroutine
 from .panels import clear, multiply, multiply_add, read_rows, transpose, write_rows
@@ -47,8 +47,7 @@ def _write_tile(scale: Scale, t: int, flat: Any, ring: Any, work: Any) -> None:
             before, after = angular.before[t], angular.after[t]
             for i in range(count):
                 multiply(work, i, ring, places[i] + top, before, i)
-            clear(work, count, angular.schedule.size)
-            run_schedule(work, angular.schedule, angular.spectrum[t])
+            convolve(work, angular.schedule, angular.spectrum[t], count, width)
             for i in range(width):
                 multiply(work, i, work, i, after, i)
         write_rows(flat, 2 * (offset + top * width), min(lanes, height - top), width, work)
@@ -70,8 +69,7 @@ def _add_tile(scale: Scale, t: int, flat: Any, ring: Any, work: Any) -> None:
             before, after = angular.before[t], angular.after[t]
             for i in range(width):
                 multiply(work, i, work, i, before, i)
-            clear(work, width, angular.schedule.size)
-            run_schedule(work, angular.schedule, angular.spectrum[t])
+            convolve(work, angular.schedule, angular.spectrum[t], width, count)
             for i in range(count):
                 multiply_add(ring, places[i] + top, work, i, after, i)
 
@@ -126,8 +124,7 @@ def synthesise(
             for i in range(top, min(top + lanes, height)):
                 multiply(work, i, work, i, radial.before, i)
         if p >= owned[0]:
-            clear(work, height, radial.schedule.size)
             panel = panels[p]
-            run_schedule(work, radial.schedule, radial.spectrum)
+            convolve(work, radial.schedule, radial.spectrum, height, len(radial.after))
             for i in range(len(radial.after)):
                 multiply_add(panel, scale.first_row + i, work, i, radial.after, i)
