@@ -36,7 +36,7 @@ RAMPS: dict[str, Callable[[Array], Array]] = {
 
 def ramp(x: ArrayLike, *, nu: str = "quadratic") -> Array:
     """ν(x), which rises from 0 at x = 0 to 1 at x = 1, with ν(x) + ν(1 − x) = 1."""
-    clipped = np.clip(np.asarray(x, float), 0, 1)
+    clipped = np.abs(np.clip(np.asarray(x, float), 0, 1))  # clip keeps the sign of −0.0
     lower = RAMPS[_checks.choice(nu, "nu", RAMPS)](np.minimum(clipped, 1 - clipped))
     return np.where(clipped <= 0.5, lower, 1 - lower)
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 
 import reference
@@ -25,6 +25,7 @@ unweighted = transforms(weights=st.none())
 
 
 @given(st.floats(-5, 5), ramps, dilations)
+@example(-0.0, "smooth", 4)
 def test_windows_are_the_papers(xi, nu, d):
     assert windows.ramp(xi, nu=nu) == pytest.approx(reference.ramp(xi, nu), abs=1e-13)
     assert windows.bump_window(xi, nu=nu) == pytest.approx(reference.bump(xi, nu), abs=1e-13)
