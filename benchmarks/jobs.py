@@ -46,7 +46,8 @@ def forward(n: int = 512, dtype: type = np.float64, **options: Any) -> Job:
     run, tolerance = partial(T.forward, image.astype(dtype)), 1e-5 if dtype is np.float32 else 1e-11
     if dtype is np.float32:
         return Job(run, lambda c: relative_error(c.ravel(), T.forward(image).ravel()), tolerance)
-    return Job(run, lambda c: relative_error(T.inverse(c), image), tolerance)
+    # At its default rtol, the checking solver's own error reaches the tolerance at N = 2048.
+    return Job(run, lambda c: relative_error(T.inverse(c, rtol=1e-13), image), tolerance)
 
 
 def forward_into_new_memory() -> Job:

@@ -35,7 +35,9 @@ def speed_targets(t: dict[str, float]) -> list[Target]:
             Target(name, t[numerator] / t[denominator], relation, bound)
             for name, numerator, denominator, relation, bound in [
                 ("pyShearLab, 4 scales ÷ forward", "pyShearLab", "forward", "≥", 18),
+                ("the same, with pyShearLab patched", "pyShearLab, patched", "forward", "≥", 18),
                 ("UDCT, 5 scales, 3 wedges ÷ forward at R = 2", "UDCT", "forward, R = 2", "≥", 1.3),
+                ("the same, with the UDCT patched", "UDCT, patched", "forward, R = 2", "≥", 1.3),
                 ("ppft-py's `rppft2` ÷ `ppft`, at R = 2", "ppft-py", "ppft, R = 2", "≥", 4),
                 ("FINUFFT at 1e-13, on k ≥ 0 ÷ `ppft`", "FINUFFT", "ppft", "≥", 5),
                 ("adjoint ÷ forward", "adjoint", "forward", "≤", 1.3),

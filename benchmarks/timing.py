@@ -24,7 +24,7 @@ class Job:
 
 
 def relative_error(found: np.ndarray, wanted: np.ndarray) -> float:
-    return float(np.linalg.norm(found - wanted) / np.linalg.norm(wanted))
+    return float(np.abs(found - wanted).max() / np.abs(wanted).max())
 
 
 def medians(jobs: dict[str, Job], rounds: int) -> dict[str, float]:
