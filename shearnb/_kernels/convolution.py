@@ -7,7 +7,7 @@ wanted. Where these passes have radix 8, they leave both out.
 import cmath
 from typing import Any
 
-from .fft import FORWARD, INVERSE, Schedule, butterfly, dft, inverse_dft, run_steps
+from .fft import FORWARD, INVERSE, Schedule, butterfly, dft, run_steps
 from .jit import subroutine
 from .panels import clear
 from .simd import lanewise
@@ -24,13 +24,6 @@ def _padded_butterfly(work: Any, i: Any, span: Any, roots: Any) -> None:
         work[i + span * q] = (odd if q % 2 else even)[q // 2] * roots[i * 7 + (q - 1)]
 
 
-@lanewise
-def _cropped_butterfly(work: Any, i: Any, span: Any, roots: Any) -> None:
-    rest = [work[i + span * q] * roots[i * 7 + (q - 1)].conjugate() for q in range(1, 8)]
-    for q, point in enumerate(inverse_dft([work[i], *rest])[:4]):
-        work[i + span * q] = point
-
-
 @subroutine
 def convolve(work: Any, schedule: Schedule, spectrum: Any, n_in: int, n_out: int) -> None:
     """Convolve the first `n_in` points of `work` into its first `n_out`. The rest is scratch."""
@@ -45,12 +38,12 @@ def convolve(work: Any, schedule: Schedule, spectrum: Any, n_in: int, n_out: int
     for top in range(half, size, span):
         clear(work, max(n_in, top), top + whole)
     for i in range(whole):
-        butterfly(FORWARD, 8, work, i, span, roots, 7 * i)
+        butterfly(FORWARD, 8, 8, work, i, span, roots, 7 * i)
     for i in range(whole, span):
         _padded_butterfly(work, i, span, roots)
     run_steps(work, steps[1:-1], schedule, spectrum)
     whole = min(max(n_out - half, 0), span)
     for i in range(whole):
-        butterfly(INVERSE, 8, work, i, span, roots, 7 * i)
+        butterfly(INVERSE, 8, 8, work, i, span, roots, 7 * i)
     for i in range(whole, span):
-        _cropped_butterfly(work, i, span, roots)
+        butterfly(INVERSE, 8, 4, work, i, span, roots, 7 * i)

@@ -56,7 +56,10 @@ def inverse_dft(points: list[Any]) -> list[Any]:
 
 
 @lanewise
-def butterfly(action: int, radix: int, work: Any, at: Any, span: Any, roots: Any, t: Any) -> None:
+def butterfly(
+    action: int, radix: int, kept: int, work: Any, at: Any, span: Any, roots: Any, t: Any
+) -> None:
+    """Only the first `kept` outputs are stored; the compiler drops the work for the others."""
     places = [at + span * q for q in range(radix)]
     first, *rest = (work[place] for place in places)
     if action == FORWARD:
@@ -64,7 +67,7 @@ def butterfly(action: int, radix: int, work: Any, at: Any, span: Any, roots: Any
         points = [first] + [z * roots[t + q] for q, z in enumerate(rest)]
     else:
         points = inverse_dft([first] + [z * roots[t + q].conjugate() for q, z in enumerate(rest)])
-    for place, point in zip(places, points, strict=True):
+    for place, point in zip(places[:kept], points[:kept], strict=True):
         work[place] = point
 
 
@@ -80,7 +83,8 @@ def _sweep(action: int, radix: int) -> Callable[..., None]:
     def sweep(work: Any, start: int, stop: int, span: int, roots: Any, first: int) -> None:
         for group in range(start, stop, radix * span):
             for i in range(span):
-                butterfly(action, radix, work, group + i, span, roots, first + i * (radix - 1))
+                twiddle = first + i * (radix - 1)
+                butterfly(action, radix, radix, work, group + i, span, roots, twiddle)
 
     return subroutine(sweep, action, radix)
 

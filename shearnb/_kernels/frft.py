@@ -86,7 +86,7 @@ def transform_rows(
             panels, gain = halves[h], gains[h % gains.shape[0], block % gains.shape[1]]
             for p in range(len(panels)):
                 transpose(work, p * lanes, panels[p], top)
-                prefetch_square(panels[p], len(panels[p]) * 4 + top)
+                prefetch_square(panels[p], len(panels[p]) * 4 + top)  # four panels ahead
                 for i in range(p * lanes, min(p * lanes + lanes, n_in)):
                     if transposed:
                         _weigh(work, i, gain, abs(i - centre) if even else i, signs[h])

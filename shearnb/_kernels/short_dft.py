@@ -41,6 +41,17 @@ def _second_factor(a: int, b: int, i: Any, out: Any, table: Any) -> None:
         out[(i * (b * pow(b, -1, a)) + j * a * pow(a, -1, b)) % (a * b)] = point
 
 
+@inlined
+def _factored_dft(
+    a: int, b: int, out: Any, source: Any, places: Any, shift: int, window: Any, table: Any
+) -> None:
+    """`short_dft` of a · b points. The factors must be constants, to unroll the codelets."""
+    for j in range(b):
+        _first_factor(a, b, j, table, source, places, shift, window)
+    for i in range(a):
+        _second_factor(a, b, i, out, table)
+
+
 @lanewise
 def _fold(folded: Any, r: Any, source: Any, at: Any, mirror: Any, window: Any, n: Any) -> None:
     a, b = source[at] * window[r], source[mirror] * window[n - r]
@@ -78,16 +89,10 @@ def short_dft(
     the source, and `folded` is scratch.
     """
     if n == 33:
-        for j in range(11):
-            _first_factor(3, 11, j, folded, source, places, shift, window)
-        for i in range(3):
-            _second_factor(3, 11, i, out, folded)
+        _factored_dft(3, 11, out, source, places, shift, window, folded)
         return
     if n == 65:
-        for j in range(13):
-            _first_factor(5, 13, j, folded, source, places, shift, window)
-        for i in range(5):
-            _second_factor(5, 13, i, out, folded)
+        _factored_dft(5, 13, out, source, places, shift, window, folded)
         return
     pairs = n // 2
     multiply(folded, 0, source, places[0] + shift, window, 0)
