@@ -16,7 +16,7 @@ import pyshearlab_mind as pyshearlab
 from curvelets.numpy import UDCT
 
 import shearnb
-from shearnb._pages import processor_name, rewrite_section
+from shearnb._pages import processor_name, rewrite_section, table_lines
 
 PAGE = Path(__file__).parent.parent / "docs" / "denoising.md"
 SIGMAS = (10, 30, 50)
@@ -137,18 +137,16 @@ def best_thresholds(method, noisy, clean, sigma):
 
 
 def row(*cells):
-    return f"| {' | '.join(f'{x:.2f}' if isinstance(x, float) else str(x) for x in cells)} |"
-
-
-def head(*titles):
-    return row(*titles), row(*["---"] * len(titles))
+    return [f"{x:.2f}" if isinstance(x, float) else str(x) for x in cells]
 
 
 def quality_table(pictures):
-    yield from head(
-        *("picture", "σ", "`denoise`", "`denoise`, σ estimated", "hard, dilation 4"),
-        *("hard, dilation 2", "hard, UDCT", "hard, pyShearLab", "pyShearLab, two factors"),
-    )
+    header = ["picture", "σ", "`denoise`", "`denoise`, σ estimated", "hard, dilation 4"]
+    header += ["hard, dilation 2", "hard, UDCT", "hard, pyShearLab", "pyShearLab, two factors"]
+    return table_lines(header, quality_rows(pictures))
+
+
+def quality_rows(pictures):
     rows = {sigma: [] for sigma in SIGMAS}
     for name, clean in pictures.items():
         for sigma in SIGMAS:
@@ -179,10 +177,9 @@ def timing_table(repeats=5):
     }
     first, *later = [[seconds(call) for call in calls.values()] for _ in range(1 + repeats)]
     times = np.transpose([first, np.median(later, axis=0)])
-    yield from head("512 × 512, grey", "first image of a shape", "each later one")
-    for name, taken in zip(calls, times, strict=True):
-        yield row(name, *(f"{each:.2f} s" for each in taken))
-    yield row("ratio", *(f"{each:.1f}×" for each in times[0] / times[1]))
+    rows = [[name, *(f"{t:.2f} s" for t in ts)] for name, ts in zip(calls, times, strict=True)]
+    rows.append(["ratio", *(f"{each:.1f}×" for each in times[0] / times[1])])
+    yield from table_lines(["512 × 512, grey", "first image of a shape", "each later one"], rows)
     yield ""
     yield (
         f"Measured on {processor_name()} ({os.cpu_count()} cores), with NumPy "

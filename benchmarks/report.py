@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 import stages
 from jobs import CORES, SIZES
 from shearnb._kernels.simd import REGISTER_BYTES
-from shearnb._pages import processor_name
+from shearnb._pages import processor_name, table_lines
 
 _PACKAGES = "numpy scipy numba pyshearlab-mind curvelets ppft-py finufft rocket-fft".split()  # noqa: SIM905
 
@@ -28,8 +28,7 @@ class Target(NamedTuple):
 
 
 def table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
-    lines = [header, ["---"] * len(header), *rows]
-    return "\n".join(f"| {' | '.join(line)} |" for line in lines)
+    return "\n".join(table_lines(header, rows))
 
 
 def milliseconds(seconds: float | None) -> str:

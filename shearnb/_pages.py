@@ -3,10 +3,17 @@
 import os
 import platform
 import re
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
+from itertools import chain
 from pathlib import Path
 
 from ._atomic import atomic_write
+
+
+def table_lines(header: Sequence[str], rows: Iterable[Iterable[str]]) -> Iterator[str]:
+    """A table of cells that are already Markdown, each line as soon as its row is there."""
+    return (f"| {' | '.join(row)} |" for row in chain([header, ["---"] * len(header)], rows))
 
 
 def around_section(path: str | Path, name: str) -> tuple[bytes, bytes]:

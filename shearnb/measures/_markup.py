@@ -3,6 +3,8 @@
 import re
 from collections.abc import Container, Iterable, Sequence
 
+from .._pages import table_lines
+
 
 def rounded(value: float | None, digits: int) -> str:
     if value is None:
@@ -21,7 +23,7 @@ def markdown_grid(rows: Sequence[Iterable[str]], bold: Container[tuple[int, int]
         ]
         for i, row in enumerate(rows)
     )
-    return "\n".join(f"| {' | '.join(row)} |" for row in (heading, ["---"] * len(heading), *body))
+    return "\n".join(table_lines(heading, body))
 
 
 def escape_markdown(text: str) -> str:
