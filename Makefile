@@ -21,6 +21,7 @@ lint: .venv-lint/ready
 	.venv-lint/bin/ruff check .
 	.venv-lint/bin/ruff format --check .
 	.venv-lint/bin/mypy
+	.venv-lint/bin/lint-imports --no-cache
 
 wheel: .venv-lint/ready
 	.venv-lint/bin/python -m build

@@ -16,7 +16,7 @@ import pyshearlab_mind as pyshearlab
 from curvelets.numpy import UDCT
 
 import shearnb
-from shearnb._pages import processor_name, rewrite_section, table_lines
+from shearnb.measures._pages import processor_name, rewrite_section, table_lines
 
 PAGE = Path(__file__).parent.parent / "docs" / "denoising.md"
 SIGMAS = (10, 30, 50)

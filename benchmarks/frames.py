@@ -7,8 +7,9 @@ import numpy as np
 
 import shearnb
 from report import milliseconds, table
-from shearnb import _cache, measures
-from shearnb._pages import rewrite_section
+from shearnb import measures
+from shearnb._runtime import cache
+from shearnb.measures._pages import rewrite_section
 from timing import Job, medians, relative_error
 
 N = 512
@@ -16,7 +17,7 @@ FRAMES = {"Choice 1": {}, "tuned": {"weights": "tuned"}, "Choice 1, tight": {"ti
 
 
 def quality(options: dict[str, object]) -> dict[str, str]:
-    _cache.clear()  # or one frame would build on the plans of another
+    cache.clear()  # or one frame would build on the plans of another
     start = time.perf_counter()
     T = shearnb.ShearletTransform((N, N), **options)
     seconds, (low, high) = time.perf_counter() - start, T.frame_bounds()

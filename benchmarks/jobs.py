@@ -13,8 +13,8 @@ import scipy.fft
 import scipy.ndimage
 
 import shearnb
-from shearnb import _cache, _recycling
-from shearnb._threads import available_cores
+from shearnb._runtime import cache, recycling
+from shearnb._runtime.threads import available_cores
 from timing import Job, relative_error
 
 CORES = available_cores()
@@ -55,7 +55,7 @@ def forward_into_new_memory() -> Job:
     job = forward()
 
     def run() -> shearnb.Coefficients:
-        _recycling._spares.clear()
+        recycling._spares.clear()
         return job.run()
 
     return Job(run, job.error)
@@ -74,7 +74,7 @@ def inverse() -> Job:
 
 def build() -> Job:
     def run() -> shearnb.ShearletTransform:
-        _cache.clear()  # or the weights and chirps would be remembered
+        cache.clear()  # or the weights and chirps would be remembered
         return shearnb.ShearletTransform((512, 512))
 
     image = photograph()

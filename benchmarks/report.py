@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 import stages
 from jobs import CORES, SIZES
 from shearnb._kernels.simd import REGISTER_BYTES
-from shearnb._pages import processor_name, table_lines
+from shearnb.measures._pages import processor_name, table_lines
 
 _PACKAGES = "numpy scipy numba pyshearlab-mind curvelets ppft-py finufft rocket-fft".split()  # noqa: SIM905
 

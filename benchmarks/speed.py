@@ -13,7 +13,7 @@ import processes
 import report
 from jobs import JOBS, SERIES, SIZES
 from report import Target
-from shearnb._pages import rewrite_section
+from shearnb.measures._pages import rewrite_section
 from stages import stage_seconds
 from timing import medians
 

@@ -14,17 +14,18 @@ import rocket_fft
 
 import shearnb
 from jobs import photograph
-from shearnb import _ppft_plan, _windowing
-from shearnb._buffers import lane_count, work_panel
+from shearnb._fourier import pseudo_polar_plan
 from shearnb._kernels.fft import Schedule, run_steps
-from shearnb._types import DOUBLE
+from shearnb._runtime.buffers import lane_count, work_panel
+from shearnb._runtime.types import DOUBLE
+from shearnb._transform import windowing
 
 COLUMNS, ROWS, WINDOWS = "frFTs down the columns", "frFTs along the rows, and √w", "windowing"
 OUTPUT, REST = "of which, writing the output", "checks, copies and the low-pass"
 _KERNELS = {
-    COLUMNS: (_ppft_plan, "transform_columns"),
-    ROWS: (_ppft_plan, "transform_rows"),
-    WINDOWS: (_windowing, "analyse"),
+    COLUMNS: (pseudo_polar_plan, "transform_columns"),
+    ROWS: (pseudo_polar_plan, "transform_rows"),
+    WINDOWS: (windowing, "analyse"),
 }
 
 

@@ -5,8 +5,8 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import _checks
-from ._types import Array
+from ._runtime import checks
+from ._runtime.types import Array
 
 __all__ = ["bump_window", "ramp", "scaling_window", "wavelet_window"]
 
@@ -37,7 +37,7 @@ RAMPS: dict[str, Callable[[Array], Array]] = {
 def ramp(x: ArrayLike, *, nu: str = "quadratic") -> Array:
     """ν(x), which rises from 0 at x = 0 to 1 at x = 1, with ν(x) + ν(1 − x) = 1."""
     clipped = np.abs(np.clip(np.asarray(x, float), 0, 1))  # clip keeps the sign of −0.0
-    lower = RAMPS[_checks.choice(nu, "nu", RAMPS)](np.minimum(clipped, 1 - clipped))
+    lower = RAMPS[checks.choice(nu, "nu", RAMPS)](np.minimum(clipped, 1 - clipped))
     return np.where(clipped <= 0.5, lower, 1 - lower)
 
 

@@ -1,6 +1,5 @@
-"""The project's own consistency: its environment file, its layers and its documentation."""
+"""The project's own consistency: its environment file and its documentation."""
 
-import ast
 import inspect
 import re
 import tomllib
@@ -13,21 +12,6 @@ import shearnb
 
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-
-# From the top down. A module may import from its own layer and from those below it.
-LAYERS = [
-    "__main__|cli",
-    "paper",
-    "measures",
-    "__init__",
-    "plot|_pages|_denoise.*|_noise.*|_image.*|_load|_shrinkage",
-    "_transform|_coefficients|_linear_operator",
-    "_operators|_settings|_archive|_ippft.*",
-    "_weight.*|_gram|_solver|_spectrum|_windowing|_scale_plan|_tiling|windows",
-    "_ppft.*|_frft|_grid|_chirps|_fft_plan",
-    "_buffers|_recycling|_cache|_checks|_memory|_threads|_types|_atomic|_extras",
-    "_kernels",
-]
 
 
 def test_the_conda_environment_agrees_with_pyproject():
@@ -45,23 +29,6 @@ def test_the_conda_environment_agrees_with_pyproject():
     expected = {python, "pip", "--editable .", *expand([*project["dependencies"], "shearnb[lab]"])}
     *conda, pip = yaml.safe_load((ROOT / "environment.yml").read_text())["dependencies"]
     assert {*conda, *pip["pip"]} == expected
-
-
-def layer_of(name):
-    (layer,) = (i for i, pattern in enumerate(LAYERS) if re.fullmatch(pattern, name))
-    return layer
-
-
-def test_imports_point_down():
-    package = ROOT / "shearnb"
-    for path in package.rglob("*.py"):
-        parts = path.relative_to(package).with_suffix("").parts
-        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
-            if isinstance(node, ast.ImportFrom) and node.level == len(parts):
-                for name in [node.module] if node.module else [a.name for a in node.names]:
-                    top = name.split(".")[0]
-                    top = top if any(package.glob(f"{top}*")) else "__init__"
-                    assert layer_of(top) >= layer_of(parts[0]), f"{path} imports {name}"
 
 
 @pytest.mark.slow

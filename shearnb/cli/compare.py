@@ -7,7 +7,7 @@ from contextlib import suppress
 from importlib.metadata import PackageNotFoundError, version
 from typing import Any
 
-from .._pages import around_section, processor_name, rewrite_section
+from ..measures._pages import around_section, processor_name, rewrite_section
 
 _PACKAGES = ("numpy", "pyShearLab-MIND", "curvelets", "PyWavelets")
 

@@ -9,17 +9,16 @@ from typing import Any
 
 import numpy as np
 
-from .. import _archive, _checks
-from .. import _image_output as output
-from .._atomic import atomic_write
-from .._denoise import denoise_with_sigma
-from .._extras import require
-from .._image_files import read_image
-from .._image_source import checked_source, planes_and_source, whole_number_type
-from .._load import load_with_source
-from .._solver import ConvergenceWarning
-from .._transform import ShearletTransform
-from .._types import Array, DType
+from .._images import read_image
+from .._images import writing as output
+from .._restore import denoise_with_sigma
+from .._runtime import checks
+from .._runtime.atomic import atomic_write
+from .._runtime.extras import require
+from .._runtime.types import Array, DType
+from .._transform import ShearletTransform, archive, load_with_source
+from .._weights import ConvergenceWarning
+from .source import checked_source, planes_and_source, whole_number_type
 
 _IMAGE = "IMAGE", "a PNG, JPEG, GIF, TIFF, BMP, WebP or .npy file"
 _FILE = "FILE", "a coefficient file (.npz)"
@@ -77,7 +76,7 @@ def _transform(options: Namespace) -> int:
     if output.suffix_of(options.output) in (*output.FORMATS, *_PICTURE_SUFFIXES, ".bmp", ".webp"):
         raise ValueError(f"cannot write {options.output!r}: coefficients go in an .npz file")
     pixels = read_image(options.input, page=options.page)
-    _checks.require_finite(pixels, repr(options.input))
+    checks.require_finite(pixels, repr(options.input))
     planes, source = planes_and_source(pixels)
     transform = ShearletTransform(
         pixels.shape[:2],
@@ -86,7 +85,7 @@ def _transform(options: Namespace) -> int:
         tight=options.tight,
     )
     c = transform.forward(planes)
-    _archive.write(options.output, transform._settings, c._data, source)
+    archive.write(options.output, transform._settings, c._data, source)
     print(f"saved {c.size:,} coefficients in {c.nbytes / 1e6:,.1f} MB")
     return 0
 

@@ -9,7 +9,7 @@ from collections import Counter
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
-from .._extras import require
+from .._runtime.extras import require
 
 if TYPE_CHECKING:
     from ..paper import Table

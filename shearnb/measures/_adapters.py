@@ -9,10 +9,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import _checks
-from .._extras import require
-from .._memory import require_memory
-from .._types import Array
+from .._runtime import checks
+from .._runtime.extras import require
+from .._runtime.memory import require_memory
+from .._runtime.types import Array
 from ._protocol import Band
 
 
@@ -25,11 +25,11 @@ class _Adapter:
     def __init__(self, shape: tuple[int, ...], n_scales: int | None, *, coarsest: int) -> None:
         if np.shape(shape) != (2,):
             raise ValueError(f"shape must be (height, width), got {shape!r}")
-        self.shape = tuple(_checks.integer(side, "each side", minimum=2) for side in shape)
+        self.shape = tuple(checks.integer(side, "each side", minimum=2) for side in shape)
         most = min(self.shape).bit_length() - 1
         if n_scales is None:
             n_scales = max(1, (min(self.shape) // coarsest).bit_length() - 1)
-        self.n_scales = _checks.integer(n_scales, "n_scales", minimum=1)
+        self.n_scales = checks.integer(n_scales, "n_scales", minimum=1)
         if self.n_scales > most:
             raise ValueError(f"n_scales must be at most {most} for {self.shape}, got {n_scales}")
 
@@ -41,7 +41,7 @@ class _Adapter:
             )
 
     def _image(self, image: ArrayLike) -> Array:
-        values = _checks.clean(image, "image")
+        values = checks.clean(image, "image")
         if values.shape != self.shape or np.iscomplexobj(values):
             raise ValueError(
                 f"image must be real and of the shape {self.shape}, "
@@ -50,7 +50,7 @@ class _Adapter:
         return values.astype(float, copy=False)
 
     def _arrays(self, coefficients: Sequence[Array]) -> list[Array]:
-        arrays = [_checks.as_numbers(values, "each band") for values in coefficients]
+        arrays = [checks.as_numbers(values, "each band") for values in coefficients]
         if [values.shape for values in arrays] != self._band_shapes:
             raise ValueError(
                 f"coefficients must be {len(self.bands)} arrays, shaped as forward returns them"
@@ -125,7 +125,7 @@ class Curvelets(_Adapter):
     ) -> None:
         super().__init__(shape, n_scales, coarsest=16)
         library = require("curvelets.numpy", "compare")
-        if _checks.integer(wedges, "wedges", minimum=3) % 3:
+        if checks.integer(wedges, "wedges", minimum=3) % 3:
             raise ValueError(f"wedges must be a multiple of 3, got {wedges}")
         self._require_multiple(2**self.n_scales * wedges // 3)  # else it is silently wrong
         require_memory(400 * math.prod(self.shape), f"curvelets for {self.shape}")

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 import scipy.fft
 
-from .._types import Array
+from .._runtime.types import Array
 from ._protocol import Band, DirectionalTransform, norm
 from ._shearlets import Shearlets, Transform, analyse, as_directional
 

@@ -4,8 +4,8 @@ from functools import partial
 
 import numpy as np
 
-from .._solver import conjugate_gradients
 from .._transform import ShearletTransform
+from .._weights import conjugate_gradients
 from ._atoms import probed
 from ._images import random_images
 from ._protocol import PAPER_RTOL, Scores, checked_method, not_applicable, relative_error

@@ -4,10 +4,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from .. import _checks
-from .._memory import require_memory
+from .._runtime import checks
+from .._runtime.memory import require_memory
+from .._runtime.types import Array
 from .._transform import ShearletTransform
-from .._types import Array
 from ._protocol import PAPER_RTOL
 
 PIXELS = ("normal", "uniform")
@@ -32,7 +32,7 @@ def line_image(n: int, shear: float = 0.0) -> Array:
     Pixel (u, v) takes the value at (u, v + shear · u), rounded away from zero and wrapped round.
     """
     v, u = _coordinates(n)
-    source = v + float(_checks.exact_real(shear, "shear")) * u
+    source = v + float(checks.exact_real(shear, "shear")) * u
     rounded = np.trunc(source + np.copysign(0.5, source))
     return ((rounded + 1) % n == 0).astype(float)
 
@@ -67,7 +67,7 @@ def reference_atom(transform: ShearletTransform, as_published: bool = True) -> A
         )
     keys = [(cone, REFERENCE_SCALE, 0) for cone in (11, 12)]
     kept = transform.zeros()
-    if not _checks.flag(as_published, "as_published"):
+    if not checks.flag(as_published, "as_published"):
         for key in keys:
             unit = np.zeros(transform.tile_shape(key))
             unit[0, 0] = 1
@@ -82,9 +82,9 @@ def reference_atom(transform: ShearletTransform, as_published: bool = True) -> A
 
 def random_images(shape: tuple[int, ...], count: int, seed: int, pixels: str) -> Iterator[Array]:
     """Standard normal pixels, as the text says, or uniform ones on [0, 1), as the authors drew."""
-    count = _checks.integer(count, "count", minimum=1)
-    generator = np.random.default_rng(_checks.integer(seed, "seed", minimum=0))
-    normal = _checks.choice(pixels, "pixels", PIXELS) == "normal"
+    count = checks.integer(count, "count", minimum=1)
+    generator = np.random.default_rng(checks.integer(seed, "seed", minimum=0))
+    normal = checks.choice(pixels, "pixels", PIXELS) == "normal"
     draw = generator.standard_normal if normal else generator.random
     return (draw(shape) for _ in range(count))
 
@@ -114,7 +114,7 @@ def cartoon_image(n: int) -> Array:
 
 def _coordinates(n: int) -> tuple[Array, Array]:
     """v as a column and u as a row, each from −N/2 to N/2 − 1."""
-    n = _checks.integer(n, "n", minimum=2, even=True)
+    n = checks.integer(n, "n", minimum=2, even=True)
     require_memory(100 * n * n, f"a test image of side {n}")
     steps = np.arange(-n // 2, n // 2)
     return steps[:, None], steps[None, :]

@@ -5,9 +5,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from .._coefficients import twin
-from .._transform import ShearletTransform
-from .._types import Array
+from .._runtime.types import Array
+from .._transform import ShearletTransform, twin
 from ._atoms import Probed, aligned, at_scale, flanking, probed, scales_of
 from ._images import EDGES, edge_images, line_image, ridge_image
 from ._protocol import (

@@ -5,8 +5,8 @@ import math
 import numpy as np
 import scipy.fft
 
+from .._runtime.types import Array
 from .._transform import ShearletTransform
-from .._types import Array
 from ._atoms import aligned, probed, scales_of
 from ._images import reference_atom
 from ._protocol import NotApplicable, Scores, checked_method, not_applicable, side

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Container, Iterable, Sequence
 
-from .._pages import table_lines
+from ._pages import table_lines
 
 
 def rounded(value: float | None, digits: int) -> str:

@@ -6,8 +6,8 @@ from typing import NamedTuple, Protocol, runtime_checkable
 
 import numpy as np
 
-from .. import _checks
-from .._types import Array
+from .._runtime import checks
+from .._runtime.types import Array
 
 METHODS = ("text", "authors", "comparable")
 PAPER_RTOL = 1e-6  # the relative residual at which the paper stops conjugate gradients
@@ -76,7 +76,7 @@ def numbers(scores: Scores) -> dict[str, float]:
 
 
 def checked_method(method: str) -> str:
-    return _checks.choice(method, "method", METHODS)
+    return checks.choice(method, "method", METHODS)
 
 
 def side(shape: Sequence[int]) -> int:

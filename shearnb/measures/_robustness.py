@@ -7,10 +7,9 @@ from functools import partial
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import _checks
-from .._shrinkage import quantize, threshold
-from .._transform import ShearletTransform
-from .._types import Array
+from .._runtime import checks
+from .._runtime.types import Array
+from .._transform import ShearletTransform, quantize, threshold
 from ._atoms import Probed, probed
 from ._images import cartoon_image, gaussian_image
 from ._protocol import Scores, checked_method, norm, not_applicable, relative_error, side
@@ -78,8 +77,8 @@ def approximation(
     A term is one real number, so a complex coefficient is two; the low-pass counts like any band.
     Coefficients are ranked both as they come and for atoms of unit norm, and the better is taken.
     """
-    frame, terms = probed(transform), [_checks.integer(n, "each n", minimum=0) for n in terms]
-    values = cartoon_image(side(frame.shape)) if image is None else _checks.clean(image, "image")
+    frame, terms = probed(transform), [checks.integer(n, "each n", minimum=0) for n in terms]
+    values = cartoon_image(side(frame.shape)) if image is None else checks.clean(image, "image")
     if values.shape != tuple(frame.shape) or np.iscomplexobj(values) or not values.any():
         raise ValueError(f"image must be real, not all zero, and of the shape {frame.shape}")
     errors = _best_terms(frame, values.astype(float), terms)

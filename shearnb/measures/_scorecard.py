@@ -5,7 +5,7 @@ from functools import partial
 
 import numpy as np
 
-from .. import _checks
+from .._runtime import checks
 from .._transform import ShearletTransform
 from ._adapters import Curvelets, PyShearLab, Wavelets
 from ._atoms import Probed, probed
@@ -78,8 +78,8 @@ def scorecard(
     timed : bool
         Include [D6], the only measure that depends on the machine.
     """
-    size = _checks.integer(size, "size", minimum=16, even=True)
-    timed = _checks.flag(timed, "timed")
+    size = checks.integer(size, "size", minimum=16, even=True)
+    timed = checks.flag(timed, "timed")
     builders = _checked_builders(contenders() if transforms is None else transforms)
     built, skipped = {}, {}
     for name, build in builders.items():  # all of them first, so that a mistake shows at once

@@ -6,11 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from .._coefficients import Coefficients
-from .._ppft import ppft_adjoint
-from .._solver import DEFAULT_RTOL, conjugate_gradients
-from .._transform import ShearletTransform
-from .._types import DOUBLE, Array
+from .._fourier import ppft_adjoint
+from .._runtime.types import DOUBLE, Array
+from .._transform import Coefficients, ShearletTransform
+from .._weights import DEFAULT_RTOL, conjugate_gradients
 from ._protocol import Band, DirectionalTransform
 
 Transform = ShearletTransform | DirectionalTransform

@@ -8,7 +8,7 @@ from functools import partial
 import numpy as np
 import scipy.fft
 
-from .. import _checks
+from .._runtime import checks
 from .._transform import ShearletTransform
 from ._images import random_images
 from ._protocol import Scores, slope
@@ -34,8 +34,8 @@ def speed(
             "build must make a transform from a shape, as the class ShearletTransform does; "
             f"got {type(build).__name__}"
         )
-    sizes = [_checks.integer(n, "each size", minimum=2) for n in sizes]
-    repeats = _checks.integer(repeats, "repeats", minimum=1)
+    sizes = [checks.integer(n, "each size", minimum=2) for n in sizes]
+    repeats = checks.integer(repeats, "repeats", minimum=1)
     if len(set(sizes)) < 2:
         raise ValueError(f"sizes must hold at least two different sides, got {sizes}")
     seconds, by_fft = np.empty((2, len(sizes)))

@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .. import _checks
-from .._extras import require
-from .._image_files import read_image
-from .._types import Array
+from .._images import read_image
+from .._runtime import checks
+from .._runtime.extras import require
+from .._runtime.types import Array
 
 SIDE = 512
 
@@ -36,7 +36,7 @@ def load_barbara(path: str | os.PathLike[str] | None) -> Barbara:
             f"{name} has {pixels.shape[0]} rows of {pixels.shape[1]} pixels, but Table 2 needs the "
             f"{SIDE} × {SIDE} Barbara; give no file to use the sporco package's copy"
         )
-    _checks.require_finite(pixels, name)
+    checks.require_finite(pixels, name)
     if np.iscomplexobj(pixels) or np.ptp(grey := _grey(pixels)) == 0:
         raise ValueError(f"{name} is blank or complex, so it is not the photograph Barbara")
     indices = _palette_indices(path)

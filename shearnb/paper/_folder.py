@@ -9,8 +9,8 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from .._atomic import atomic_write
-from .._extras import require
+from .._runtime.atomic import atomic_write
+from .._runtime.extras import require
 from . import _readme
 from ._formats import FORMATS
 from ._table import Cell, Table

@@ -5,8 +5,8 @@ from collections.abc import Callable
 import numpy as np
 
 from .. import measures
+from .._runtime.types import Key
 from .._transform import ShearletTransform
-from .._types import Key
 from ..measures._protocol import Scores, numbers
 from ..measures._shearlets import Toolbox
 from ._published import ONLY_COLUMN, PUBLISHED

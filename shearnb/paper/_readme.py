@@ -5,7 +5,7 @@ from collections.abc import Collection, Mapping
 from importlib import metadata
 
 from .. import __version__
-from .._threads import available_cores
+from .._runtime.threads import available_cores
 from ..measures._markup import escape_markdown, markdown_grid
 from ._figures import CAPTIONS
 from ._formats import FORMATS

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from .._runtime.types import Array
 from .._transform import ShearletTransform
-from .._types import Array
 from ..measures._frame import condition_number
 from ..measures._images import random_images
 from ..measures._protocol import relative_error

@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from .._runtime.types import Array, Key
 from .._transform import ShearletTransform
-from .._types import Array, Key
 from . import _shared
 
 if TYPE_CHECKING:

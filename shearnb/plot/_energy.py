@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 import scipy.linalg
 
-from .._coefficients import Coefficients
-from .._types import Array
+from .._runtime.types import Array
+from .._transform import Coefficients
 from . import _shared
 
 if TYPE_CHECKING:

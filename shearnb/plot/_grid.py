@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING, overload
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import _checks
-from .._grid import Grid
+from .._fourier import Grid
+from .._runtime import checks
+from .._runtime.types import Array
 from .._transform import ShearletTransform
-from .._types import Array
 from . import _shared
 
 if TYPE_CHECKING:
@@ -51,11 +51,11 @@ def grid(
     """
     if isinstance(source, ShearletTransform):
         return _draw_points(source._settings.grid, ax)
-    values = _checks.as_numbers(source, "grid")
+    values = checks.as_numbers(source, "grid")
     layout = Grid.of_array(values.shape)
     if values.ndim > 3:
         raise ValueError(f"grid is a batch of shape {values.shape[:-3]}; index it to draw one")
-    picture = _in_the_plane(np.abs(_checks.clean(values, "grid")), layout)
+    picture = _in_the_plane(np.abs(checks.clean(values, "grid")), layout)
     ax, edge = _shared.axes(ax), layout.n * len(picture) / (len(picture) - 1)
     artist = _shared.show_magnitudes(
         ax, picture, 4 if log else None, extent=(-edge, edge, edge, -edge), origin="upper"

@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 import scipy.ndimage
 
-from .._coefficients import Coefficients, twin
-from .._types import Array, Key
+from .._runtime.types import Array, Key
+from .._transform import Coefficients, twin
 from . import _shared
 
 if TYPE_CHECKING:

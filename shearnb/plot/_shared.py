@@ -6,11 +6,10 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .. import _checks
-from .._coefficients import Coefficients
-from .._extras import require
-from .._transform import ShearletTransform
-from .._types import Array
+from .._runtime import checks
+from .._runtime.extras import require
+from .._runtime.types import Array
+from .._transform import Coefficients, ShearletTransform
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -40,7 +39,7 @@ def checked_coefficients(coefficients: object) -> Coefficients:
         )
     if coefficients.size == 0:
         raise ValueError(f"the batch {coefficients.batch_shape} is empty: there is nothing to draw")
-    _checks.require_finite(coefficients._data, "coefficients")
+    checks.require_finite(coefficients._data, "coefficients")
     return coefficients
 
 

@@ -7,10 +7,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from .._extras import require
-from .._tiling import Tiling
-from .._transform import ShearletTransform
-from .._types import Array, Key
+from .._runtime.extras import require
+from .._runtime.types import Array, Key
+from .._transform import ShearletTransform, Tiling
 from . import _shared
 
 if TYPE_CHECKING:

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ... import plot
-from ..._ppft import grid_frequencies
+from ..._fourier import grid_frequencies
 from ..._transform import ShearletTransform
 from ...plot._shared import BLUE, ORANGE, label_frequency_plane
 from ._layout import new_figure, point_up

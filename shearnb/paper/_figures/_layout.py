@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any
 
-from ..._types import Array
+from ..._runtime.types import Array
 from ...plot._shared import matplotlib
 
 if TYPE_CHECKING:

@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ... import plot
-from ..._ppft import ppft
-from ..._types import Array
+from ..._fourier import ppft
+from ..._runtime.types import Array
 from ...measures import edge_images, line_image
 from ...plot._shared import add_colorbar, show_magnitudes
 from ._layout import centred, new_figure, point_up

@@ -1,0 +1,29 @@
+"""FFT plans, chirps, the fractional Fourier transform, and the pseudo-polar grid and transform."""
+
+from .chirps import adjoint_of, as_plan, chirp_tables, plan_frft
+from .fft_plan import FFTPlan
+from .fractional import apply_frft, frft
+from .grid import CONES, Grid
+from .pseudo_polar import adjoint_of_arrays, checked_plan, grid_frequencies, ppft, ppft_adjoint
+from .pseudo_polar_plan import PPFTPlan, as_gains, plan_bytes, ppft_plan
+
+__all__ = [
+    "CONES",
+    "FFTPlan",
+    "Grid",
+    "PPFTPlan",
+    "adjoint_of",
+    "adjoint_of_arrays",
+    "apply_frft",
+    "as_gains",
+    "as_plan",
+    "checked_plan",
+    "chirp_tables",
+    "frft",
+    "grid_frequencies",
+    "plan_bytes",
+    "plan_frft",
+    "ppft",
+    "ppft_adjoint",
+    "ppft_plan",
+]

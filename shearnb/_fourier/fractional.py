@@ -1,0 +1,60 @@
+"""The fractional Fourier transform."""
+
+from fractions import Fraction
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._kernels.frft import Chirps, transform_columns
+from .._runtime import checks
+from .._runtime.buffers import pack, panel_shape, scratch, unpack, work_panel
+from .._runtime.cache import cached
+from .._runtime.types import Array, DType, complex_type, precision_of
+from .chirps import plan_frft
+
+
+class _Plan:
+    def __init__(self, length: int, alpha: Fraction, precision: DType) -> None:
+        centred = range(-(length // 2), length - length // 2)
+        self.chirps = plan_frft(alpha, centred, centred, precision)
+        self.nbytes = 4 * self.chirps.spectrum.nbytes
+
+
+_plan = cached(_Plan)
+
+
+def frft(x: ArrayLike, alpha: float | Fraction) -> Array:
+    """The centred fractional Fourier transform along the last axis.
+
+    y(k) = Σⱼ x(j) exp(−2πi j k α), where j and k count from −⌊n/2⌋. With α = 1/n this is the
+    centred DFT. The adjoint is the transform with −α.
+
+    Parameters
+    ----------
+    x : array, shape (..., n)
+    alpha : float or fractions.Fraction
+        Any real fraction.
+
+    Returns
+    -------
+    complex array, shape (..., n)
+    """
+    fraction = checks.exact_real(alpha, "alpha")
+    signals = checks.clean(x, "x")
+    if signals.ndim == 0 or signals.shape[-1] == 0:
+        raise ValueError(f"x must have at least one point on its last axis, got {signals.shape}")
+    plan = _plan(signals.shape[-1], fraction, precision_of(signals.dtype))
+    return apply_frft(plan.chirps, signals)
+
+
+def apply_frft(chirps: Chirps, signals: Array) -> Array:
+    """Run a planned transform along the last axis."""
+    n_in, n_out, precision = len(chirps.before), len(chirps.after), precision_of(signals.dtype)
+    columns = signals.reshape(-1, n_in).T
+    shape = panel_shape(max(n_in, n_out), columns.shape[1], precision)
+    panels = scratch("panels", shape, precision)
+    pack(columns, panels)
+    transform_columns(panels, chirps, work_panel(chirps.schedule.size, precision))
+    result = np.empty((*signals.shape[:-1], n_out), complex_type(precision))
+    unpack(panels, result.reshape(-1, n_out).T)
+    return result

@@ -1,0 +1,102 @@
+"""The pseudo-polar grid, and the *halves* in which the kernels keep it.
+
+A grid array is indexed ``[sector, k + RN/2, ℓ + N/2]``. Its halves are the rows k ≥ 0 of both
+sectors (cones 11 and 21), then the rows k ≤ 0 (cones 12 and 22), each by increasing |k| and stored
+as panels. Row −k of a real image's grid is the conjugate of row k, so it has two halves, not four.
+"""
+
+from dataclasses import dataclass
+from fractions import Fraction
+
+import numpy as np
+
+from .._runtime import checks
+from .._runtime.buffers import pack, panel_shape, scratch, unpack
+from .._runtime.threads import run_all, useful_workers
+from .._runtime.types import Array, DType, complex_type
+
+CONES = (11, 21, 12, 22)  # in the order of the halves
+
+
+@dataclass(frozen=True)
+class Grid:
+    """The grid Ω_R of an N × N image, with n = N and oversampling = R."""
+
+    n: int
+    oversampling: int
+
+    @classmethod
+    def checked(cls, n: int, oversampling: int) -> "Grid":
+        return cls(checks.integer(n, "n", minimum=2, even=True), checks.oversampling(oversampling))
+
+    @classmethod
+    def of_array(cls, shape: tuple[int, ...]) -> "Grid":
+        if len(shape) >= 3 and shape[-3] == 2:
+            rows, n = shape[-2] - 1, shape[-1] - 1
+            if n > 0 and rows > 0 and n % 2 == 0 and rows % (2 * n) == 0:
+                return cls(n, rows // n)
+        raise ValueError(
+            f"grid must have shape (..., 2, R*N + 1, N + 1) with even R and N, as ppft returns "
+            f"it; got {shape}"
+        )
+
+    @property
+    def k_max(self) -> int:
+        return self.oversampling * self.n // 2
+
+    @property
+    def shape(self) -> tuple[int, int, int]:
+        return 2, 2 * self.k_max + 1, self.n + 1
+
+    @property
+    def half_size(self) -> int:
+        return (self.k_max + 1) * (self.n + 1)
+
+    @property
+    def default_m0(self) -> Fraction:
+        return Fraction(2 * (2 * self.k_max + 1), self.oversampling)
+
+    def frequencies(self) -> tuple[Array, Array]:
+        """(ωx, ωy) of every entry of a grid array."""
+        radius = np.arange(-self.k_max, self.k_max + 1)[:, None] * (2 / self.oversampling)
+        across = -radius * np.linspace(-1, 1, self.n + 1)
+        along = np.broadcast_to(radius, across.shape)
+        return np.stack([across, along]), np.stack([along, across])
+
+    def new_halves(self, precision: DType, *, real: bool) -> Array:
+        """Uninitialised halves, in scratch memory."""
+        shape = panel_shape(self.k_max + 1, self.n + 1, precision)
+        return scratch("halves", (2 if real else 4, *shape), precision)
+
+    def half(self, halves: Array, h: int) -> Array:
+        """One half as a new array, indexed [|k|, ℓ + N/2]."""
+        rows = np.empty((self.k_max + 1, self.n + 1), complex_type(halves.dtype))
+        unpack(halves[h], rows)
+        return rows
+
+    def join(self, halves: Array, k_max: int, workers: int | None = 1) -> Array:
+        """The rows |k| ≤ k_max, as a new grid array."""
+        rows = np.empty((2, 2 * k_max + 1, self.n + 1), complex_type(halves.dtype))
+        self.join_into(halves, rows, workers)
+        return rows
+
+    def join_into(self, halves: Array, rows: Array, workers: int | None = 1) -> None:
+        real, centre = len(halves) == 2, rows.shape[1] // 2
+
+        def copy(sector: int) -> None:
+            negative = halves[sector if real else sector + 2]
+            unpack(negative, rows[sector, centre::-1], conjugate=real)
+            unpack(halves[sector], rows[sector, centre:])
+
+        run_all(copy, range(2), useful_workers(workers, rows.size // 4))
+
+    def split_into(self, rows: Array, halves: Array, workers: int | None = 1) -> None:
+        """Undo `join_into`. Two halves get the part of the rows that a real image can have."""
+        if len(halves) == 2:
+            rows = (rows + rows[:, ::-1].conj()) / 2
+        centre = rows.shape[1] // 2
+
+        def copy(h: int) -> None:
+            pack(rows[h % 2, centre :: 1 if h < 2 else -1], halves[h])
+
+        run_all(copy, range(len(halves)), useful_workers(workers, rows.size // 4))

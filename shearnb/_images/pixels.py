@@ -1,0 +1,56 @@
+"""What the readers of all image formats have in common."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from .._runtime.memory import LIMIT_VARIABLE, TooLargeError, memory_limit
+from .._runtime.types import Array
+
+ORIENTATION_TAG = 274
+_COPIES = 3  # the decoder's, the array and its upright copy
+
+
+class UnsupportedError(ValueError):
+    """A sound file that is not one readable image. The message goes on from the file's name."""
+
+
+def chosen_page(count: int, page: int | None) -> int:
+    if page is None and count > 1:
+        raise UnsupportedError(
+            f"holds {count} images; choose one of 0 to {count - 1} with --page (page= in Python)"
+        )
+    if (page or 0) >= count:
+        raise UnsupportedError(f"has no page {page}: it holds {count} image(s), counted from 0")
+    return page or 0
+
+
+def require_room(shape: tuple[int, ...], bytes_each: int) -> None:
+    nbytes, limit = _COPIES * math.prod(shape) * bytes_each, memory_limit()
+    if nbytes > limit:
+        raise TooLargeError(
+            f"declares an image of shape {shape}, which takes about {nbytes:,} bytes to read, and "
+            f"the limit is {limit / 1e9:,.1f} GB; crop it, or set another with {LIMIT_VARIABLE}"
+        )
+
+
+def upright(pixels: Array, orientation: Any) -> Array:
+    """Apply an EXIF or TIFF orientation, 1 to 8. Viewers ignore any other value."""
+    if orientation in (5, 6, 7, 8):
+        pixels = pixels.swapaxes(0, 1)
+    if orientation in (2, 3, 6, 7):
+        pixels = pixels[:, ::-1]
+    return pixels[::-1] if orientation in (3, 4, 7, 8) else pixels
+
+
+def fewest_channels(colours: Array) -> Array:
+    """Looked-up palette colours, as grey if all are grey and without alpha if all are opaque."""
+    keep = [0] if (colours[..., 1:3] == colours[..., :1]).all() else [0, 1, 2]
+    if colours.shape[-1] == 4 and colours[..., 3].min() < np.iinfo(colours.dtype).max:
+        keep.append(3)
+    return colours[..., 0] if keep == [0] else colours[..., keep]
+
+
+def other_colour_space(name: str) -> UnsupportedError:
+    return UnsupportedError(f"holds {name} colours; save it as RGB or grey in an image editor")

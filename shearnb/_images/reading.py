@@ -1,0 +1,129 @@
+"""Reading an image file, whose format is told from its first bytes and not from its name."""
+
+import logging
+import os
+import re
+import stat
+import threading
+import warnings
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import BinaryIO
+
+import numpy as np
+
+from .._runtime import checks
+from .._runtime.memory import TooLargeError
+from .._runtime.types import Array
+from .pixels import UnsupportedError, chosen_page, require_room
+from .raster import read_raster
+from .tiff import read_tiff
+
+Reader = Callable[[BinaryIO, int | None], Array]
+
+
+def read_image(path: str | os.PathLike[str], *, page: int | None = None) -> Array:
+    """The pixels of a PNG, JPEG, GIF, TIFF, BMP, WebP or .npy file, upright and in its own type.
+
+    All but .npy need the `images` extra. Palettes are looked up, and nothing is scaled to [0, 1].
+
+    Parameters
+    ----------
+    page : int, optional
+        Which image to read, counted from 0, of a stack or an animation.
+
+    Returns
+    -------
+    array, shape (height, width) or (height, width, channels)
+        The channels are grey and alpha, RGB, or RGB and alpha.
+    """
+    name = repr(os.fspath(path))
+    page = None if page is None else checks.integer(page, "page", minimum=0)
+    if not stat.S_ISREG(os.stat(path).st_mode):
+        raise OSError(f"cannot read {name}: it is a folder, pipe or device, and not a file")
+    with open(path, "rb") as file:
+        try:
+            kind, reader = _identify(file.read(16))
+            file.seek(0)
+            with _strict_and_quiet():
+                pixels = reader(file, page)
+        except (UnsupportedError, TooLargeError) as error:
+            public = TooLargeError if isinstance(error, TooLargeError) else ValueError
+            raise public(f"{name} {error}") from None
+        except (ImportError, MemoryError):
+            raise
+        except Exception as error:  # decoders raise every kind of error for bad data
+            raise ValueError(
+                f"{name} starts as a {kind} file but is cut off or damaged ({error}); "
+                "copy or save it again"
+            ) from error
+    return np.require(pixels, pixels.dtype.newbyteorder("="), ["C", "W"])
+
+
+def _identify(start: bytes) -> tuple[str, Reader]:
+    signatures: list[tuple[bytes, str, Reader]] = [
+        (rb"\x89PNG", "PNG", read_raster),
+        (rb"\xff\xd8\xff", "JPEG", read_raster),
+        (rb"GIF8[79]a", "GIF", read_raster),
+        (rb"BM....\0\0\0\0", "BMP", read_raster),
+        (rb"RIFF....WEBP", "WebP", read_raster),
+        (rb"II[*+]\0|MM\0[*+]", "TIFF", read_tiff),
+        (rb"\x93NUMPY", ".npy", _read_npy),
+    ]
+    for signature, kind, reader in signatures:
+        if re.match(signature, start, re.DOTALL):
+            return kind, reader
+    if not start:
+        raise UnsupportedError("is empty; copy or save it again")
+    if start.startswith(b"PK"):
+        raise UnsupportedError(
+            "is a zip or .npz archive, not an image; saved coefficients are read by "
+            "'shearnb reconstruct' or shearnb.load"
+        )
+    kinds = ", ".join(kind for _, kind, _ in signatures)
+    raise UnsupportedError(f"is in none of the formats {kinds}; convert it to one of them")
+
+
+def _read_npy(file: BinaryIO, page: int | None) -> Array:
+    npy = np.lib.format
+    old = npy.read_magic(file) == (1, 0)
+    shape, _, dtype = (npy.read_array_header_1_0 if old else npy.read_array_header_2_0)(file)
+    if dtype.kind not in "biufc":
+        held = "pickled objects, which are unsafe to load" if dtype.hasobject else f"{dtype} values"
+        raise UnsupportedError(f"holds {held}; save a plain array of numbers")
+    if len(shape) not in (2, 3, 4) or 0 in shape or (len(shape) == 4 and shape[-1] > 4):
+        raise UnsupportedError(
+            f"holds an array of shape {shape}; an image is (height, width) or (height, width, "
+            "1 to 4 channels), with at least one pixel"
+        )
+    is_stack = len(shape) == 4 or (len(shape) == 3 and shape[-1] > 4)
+    index = chosen_page(shape[0] if is_stack else 1, page)
+    require_room(shape[is_stack:], dtype.itemsize)
+    stored = np.load(file.name, mmap_mode="r")  # mapped, so that a large stack is not read whole
+    return np.array(stored[index] if is_stack else stored)
+
+
+@contextmanager
+def _strict_and_quiet() -> Iterator[None]:
+    """Drop the readers' remarks on odd metadata, and raise the errors that they would only log."""
+    thread, errors = threading.get_ident(), []
+
+    def let_through(record: logging.LogRecord) -> bool:
+        if threading.get_ident() != thread:
+            return True
+        if record.levelno >= logging.ERROR and "TiffTag" not in record.getMessage():
+            errors.append(record.getMessage())
+        return False
+
+    loggers = [logging.getLogger(name) for name in ("tifffile", "imagecodecs")]
+    for logger in loggers:
+        logger.addFilter(let_through)
+    try:
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", module=r"PIL\.")
+            yield
+    finally:
+        for logger in loggers:
+            logger.removeFilter(let_through)
+    if errors:
+        raise ValueError(errors[0])

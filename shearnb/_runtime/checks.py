@@ -1,0 +1,116 @@
+"""Turning what users pass into clean values, or into errors that name the cause and the fix."""
+
+import math
+import numbers
+from collections.abc import Collection
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .memory import require_memory
+from .types import Array, DType
+
+
+def as_numbers(values: ArrayLike, name: str) -> Array:
+    """View `values` as a numeric array, without copying or reading an array's contents."""
+    if np.ma.isMaskedArray(values) and np.ma.is_masked(values):
+        raise ValueError(
+            f"{name} has {np.ma.count_masked(values)} masked values, and the transform needs all "
+            f"of them; fill them first, for instance with {name}.filled({name}.mean())"
+        )
+    try:
+        array = np.asarray(values)
+    except ValueError as error:
+        raise ValueError(f"{name} is not rectangular: its rows differ in length") from error
+    if array.dtype.kind not in "biufc":
+        got = type(values).__name__ if array.ndim == 0 else f"dtype {array.dtype}"
+        raise TypeError(f"{name} must be an array of numbers, got {got}")
+    return array
+
+
+def working_type(dtype: DType) -> DType:
+    """Single precision for float16, float32 and complex64; double for everything else."""
+    if dtype.kind == "c":
+        return np.dtype(np.complex64 if dtype.itemsize <= 8 else np.complex128)
+    return np.dtype(np.float32 if dtype.kind == "f" and dtype.itemsize <= 4 else np.float64)
+
+
+def clean(values: ArrayLike, name: str) -> Array:
+    """A contiguous, finite array of the working type. It may be the input: do not write to it."""
+    array = as_numbers(values, name)
+    dtype = working_type(array.dtype)
+    require_memory(array.size * dtype.itemsize, f"{name} of shape {array.shape}")
+    array = np.require(array, dtype, ["C", "A", "W", "E"])
+    require_finite(array, name)
+    return array
+
+
+def require_finite(array: Array, name: str) -> None:
+    finite = np.isfinite(array)
+    if not finite.all():
+        first = tuple(int(i) for i in np.unravel_index(np.argmin(finite), array.shape))
+        raise ValueError(
+            f"{name} must be finite, but NaN or infinity stands at {np.sum(~finite)} of its "
+            f"{array.size} entries, first at {first}; replace them, e.g. with numpy.nan_to_num"
+        )
+
+
+def colour_hint(shape: tuple[int, ...]) -> str:
+    """Advice to append to an error about a shape that looks like a colour image's."""
+    if len(shape) < 3 or shape[-1] not in (1, 2, 3, 4):
+        return ""
+    return (
+        ". This looks like a colour image: convert it to grey (image[..., :3].mean(axis=-1)), or "
+        "move the channels to the front (numpy.moveaxis(image, -1, 0)) to transform each of them"
+    )
+
+
+def integer(value: Any, name: str, *, minimum: int, even: bool = False) -> int:
+    if isinstance(value, bool) or not isinstance(value, numbers.Integral):
+        raise TypeError(f"{name} must be an integer, got {value!r}")
+    if int(value) < minimum or (even and int(value) % 2):
+        rule = f"{'even and ' if even else ''}at least {minimum}"
+        raise ValueError(f"{name} must be {rule}, got {value}")
+    return int(value)
+
+
+def oversampling(value: Any) -> int:
+    return integer(value, "oversampling", minimum=2, even=True)
+
+
+def workers(value: Any) -> int | None:
+    return None if value is None else integer(value, "workers", minimum=1)
+
+
+def exact_real(value: Any, name: str) -> Fraction:
+    """The exact value of a finite real number."""
+    if isinstance(value, np.ndarray) and value.ndim == 0:
+        value = value.item()
+    if isinstance(value, bool) or not isinstance(value, numbers.Real):
+        raise TypeError(f"{name} must be a real number, got {value!r}")
+    if isinstance(value, numbers.Rational):
+        return Fraction(int(value.numerator), int(value.denominator))
+    if not math.isfinite(value):
+        raise ValueError(f"{name} must be finite, got {value}")
+    return Fraction(float(value))
+
+
+def positive(value: Any, name: str, *, or_zero: bool = False) -> float:
+    number = float(exact_real(value, name))
+    if number < 0 or (number == 0 and not or_zero):
+        raise ValueError(f"{name} must be {'zero or ' if or_zero else ''}positive, got {value}")
+    return number
+
+
+def flag(value: Any, name: str) -> bool:
+    if not isinstance(value, bool | np.bool_):
+        raise TypeError(f"{name} must be True or False, got {value!r}")
+    return bool(value)
+
+
+def choice(value: Any, name: str, options: Collection[str]) -> str:
+    if not isinstance(value, str) or value not in options:
+        raise ValueError(f"{name} must be one of {', '.join(map(repr, options))}; got {value!r}")
+    return value

@@ -1,0 +1,111 @@
+"""The checked options that define a transform: all that a pickle or a saved file needs."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, fields
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from .. import _weights
+from .._fourier import Grid
+from .._runtime import checks
+from .._runtime.types import Array
+from ..windows import RAMPS
+from .tiling import all_scales
+
+
+@dataclass(frozen=True, eq=False)
+class Settings:
+    shape: tuple[int, int]
+    oversampling: int
+    weights: str | Array | None
+    nu: str
+    n_scales: int
+    dilation: int
+    tight: bool
+
+    @classmethod
+    def checked(cls, shape: Any, **options: Any) -> "Settings":
+        shape, oversampling = _checked_shape(shape), checks.oversampling(options["oversampling"])
+        grid, weights = _grid(shape, oversampling), options["weights"]
+        if isinstance(weights, str):
+            checks.choice(weights, "weights", _weights.DESIGNS)
+        elif weights is not None:
+            weights = _weights.checked_array(weights, grid)
+        dilation = checks.integer(options["dilation"], "dilation", minimum=2)
+        if dilation not in (2, 4):
+            raise ValueError(f"dilation must be 4 (the paper's) or 2 (dyadic), got {dilation}")
+        most, n_scales = len(all_scales(grid, dilation)), options["n_scales"]
+        n_scales = most if n_scales is None else checks.integer(n_scales, "n_scales", minimum=1)
+        if n_scales > most:
+            raise ValueError(f"n_scales must be at most {most} for this grid, got {n_scales}")
+        nu, tight = (
+            checks.choice(options["nu"], "nu", RAMPS),
+            checks.flag(options["tight"], "tight"),
+        )
+        return cls(shape, oversampling, weights, nu, n_scales, dilation, tight)
+
+    @property
+    def grid(self) -> Grid:
+        return _grid(self.shape, self.oversampling)
+
+    @cached_property
+    def compact_weights(self) -> Array:
+        """The weights' values: a quadrant if they have every symmetry, else a grid array."""
+        return _weights.compact(self.weights, self.grid)
+
+    def adopt_weights(self, values: Array) -> None:
+        """Use these values, from a file, in place of a new fit that might round differently."""
+        self.__dict__["compact_weights"] = values
+
+    def as_dict(self) -> dict[str, Any]:
+        return {field.name: getattr(self, field.name) for field in fields(self)}
+
+    def describe(self, names: Sequence[str] | None = None) -> str:
+        shown = {
+            name: value for name, value in self.as_dict().items() if not names or name in names
+        }
+        return ", ".join(
+            f"{name}={'<array>' if isinstance(value, np.ndarray) else repr(value)}"
+            for name, value in shown.items()
+        )
+
+    def require_same(self, other: "Settings") -> None:
+        """Refuse coefficients that were made with `other`, unless it is the same transform."""
+        if other is self:
+            return
+        theirs = other.as_dict()
+        names = [name for name, value in self.as_dict().items() if not _equal(value, theirs[name])]
+        if names:
+            raise ValueError(
+                f"these coefficients come from another transform: they have "
+                f"{other.describe(names)} where {self.describe(names)} is expected. "
+                "Their own transform is their .transform attribute"
+            )
+
+
+def _equal(a: Any, b: Any) -> bool:
+    if isinstance(a, np.ndarray) and isinstance(b, np.ndarray):
+        return np.array_equal(a, b)
+    return type(a) is type(b) and bool(a == b)
+
+
+def _grid(shape: tuple[int, int], oversampling: int) -> Grid:
+    """The grid of the smallest even square that holds the image."""
+    return Grid(max(shape) + max(shape) % 2, oversampling)
+
+
+def _checked_shape(shape: Any) -> tuple[int, int]:
+    if isinstance(shape, np.ndarray) and shape.ndim == 1:
+        shape = shape.tolist()
+    if not isinstance(shape, tuple | list):
+        got = "an image; pass image.shape" if hasattr(shape, "shape") else repr(shape)
+        raise TypeError(f"shape must be a pair (height, width), got {got}")
+    if len(shape) != 2:
+        hint = checks.colour_hint(tuple(shape))
+        if not hint and len(shape) > 2:
+            hint = ". For a stack of images pass shape[-2:]; forward accepts leading axes"
+        raise ValueError(f"shape must be a pair (height, width), got {tuple(shape)}{hint}")
+    height, width = (checks.integer(side, "each side of shape", minimum=1) for side in shape)
+    return height, width

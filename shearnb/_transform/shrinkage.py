@@ -1,0 +1,91 @@
+"""Thresholding and quantising coefficients. The low-pass is left alone unless asked for."""
+
+from typing import Any, overload
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._runtime import checks
+from .._runtime.types import Array
+from .coefficients import Coefficients
+
+
+@overload
+def threshold(
+    c: Coefficients, value: float | Coefficients, *, mode: str = ..., lowpass: bool = ...
+) -> Coefficients: ...
+@overload
+def threshold(c: ArrayLike, value: float, *, mode: str = ..., lowpass: bool = ...) -> Array: ...
+
+
+def threshold(c: Any, value: Any, *, mode: str = "hard", lowpass: bool = False) -> Any:
+    """Zero what is smaller in modulus than `value`; in soft mode, also shrink the rest by it.
+
+    Parameters
+    ----------
+    c : Coefficients or array
+    value : float, or Coefficients with a threshold for each coefficient
+    mode : {"hard", "soft"}
+    lowpass : bool
+        Whether to threshold the low-pass too.
+    """
+    checks.choice(mode, "mode", ("hard", "soft"))
+    if isinstance(value, Coefficients) and isinstance(c, Coefficients):
+        c.transform._settings.require_same(value.transform._settings)
+        if value.dtype.kind == "c" or not np.all(value._data >= 0):
+            raise ValueError(
+                "value must hold real thresholds that are not negative; use abs(value)"
+            )
+        if c.is_real != value.is_real:
+            c, value = c.to_complex(), value.to_complex()
+        level = value._data
+    else:
+        level = checks.positive(value, "value", or_zero=True)
+    data = _data_of(c)
+    modulus = np.abs(data)
+    if mode == "hard":
+        return _result(c, data * (modulus >= level), lowpass)
+    kept = np.maximum(modulus - level, 0).astype(modulus.dtype, copy=False)
+    return _result(c, data * (kept / np.where(modulus > 0, modulus, 1)), lowpass)
+
+
+def keep_largest(c: Coefficients, n: int) -> Coefficients:
+    """Keep the low-pass and, for each image, the n tile coefficients of largest modulus.
+
+    The coefficients of a real image come in twins, which count as two; an odd n is rounded down.
+    """
+    if not isinstance(c, Coefficients):
+        raise TypeError(f"c must be Coefficients, got {type(c).__name__}")
+    kept = checks.integer(n, "n", minimum=0) // (2 if c.is_real else 1)
+    result = c._like(_data_of(c).copy())
+    tiles = result._tiles
+    dropped = tiles.shape[-1] - kept
+    if dropped > 0:
+        smallest = np.argpartition(np.abs(tiles), dropped - 1, axis=-1)[..., :dropped]
+        np.put_along_axis(tiles, smallest, 0, axis=-1)
+    return result
+
+
+@overload
+def quantize(c: Coefficients, step: float, *, lowpass: bool = ...) -> Coefficients: ...
+@overload
+def quantize(c: ArrayLike, step: float, *, lowpass: bool = ...) -> Array: ...
+
+
+def quantize(c: Any, step: float, *, lowpass: bool = False) -> Any:
+    """Round real and imaginary parts to the nearest multiple of `step`."""
+    step = checks.positive(step, "step")
+    return _result(c, np.round(_data_of(c) / step) * step, lowpass)
+
+
+def _data_of(c: Any) -> Array:
+    return checks.clean(c._data if isinstance(c, Coefficients) else c, "coefficients")
+
+
+def _result(c: Any, data: Array, lowpass: bool) -> Any:
+    if not isinstance(c, Coefficients):
+        return data
+    result = c._like(data)
+    if not checks.flag(lowpass, "lowpass"):
+        result.lowpass = c.lowpass
+    return result

@@ -1,0 +1,340 @@
+"""The fast digital shearlet transform, S = W √w P."""
+
+from __future__ import annotations
+
+import math
+from typing import TYPE_CHECKING, Any, Literal, overload
+
+import numpy as np
+from numpy.typing import ArrayLike, DTypeLike
+
+from .. import _weights
+from .._fourier import plan_bytes
+from .._runtime import checks
+from .._runtime.memory import require_memory
+from .._runtime.recycling import recycled_empty
+from .._runtime.types import DOUBLE, Array, DType, Key, complex_type, precision_of
+from .._weights import Solver, SolverInfo
+from .coefficients import Coefficients
+from .linear_operator import linear_operator
+from .operators import Operators
+from .settings import Settings
+from .tiling import Tiling
+
+if TYPE_CHECKING:
+    from scipy.sparse.linalg import LinearOperator
+
+_LEAST_BYTES = 128  # for each point of a half: 64 of coefficients, 16 of grid, 48 of plans
+
+
+class ShearletTransform:
+    """The digital shearlet transform S = W √w P for images of one shape.
+
+    P is the pseudo-polar Fourier transform, w weighs its grid so that P* w P is nearly the
+    identity, and W cuts the grid into windowed tiles and takes each one's inverse DFT.
+    One object may be shared between threads and processes.
+
+    Parameters
+    ----------
+    shape : (int, int)
+        Height and width. The image is embedded in the smallest even square, of side N.
+    oversampling : even int
+        R, the number of radial samples per pixel. There are about 8.3 R N² coefficients.
+    weights : {"choice1", "choice2", "choice3", "tuned"}, None or array of shape (2, RN+1, N+1)
+        See `grid_weights`. None leaves the grid unweighted.
+    nu : {"quadratic", "septic", "smooth"}
+        The ramp ν of the windows: the paper's C¹ one, a C³ one or a C^∞ one.
+    n_scales : int, optional
+        Keep only this many of the finest scales; the low-pass takes the rest.
+    dilation : {4, 2}
+        The ratio between scales. With 2, scale j has shears up to 2^⌊j/2⌋ in place of 2ʲ.
+    tight : bool
+        Use S (P* w P)^(−1/2), an exact Parseval frame: its adjoint is its inverse.
+    workers : int, optional
+        The most threads to use; by default one for each core. Results do not depend on it.
+    """
+
+    def __init__(
+        self,
+        shape: tuple[int, ...],
+        *,
+        oversampling: int = 8,
+        weights: str | ArrayLike | None = "choice1",
+        nu: str = "quadratic",
+        n_scales: int | None = None,
+        dilation: int = 4,
+        tight: bool = False,
+        workers: int | None = None,
+    ) -> None:
+        settings = Settings.checked(
+            shape,
+            oversampling=oversampling,
+            weights=weights,
+            nu=nu,
+            n_scales=n_scales,
+            dilation=dilation,
+            tight=tight,
+        )
+        self._plan(settings, checks.workers(workers))
+
+    @classmethod
+    def _from_settings(cls, settings: Settings) -> ShearletTransform:
+        transform = cls.__new__(cls)
+        transform._plan(settings, None)
+        return transform
+
+    def _plan(self, settings: Settings, workers: int | None) -> None:
+        self._settings, self._workers = settings, workers
+        # The least that any use needs: a fit, or one image in single precision.
+        least = max(_weights.fit_bytes(settings.grid), _LEAST_BYTES * settings.grid.half_size)
+        require_memory(least, f"a transform with {settings.describe(['shape', 'oversampling'])}")
+        self._tiling = Tiling(settings.grid, settings.nu, settings.dilation, settings.n_scales)
+        self._operators = Operators(settings, self._tiling, self._workers)
+        self._operators.prepare()
+
+    def forward(self, image: ArrayLike) -> Coefficients:
+        """S image = W √w P image, for an array of shape (..., height, width).
+
+        The coefficients follow the image's precision. A real image needs half of the work.
+        """
+        images = self._checked_images(image)
+        operators, precision = self._operators, precision_of(images.dtype)
+        result = self._empty(images.shape[:-2], precision, real=images.dtype.kind == "f")
+        for index in np.ndindex(images.shape[:-2]):
+            grid = operators.weighted_ppft(operators.tighten(images[index]))
+            operators.windowing(precision).analyse(grid, result._data[index], self._workers)
+        return result
+
+    def adjoint(self, coefficients: Coefficients) -> Array:
+        """S* c = P* √w W* c, of shape (..., height, width); real if c is that of a real image."""
+        data = self._checked_data(coefficients)
+        operators, precision = self._operators, precision_of(data.dtype)
+        dtype = precision if coefficients.is_real else data.dtype
+        images = np.empty(data.shape[:-1] + self.shape, dtype)
+        with np.errstate(invalid="ignore"):
+            for index in np.ndindex(data.shape[:-1]):
+                grid = operators.windowing(precision).synthesise(data[index], self._workers)
+                images[index] = operators.tighten(operators.weighted_ppft_adjoint(grid))
+        _require_finite_source(images, data)
+        return images
+
+    @overload
+    def inverse(
+        self,
+        coefficients: Coefficients,
+        *,
+        rtol: float | None = ...,
+        maxiter: int = ...,
+        x0: ArrayLike | None = ...,
+        return_info: Literal[False] = ...,
+    ) -> Array: ...
+
+    @overload
+    def inverse(
+        self,
+        coefficients: Coefficients,
+        *,
+        rtol: float | None = ...,
+        maxiter: int = ...,
+        x0: ArrayLike | None = ...,
+        return_info: Literal[True],
+    ) -> tuple[Array, SolverInfo]: ...
+
+    def inverse(
+        self,
+        coefficients: Coefficients,
+        *,
+        rtol: float | None = None,
+        maxiter: int = 500,
+        x0: ArrayLike | None = None,
+        return_info: bool = False,
+    ) -> Array | tuple[Array, SolverInfo]:
+        """The image x that minimises ‖S x − c‖, from S* S x = S* c by conjugate gradients.
+
+        Issues a `ConvergenceWarning` if it stops short. A tight frame needs no steps.
+
+        Parameters
+        ----------
+        rtol : float, optional
+            The relative residual to reach: by default 1e-12, or 1e-6 in single precision.
+        maxiter : int
+            The most steps to take.
+        x0 : array, optional
+            A first guess.
+        return_info : bool
+            Also return a `SolverInfo`, with the steps taken and the residual reached.
+        """
+        solver = Solver(rtol, maxiter, x0, self._workers)
+        images, info = self.adjoint(coefficients), SolverInfo(0, 0.0, True)
+        if not self.tight:
+            images, info = solver.solve(self._operators.gram, images)
+        return (images, info) if return_info else images
+
+    def window(self, grid: ArrayLike) -> Coefficients:
+        """W grid: the windowing alone, a Parseval frame for arrays (..., 2, RN + 1, N + 1)."""
+        values, layout = checks.as_numbers(grid, "grid"), self._settings.grid
+        if values.shape[-3:] != layout.shape:
+            raise ValueError(f"grid must end in the shape {layout.shape}, got {values.shape}")
+        batch, precision = values.shape[:-3], precision_of(checks.working_type(values.dtype))
+        self._require_memory(batch, precision, real=False)
+        values, result = checks.clean(values, "grid"), self._empty(batch, precision, real=False)
+        for index in np.ndindex(batch):
+            halves = layout.new_halves(precision, real=False)
+            layout.split_into(values[index], halves, self._workers)
+            self._operators.windowing(precision).analyse(halves, result._data[index], self._workers)
+        return result
+
+    def window_adjoint(self, coefficients: Coefficients) -> Array:
+        """W* c, a grid array. It undoes `window`."""
+        data, layout = self._checked_data(coefficients), self._settings.grid
+        windowing = self._operators.windowing(precision_of(data.dtype))
+        grids = np.empty(data.shape[:-1] + layout.shape, data.dtype)
+        with np.errstate(invalid="ignore"):
+            for index in np.ndindex(data.shape[:-1]):
+                halves = windowing.synthesise(data[index], self._workers)
+                layout.join_into(halves, grids[index], self._workers)
+        _require_finite_source(grids, data)
+        return grids
+
+    def gram(self, image: ArrayLike) -> Array:
+        """S* S image, as one convolution: P* w P image, or the image itself in a tight frame."""
+        images = self._checked_images(image, copies=0)
+        result = images.copy()
+        if not self.tight:
+            for index in np.ndindex(images.shape[:-2]):
+                result[index] = self._operators.apply_gram(images[index])
+        return result
+
+    def frame_bounds(self, *, rtol: float = 1e-4) -> tuple[float, float]:
+        """The best A, B with A ‖x‖² ≤ ‖S x‖² ≤ B ‖x‖²: the extreme eigenvalues of S* S."""
+        rtol = checks.positive(rtol, "rtol")
+        return (1.0, 1.0) if self.tight else self._operators.gram_bounds(rtol)
+
+    def zeros(self, *, dtype: DTypeLike = float) -> Coefficients:
+        """The coefficients of a zero image of this type."""
+        working = checks.working_type(np.dtype(dtype))
+        real = working.kind == "f" and self._operators.keeps_real
+        self._require_memory((), precision_of(working), real=real)
+        data = np.zeros(self._tiling.stored_size(real=real), complex_type(precision_of(working)))
+        return Coefficients(self, data)
+
+    def atom(self, key: Key, position: tuple[int, int] = (0, 0)) -> Array:
+        """The complex shearlet a with c[key][position] = ⟨image, a⟩. (0, 0) is the centre."""
+        shape = self.tile_shape(key)
+        if np.shape(position) != (2,) or not all(
+            isinstance(i, int | np.integer) and -side <= i < side
+            for i, side in zip(position, shape, strict=True)
+        ):
+            raise ValueError(f"position must be two indices into the tile {shape}, got {position}")
+        unit = self.zeros(dtype=complex)
+        unit[key][tuple(position)] = 1
+        return self.adjoint(unit)
+
+    def as_linear_operator(self, *, dtype: DTypeLike = float) -> LinearOperator:
+        """S as a SciPy operator on flattened images of this type.
+
+        For a complex type it gives ``c.ravel()``. For a real type it is a real matrix, and gives
+        the same numbers as pairs of reals. `Coefficients.unravel` accepts both.
+        """
+        return linear_operator(self, checks.working_type(np.dtype(dtype)))
+
+    def keys(self) -> list[Key]:
+        """Every tile's (cone, scale j, shear s)."""
+        return self._tiling.keys()
+
+    def tile_shape(self, key: Key) -> tuple[int, int]:
+        return self._tiling.tile(key).shape
+
+    def orientation(self, key: Key) -> float:
+        """The direction of the lines that excite a tile, in degrees in [0, 180).
+
+        It is measured from the u axis (along a row) towards the v axis (down a column).
+        """
+        return self._tiling.orientation(key)
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        """The image's height and width."""
+        return self._settings.shape
+
+    @property
+    def grid_shape(self) -> tuple[int, int, int]:
+        """(2, RN + 1, N + 1)."""
+        return self._settings.grid.shape
+
+    @property
+    def oversampling(self) -> int:
+        return self._settings.oversampling
+
+    @property
+    def dilation(self) -> int:
+        return self._settings.dilation
+
+    @property
+    def tight(self) -> bool:
+        return self._settings.tight
+
+    @property
+    def scales(self) -> range:
+        """The scales j, from coarse to fine."""
+        return self._tiling.scales
+
+    @property
+    def weights(self) -> Array:
+        """The weights w, as a new grid array."""
+        return _weights.unfold(self._operators.weights)
+
+    def __repr__(self) -> str:
+        return f"ShearletTransform({self._settings.describe()})"
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {**self._settings.as_dict(), "workers": self._workers}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        ShearletTransform.__init__(self, **state)
+
+    def _checked_images(self, image: ArrayLike, copies: int = 1) -> Array:
+        images = checks.as_numbers(image, "image")
+        if images.shape[-2:] != self.shape:
+            hint = checks.colour_hint(images.shape) or ". Build a transform for that shape"
+            raise ValueError(
+                f"image must end in the transform's shape {self.shape}, got {images.shape}{hint}"
+            )
+        dtype = checks.working_type(images.dtype)
+        if not self._operators.keeps_real:
+            dtype = complex_type(precision_of(dtype))
+        batch = (copies, *images.shape[:-2])
+        self._require_memory(batch, precision_of(dtype), real=dtype.kind == "f")
+        return checks.clean(images, "image").astype(dtype, copy=False)
+
+    def _checked_data(self, coefficients: Coefficients) -> Array:
+        if not isinstance(coefficients, Coefficients):
+            raise TypeError(
+                f"expected Coefficients, as forward returns them, got {type(coefficients).__name__}"
+                "; c.unravel(vector) turns a flat vector back into Coefficients"
+            )
+        self._settings.require_same(coefficients.transform._settings)
+        data = coefficients._data
+        return np.ascontiguousarray(data, complex_type(precision_of(data.dtype)))
+
+    def _empty(self, batch: tuple[int, ...], precision: DType, *, real: bool) -> Coefficients:
+        shape = (*batch, self._tiling.stored_size(real=real))
+        return Coefficients(self, recycled_empty("coefficients", shape, complex_type(precision)))
+
+    def _bytes_needed(self, images: int, precision: DType, *, real: bool) -> int:
+        grid = self._settings.grid
+        points = images * self._tiling.stored_size(real=real) + (2 if real else 4) * grid.half_size
+        plans = sum(plan_bytes(grid, each) for each in {precision, DOUBLE})
+        return 2 * precision.itemsize * points + plans
+
+    def _require_memory(self, batch: tuple[int, ...], precision: DType, *, real: bool) -> None:
+        count = math.prod(batch)
+        purpose = f"transforming {count} image(s) of shape {self.shape}"
+        require_memory(self._bytes_needed(count, precision, real=real), purpose)
+
+
+def _require_finite_source(result: Array, data: Array) -> None:
+    """Any NaN spreads to the result, which is far smaller and so quicker to check."""
+    if not np.isfinite(result).all():
+        checks.require_finite(data, "coefficients")
+        raise ValueError(f"the coefficients are so large that {result.dtype} overflows; scale them")

@@ -1,0 +1,87 @@
+"""The extreme eigenvalues of the Gram operator G, and G^(−1/2) as a polynomial in G."""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+import scipy.linalg
+from numpy.polynomial import Chebyshev
+
+from .._runtime.types import Array, DType
+from .solver import Operator, inner
+
+_MAX_LANCZOS_STEPS = 3000
+_MARGIN = 0.01  # on each end of the spectrum, beyond the error bound of Lanczos
+_MAX_CONDITION = 1e5
+_TAIL = {8: 3e-15, 4: 3e-7}  # the polynomial's relative error, by bytes of precision
+
+
+def noise(shape: tuple[int, int], *, real: bool) -> Array:
+    """A fixed vector with a share in every eigenvector."""
+    parts = np.random.default_rng(0).standard_normal((2, *shape))
+    return parts[0].copy() if real else parts[0] + 1j * parts[1]
+
+
+def extreme_eigenvalues(gram: Operator, start: Array, rtol: float) -> tuple[float, float]:
+    """(λ_min, λ_max) by Lanczos, run until each is within `rtol` of an eigenvalue."""
+    vector, previous = start / math.sqrt(inner(start, start)), np.zeros_like(start)
+    diagonal: list[float] = []
+    beside = [0.0]
+    for step in range(_MAX_LANCZOS_STEPS):
+        image = gram(vector) - beside[-1] * previous
+        diagonal.append(inner(vector, image))
+        image -= diagonal[-1] * vector
+        beside.append(math.sqrt(inner(image, image)))
+        exhausted = beside[-1] <= 1e-13 * max(diagonal)
+        if exhausted or step % 10 == 9:
+            ends = [
+                scipy.linalg.eigh_tridiagonal(
+                    diagonal, beside[1:-1], select="i", select_range=(i, i)
+                )
+                for i in (0, step)
+            ]
+            (low, high) = (float(values[0]) for values, _ in ends)
+            errors = [beside[-1] * abs(vectors[-1, 0]) for _, vectors in ends]
+            floor = 1e-13 * high
+            if exhausted or (errors[0] <= max(rtol * low, floor) and errors[1] <= rtol * high):
+                return low, high
+        previous, vector = vector, image / beside[-1]
+    raise ValueError("the eigenvalues of P*wP did not converge: the weights make it near-singular")
+
+
+class InverseRoot:
+    """Chebyshev series for λ^(−1/2) on an interval that holds the whole spectrum of G."""
+
+    def __init__(self, eigenvalues_to: Callable[[float], tuple[float, float]]) -> None:
+        rtol = _MARGIN / 2
+        low, high = eigenvalues_to(rtol)
+        if low * _MAX_CONDITION <= high:
+            raise ValueError(
+                f"tight=True needs weights for which P*wP has a condition number below "
+                f"{_MAX_CONDITION:g}, but its eigenvalues run from {low:.3g} to {high:.3g}"
+            )
+        self.low, self.high = low * (1 - rtol - _MARGIN), high * (1 + rtol + _MARGIN)
+        # The branch point at λ = 0 sets the rate at which the coefficients fall.
+        root = math.sqrt(self.high / self.low)
+        self.decay = (root - 1) / (root + 1)
+        self.coefficients = Chebyshev.interpolate(
+            lambda value: value**-0.5, self.degree(8) + 4, domain=[self.low, self.high]
+        ).coef
+
+    def degree(self, itemsize: int) -> int:
+        return math.ceil(math.log(_TAIL[itemsize] * (1 - self.decay)) / math.log(self.decay)) - 1
+
+    def apply(self, gram: Operator, image: Array, precision: DType) -> Array:
+        """G^(−1/2) image, by the recurrence Tₙ₊₁ = 2 X Tₙ − Tₙ₋₁ with X = (G − centre) / radius."""
+        centre, radius = (self.high + self.low) / 2, (self.high - self.low) / 2
+        weights = self.coefficients[: self.degree(precision.itemsize) + 1].tolist()
+        previous, current = image, (gram(image) - centre * image) / radius
+        result: Array = weights[0] * previous + weights[1] * current
+        for weight in weights[2:]:
+            following = gram(current)
+            following -= centre * current
+            following *= 2 / radius
+            following -= previous
+            result += weight * following
+            previous, current = current, following
+        return result
