@@ -1,5 +1,6 @@
 """The project's own consistency: its environment file and its documentation."""
 
+import ast
 import inspect
 import re
 import tomllib
@@ -51,3 +52,24 @@ def test_the_reference_names_everything_public():
     for kind in (shearnb.ShearletTransform, shearnb.Coefficients):
         names += [name for name, _ in inspect.getmembers(kind) if not name.startswith("_")]
     assert [name for name in names if not re.search(rf"[`.]{name}\b", reference)] == []
+
+
+def test_no_module_reaches_into_anothers_underscore_attributes():
+    for path in (ROOT / "shearnb").rglob("*.py"):
+        nodes = list(ast.walk(ast.parse(path.read_text(encoding="utf-8"))))
+        attributes = [node for node in nodes if isinstance(node, ast.Attribute)]
+        own = {node.attr for node in attributes if isinstance(node.ctx, ast.Store)}
+        own |= {node.name for node in nodes if isinstance(node, ast.FunctionDef)}
+        own |= {ast.unparse(node.target) for node in nodes if isinstance(node, ast.AnnAssign)}
+        foreign = {
+            node.attr
+            for node in attributes
+            if re.match(r"_[a-z]|__getstate__", node.attr) and ast.unparse(node.value) != "self"
+        }
+        assert foreign <= own | {"_replace", "_asdict", "_fields"}, (
+            path
+        )  # a NamedTuple's are public
+
+
+def test_few_files_lie_directly_in_the_package():
+    assert len(list((ROOT / "shearnb").glob("*.py"))) <= 8

@@ -96,3 +96,10 @@ def test_a_released_table_still_prints():
 def test_a_released_pickle_opens_before_the_package_is_imported(name):
     script = "import pickle, sys; pickle.load(open(sys.argv[1], 'rb'))"
     subprocess.run([sys.executable, "-c", script, RELEASE / f"{name}.pickle"], check=True)
+
+
+def test_new_pickles_name_only_public_paths():
+    T = shearnb.ShearletTransform((4, 5))
+    made = [T, T.forward(IMAGE), T.as_linear_operator(), shearnb.SolverInfo(0, 0.0, True)]
+    for value in made + [getattr(shearnb, name) for name in shearnb.__all__ if name != "windows"]:
+        assert b"shearnb._" not in pickle.dumps(value), value

@@ -9,6 +9,7 @@ from .._kernels.frft import Chirps, transform_columns
 from .._runtime import checks
 from .._runtime.buffers import pack, panel_shape, scratch, unpack, work_panel
 from .._runtime.cache import cached
+from .._runtime.public import public
 from .._runtime.types import Array, DType, complex_type, precision_of
 from .chirps import plan_frft
 
@@ -23,6 +24,7 @@ class _Plan:
 _plan = cached(_Plan)
 
 
+@public
 def frft(x: ArrayLike, alpha: float | Fraction) -> Array:
     """The centred fractional Fourier transform along the last axis.
 

@@ -8,12 +8,14 @@ from numpy.typing import ArrayLike
 
 from .._runtime import checks
 from .._runtime.memory import require_memory
+from .._runtime.public import public
 from .._runtime.recycling import recycled_empty
 from .._runtime.types import Array, complex_type, precision_of
 from .grid import Grid
 from .pseudo_polar_plan import PPFTPlan, plan_bytes, ppft_plan
 
 
+@public
 def ppft(
     image: ArrayLike,
     *,
@@ -47,7 +49,7 @@ def ppft(
         raise ValueError(f"image must be square with an even side, got shape {shape}{hint}")
     grid, batch = Grid.checked(shape[-1], oversampling), shape[:-2]
     plan = checked_plan(grid, m0, images, math.prod(batch))
-    images = checks.clean(images, "image")
+    images = checks.finite(images, "image")
     result = recycled_empty("grid", batch + grid.shape, complex_type(plan.precision))
     for index in np.ndindex(batch):
         halves = plan.forward(images[index], None, workers, real=images.dtype.kind == "f")
@@ -55,6 +57,7 @@ def ppft(
     return result
 
 
+@public
 def ppft_adjoint(
     grid: ArrayLike, *, m0: float | Fraction | None = None, workers: int | None = None
 ) -> Array:
@@ -65,9 +68,10 @@ def ppft_adjoint(
     """
     values, workers = checks.as_numbers(grid, "grid"), checks.workers(workers)
     plan = checked_plan(Grid.of_array(values.shape), m0, values, math.prod(values.shape[:-3]))
-    return adjoint_of_arrays(plan, checks.clean(values, "grid"), None, workers)
+    return adjoint_of_arrays(plan, checks.finite(values, "grid"), None, workers)
 
 
+@public
 def grid_frequencies(n: int, *, oversampling: int = 8) -> tuple[Array, Array]:
     """The frequencies (ωx, ωy) at which `ppft` samples, as two arrays shaped like its result."""
     grid = Grid.checked(n, oversampling)

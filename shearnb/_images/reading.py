@@ -14,6 +14,7 @@ import numpy as np
 
 from .._runtime import checks
 from .._runtime.memory import TooLargeError
+from .._runtime.public import public
 from .._runtime.types import Array
 from .pixels import UnsupportedError, chosen_page, require_room
 from .raster import read_raster
@@ -22,6 +23,7 @@ from .tiff import read_tiff
 Reader = Callable[[BinaryIO, int | None], Array]
 
 
+@public
 def read_image(path: str | os.PathLike[str], *, page: int | None = None) -> Array:
     """The pixels of a PNG, JPEG, GIF, TIFF, BMP, WebP or .npy file, upright and in its own type.
 

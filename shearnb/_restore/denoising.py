@@ -6,6 +6,7 @@ from numpy.typing import ArrayLike
 
 from .._runtime import checks
 from .._runtime.memory import require_memory
+from .._runtime.public import public
 from .._runtime.types import Array
 from .noise_level import estimate_sigma
 from .passes import find_noise
@@ -15,6 +16,7 @@ _FAINTEST, _STRONGEST = 1e-13, 1e6
 _WORKING_PLANES = 5
 
 
+@public
 def denoise(image: ArrayLike, sigma: float | None = None) -> Array:
     """Remove white Gaussian noise by shrinking the shearlet coefficients of overlapping blocks.
 

@@ -10,7 +10,7 @@ import numpy as np
 import scipy.sparse
 
 from .._runtime.types import SINGLE, Array
-from .._transform import Coefficients, ShearletTransform
+from .._transform import Coefficients, ShearletTransform, buffer_of
 from .blocks import Blocks, Folds
 
 
@@ -59,12 +59,12 @@ def _by_wiener_filter(plane: Array, pilot: Array) -> Array:
 
 
 def _energy(c: Coefficients) -> Array:
-    return np.abs(c._data) ** 2
+    return np.abs(buffer_of(c)) ** 2
 
 
 def _invert_share(c: Coefficients, share: Array) -> Array:
     """The image of this share of each coefficient. The coarse scales count as free of noise."""
-    c._data *= share
+    buffer_of(c)[...] *= share
     c.lowpass = 0
     # The adjoint is off by a few percent, which does no harm when it acts on the noise alone.
     return c.transform.adjoint(c)
@@ -96,9 +96,9 @@ def _noise_variances(settings: _Pass, folds: Folds) -> Array:
 def _neighbourhood_average(transform: ShearletTransform) -> scipy.sparse.csr_array:
     """The mean over a coefficient, the four next to it, and those of the two nearest shears."""
     layout = transform.zeros()
-    size = layout._data.size
-    index = layout._like(np.arange(size))
-    pairs = [(index._data, index._data)]
+    size = buffer_of(layout).size
+    index = Coefficients(transform, np.arange(size))
+    pairs = [(buffer_of(index), buffer_of(index))]
     for cone, j, s in (key for key in index if key[0] in (11, 21)):
         tile = index[cone, j, s]
         pairs += [(tile, np.roll(tile, step, axis)) for step in (-1, 1) for axis in (0, 1)]

@@ -40,19 +40,24 @@ def working_type(dtype: DType) -> DType:
 def clean(values: ArrayLike, name: str) -> Array:
     """A contiguous, finite array of the working type. It may be the input: do not write to it."""
     array = as_numbers(values, name)
-    dtype = working_type(array.dtype)
-    require_memory(array.size * dtype.itemsize, f"{name} of shape {array.shape}")
-    array = np.require(array, dtype, ["C", "A", "W", "E"])
+    nbytes = array.size * working_type(array.dtype).itemsize
+    require_memory(nbytes, f"{name} of shape {array.shape}")
+    return finite(array, name)
+
+
+def finite(array: Array, name: str) -> Array:
+    """The rest of `clean`, for a caller that has used `as_numbers` and checked the memory."""
+    array = np.require(array, working_type(array.dtype), ["C", "A", "W", "E"])
     require_finite(array, name)
     return array
 
 
 def require_finite(array: Array, name: str) -> None:
-    finite = np.isfinite(array)
-    if not finite.all():
-        first = tuple(int(i) for i in np.unravel_index(np.argmin(finite), array.shape))
+    sound = np.isfinite(array)
+    if not sound.all():
+        first = tuple(int(i) for i in np.unravel_index(np.argmin(sound), array.shape))
         raise ValueError(
-            f"{name} must be finite, but NaN or infinity stands at {np.sum(~finite)} of its "
+            f"{name} must be finite, but NaN or infinity stands at {np.sum(~sound)} of its "
             f"{array.size} entries, first at {first}; replace them, e.g. with numpy.nan_to_num"
         )
 

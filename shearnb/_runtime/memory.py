@@ -5,11 +5,14 @@ from contextlib import suppress
 from functools import cache
 from pathlib import Path
 
+from .public import public
+
 LIMIT_VARIABLE = "SHEARNB_MEMORY_LIMIT"
 _CONTAINER_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
 _ASSUMED_BYTES = 64 * 2**30  # where the system does not say
 
 
+@public
 class TooLargeError(MemoryError, ValueError):
     """The request needs more memory than the limit."""
 

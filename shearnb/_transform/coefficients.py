@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import os
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from numpy.lib.mixins import NDArrayOperatorsMixin
@@ -13,11 +13,11 @@ from numpy.typing import ArrayLike
 
 from .._fourier import CONES
 from .._runtime import checks
+from .._runtime.public import public
 from .._runtime.types import Array, DType, Key, complex_type, precision_of
 from . import archive
-
-if TYPE_CHECKING:
-    from .transform import ShearletTransform
+from .system import ShearletSystem, settings_of
+from .tiling import Tiling
 
 # These give the same result for a number and for its conjugate, or conjugate results.
 _KEEP_TWINS = {np.add, np.subtract, np.multiply, np.true_divide, np.negative, np.positive}
@@ -30,6 +30,7 @@ def twin(tile: Array) -> Array:
     return mirrored.conj() if np.iscomplexobj(mirrored) else mirrored
 
 
+@public
 class Coefficients(NDArrayOperatorsMixin):
     """The low-pass and the tiles of one image or a batch, as `ShearletTransform.forward` makes.
 
@@ -41,18 +42,18 @@ class Coefficients(NDArrayOperatorsMixin):
     scalars or with coefficients of the same transform.
     """
 
-    def __init__(self, transform: ShearletTransform, data: Array) -> None:
+    def __init__(self, transform: ShearletSystem, data: Array) -> None:
         self._transform, self._data = transform, data
 
     @property
-    def transform(self) -> ShearletTransform:
-        """The transform that these coefficients belong to."""
+    def transform(self) -> Any:
+        """The `ShearletTransform` that these coefficients belong to."""
         return self._transform
 
     @property
     def is_real(self) -> bool:
         """Whether they belong to a real image, so that half of the tiles are implied."""
-        return bool(self._data.shape[-1] == self._transform._tiling.stored_size(real=True))
+        return bool(self._data.shape[-1] == self._tiling.stored_size(real=True))
 
     @property
     def batch_shape(self) -> tuple[int, ...]:
@@ -65,7 +66,7 @@ class Coefficients(NDArrayOperatorsMixin):
     @property
     def size(self) -> int:
         """The number of coefficients, implied ones included."""
-        return math.prod(self.batch_shape) * self._transform._tiling.stored_size(real=False)
+        return math.prod(self.batch_shape) * self._tiling.stored_size(real=False)
 
     @property
     def nbytes(self) -> int:
@@ -74,7 +75,7 @@ class Coefficients(NDArrayOperatorsMixin):
     @property
     def lowpass(self) -> Array:
         """A view of the low-pass of both sectors, of shape (..., 2, rows, N + 1)."""
-        tiling = self._transform._tiling
+        tiling = self._tiling
         return self._data[..., : tiling.lowpass_size].reshape(
             self.batch_shape + tiling.lowpass_shape
         )
@@ -84,9 +85,13 @@ class Coefficients(NDArrayOperatorsMixin):
         self.lowpass[...] = values
 
     @property
+    def _tiling(self) -> Tiling:
+        return settings_of(self._transform).tiling
+
+    @property
     def _tiles(self) -> Array:
         """A view of all stored coefficients but the low-pass."""
-        return self._data[..., self._transform._tiling.lowpass_size :]
+        return self._data[..., self._tiling.lowpass_size :]
 
     def __getitem__(self, key: Key) -> Array:
         stored, implied = self._stored(key)
@@ -108,7 +113,7 @@ class Coefficients(NDArrayOperatorsMixin):
         stored[...] = twin(array) if implied else array
 
     def _stored(self, key: Key) -> tuple[Array, bool]:
-        tiling = self._transform._tiling
+        tiling = self._tiling
         tile, half = tiling.tile(key), CONES.index(key[0])
         implied = half >= 2 and self.is_real
         start = (half - 2 if implied else half) * tiling.cone_size + tile.offset
@@ -129,7 +134,7 @@ class Coefficients(NDArrayOperatorsMixin):
         return iter(self.keys())
 
     def __len__(self) -> int:
-        return 4 * len(self._transform._tiling.tiles)
+        return 4 * len(self._tiling.tiles)
 
     def __contains__(self, key: object) -> bool:
         return key in self.keys()
@@ -166,7 +171,7 @@ class Coefficients(NDArrayOperatorsMixin):
         """A copy that stores all four cones, so that each can be changed on its own."""
         if not self.is_real:
             return self.copy()
-        tiling = self._transform._tiling
+        tiling = self._tiling
         full = self._like(np.empty((*self.batch_shape, tiling.stored_size(real=False)), self.dtype))
         full.lowpass = self.lowpass
         for key, tile in self.items():
@@ -175,7 +180,7 @@ class Coefficients(NDArrayOperatorsMixin):
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the coefficients and their transform's settings to a file that `load` reads."""
-        archive.write(path, self._transform._settings, self._data)
+        archive.write(path, settings_of(self._transform), self._data)
 
     def _like(self, data: Array) -> Coefficients:
         return Coefficients(self._transform, data)
@@ -199,7 +204,7 @@ class Coefficients(NDArrayOperatorsMixin):
         operands = [x if isinstance(x, Coefficients) else _scalar(x) for x in inputs]
         sets = [x for x in (*operands, target) if isinstance(x, Coefficients)]
         for other in sets:
-            self._transform._settings.require_same(other._transform._settings)
+            settings_of(self._transform).require_same(settings_of(other._transform))
         keeps_twins = ufunc in _KEEP_TWINS or (ufunc is np.power and isinstance(operands[1], int))
         keeps_twins |= all(x.dtype.kind != "c" for x in sets)
         halved = keeps_twins and all(x.is_real for x in sets)
@@ -229,6 +234,11 @@ class Coefficients(NDArrayOperatorsMixin):
             f"<Coefficients of {images}: {len(self)} tiles at scales {scales[0]} to {scales[-1]}, "
             f"{self.size:,} {self.dtype} values in {self.nbytes / 1e6:.3g} MB>"
         )
+
+
+def buffer_of(c: Coefficients) -> Array:
+    """The stored coefficients themselves, laid out as in docs/file-format.md."""
+    return c._data
 
 
 def _scalar(value: Any) -> bool | int | float | complex:

@@ -5,11 +5,14 @@ from typing import Any
 
 import numpy as np
 
+from .._runtime.public import public
 from . import archive
-from .coefficients import Coefficients
-from .transform import ShearletTransform
+from .coefficients import Coefficients, buffer_of
+from .system import settings_of
+from .transform import transform_with
 
 
+@public
 def load(path: str | os.PathLike[str]) -> Coefficients:
     """Read what `Coefficients.save` wrote. The result's `transform` is ready to invert it."""
     return load_with_source(path)[0]
@@ -17,8 +20,8 @@ def load(path: str | os.PathLike[str]) -> Coefficients:
 
 def load_with_source(path: str | os.PathLike[str]) -> tuple[Coefficients, dict[str, Any]]:
     settings, data, source = archive.read(path)
-    transform = ShearletTransform._from_settings(settings)
-    sizes = [(transform._tiling.stored_size(real=real),) for real in (True, False)]
+    transform = transform_with(settings)
+    sizes = [(settings.tiling.stored_size(real=real),) for real in (True, False)]
     if data.shape[-1:] not in sizes or data.dtype.kind not in "biufc":
         raise ValueError(
             f"{os.fspath(path)!r} is damaged: its data, {data.dtype} of shape {data.shape}, "
@@ -26,3 +29,7 @@ def load_with_source(path: str | os.PathLike[str]) -> tuple[Coefficients, dict[s
         )
     data = np.ascontiguousarray(data, data.dtype.newbyteorder("="))
     return Coefficients(transform, data), source
+
+
+def save_with_source(path: str | os.PathLike[str], c: Coefficients, source: dict[str, Any]) -> None:
+    archive.write(path, settings_of(c.transform), buffer_of(c), source)

@@ -12,7 +12,6 @@ from .._fourier import PPFTPlan, as_gains, ppft_plan
 from .._runtime.types import DOUBLE, Array, DType, precision_of
 from .._weights import Gram, InverseRoot, extreme_eigenvalues, gram_kernel, keeps_images_real, noise
 from .settings import Settings
-from .tiling import Tiling
 from .windowing import Windowing
 
 Plan = TypeVar("Plan")
@@ -21,8 +20,8 @@ Plan = TypeVar("Plan")
 class Operators:
     """Plans are made on first use, for each precision, and never change afterwards."""
 
-    def __init__(self, settings: Settings, tiling: Tiling, workers: int | None) -> None:
-        self.settings, self.tiling, self.workers = settings, tiling, workers
+    def __init__(self, settings: Settings, workers: int | None) -> None:
+        self.settings, self.tiling, self.workers = settings, settings.tiling, workers
         self.grid = grid = settings.grid
         self.weights = settings.compact_weights
         self.keeps_real = keeps_images_real(self.weights)

@@ -12,7 +12,7 @@ from .._fourier import Grid
 from .._runtime import checks
 from .._runtime.types import Array
 from ..windows import RAMPS
-from .tiling import all_scales
+from .tiling import Tiling, all_scales
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,6 +49,10 @@ class Settings:
     @property
     def grid(self) -> Grid:
         return _grid(self.shape, self.oversampling)
+
+    @cached_property
+    def tiling(self) -> Tiling:
+        return Tiling(self.grid, self.nu, self.dilation, self.n_scales)
 
     @cached_property
     def compact_weights(self) -> Array:

@@ -6,8 +6,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._runtime import checks
+from .._runtime.public import public
 from .._runtime.types import Array
-from .coefficients import Coefficients
+from .coefficients import Coefficients, buffer_of
+from .system import settings_of
 
 
 @overload
@@ -18,6 +20,7 @@ def threshold(
 def threshold(c: ArrayLike, value: float, *, mode: str = ..., lowpass: bool = ...) -> Array: ...
 
 
+@public
 def threshold(c: Any, value: Any, *, mode: str = "hard", lowpass: bool = False) -> Any:
     """Zero what is smaller in modulus than `value`; in soft mode, also shrink the rest by it.
 
@@ -31,14 +34,14 @@ def threshold(c: Any, value: Any, *, mode: str = "hard", lowpass: bool = False) 
     """
     checks.choice(mode, "mode", ("hard", "soft"))
     if isinstance(value, Coefficients) and isinstance(c, Coefficients):
-        c.transform._settings.require_same(value.transform._settings)
-        if value.dtype.kind == "c" or not np.all(value._data >= 0):
+        settings_of(c.transform).require_same(settings_of(value.transform))
+        if value.dtype.kind == "c" or not np.all(buffer_of(value) >= 0):
             raise ValueError(
                 "value must hold real thresholds that are not negative; use abs(value)"
             )
         if c.is_real != value.is_real:
             c, value = c.to_complex(), value.to_complex()
-        level = value._data
+        level: Array | float = buffer_of(value)
     else:
         level = checks.positive(value, "value", or_zero=True)
     data = _data_of(c)
@@ -49,6 +52,7 @@ def threshold(c: Any, value: Any, *, mode: str = "hard", lowpass: bool = False) 
     return _result(c, data * (kept / np.where(modulus > 0, modulus, 1)), lowpass)
 
 
+@public
 def keep_largest(c: Coefficients, n: int) -> Coefficients:
     """Keep the low-pass and, for each image, the n tile coefficients of largest modulus.
 
@@ -57,8 +61,8 @@ def keep_largest(c: Coefficients, n: int) -> Coefficients:
     if not isinstance(c, Coefficients):
         raise TypeError(f"c must be Coefficients, got {type(c).__name__}")
     kept = checks.integer(n, "n", minimum=0) // (2 if c.is_real else 1)
-    result = c._like(_data_of(c).copy())
-    tiles = result._tiles
+    result = Coefficients(c.transform, _data_of(c).copy())
+    tiles = buffer_of(result)[..., settings_of(c.transform).tiling.lowpass_size :]
     dropped = tiles.shape[-1] - kept
     if dropped > 0:
         smallest = np.argpartition(np.abs(tiles), dropped - 1, axis=-1)[..., :dropped]
@@ -72,6 +76,7 @@ def quantize(c: Coefficients, step: float, *, lowpass: bool = ...) -> Coefficien
 def quantize(c: ArrayLike, step: float, *, lowpass: bool = ...) -> Array: ...
 
 
+@public
 def quantize(c: Any, step: float, *, lowpass: bool = False) -> Any:
     """Round real and imaginary parts to the nearest multiple of `step`."""
     step = checks.positive(step, "step")
@@ -79,13 +84,13 @@ def quantize(c: Any, step: float, *, lowpass: bool = False) -> Any:
 
 
 def _data_of(c: Any) -> Array:
-    return checks.clean(c._data if isinstance(c, Coefficients) else c, "coefficients")
+    return checks.clean(buffer_of(c) if isinstance(c, Coefficients) else c, "coefficients")
 
 
 def _result(c: Any, data: Array, lowpass: bool) -> Any:
     if not isinstance(c, Coefficients):
         return data
-    result = c._like(data)
+    result = Coefficients(c.transform, data)
     if not checks.flag(lowpass, "lowpass"):
         result.lowpass = c.lowpass
     return result

@@ -12,14 +12,15 @@ from .. import _weights
 from .._fourier import plan_bytes
 from .._runtime import checks
 from .._runtime.memory import require_memory
+from .._runtime.public import public
 from .._runtime.recycling import recycled_empty
 from .._runtime.types import DOUBLE, Array, DType, Key, complex_type, precision_of
 from .._weights import Solver, SolverInfo
-from .coefficients import Coefficients
-from .linear_operator import linear_operator
+from .coefficients import Coefficients, buffer_of
+from .linear_operator import FlatTransform
 from .operators import Operators
 from .settings import Settings
-from .tiling import Tiling
+from .system import ShearletSystem, options_of, settings_of
 
 if TYPE_CHECKING:
     from scipy.sparse.linalg import LinearOperator
@@ -27,7 +28,8 @@ if TYPE_CHECKING:
 _LEAST_BYTES = 128  # for each point of a half: 64 of coefficients, 16 of grid, 48 of plans
 
 
-class ShearletTransform:
+@public
+class ShearletTransform(ShearletSystem):
     """The digital shearlet transform S = W √w P for images of one shape.
 
     P is the pseudo-polar Fourier transform, w weighs its grid so that P* w P is nearly the
@@ -77,19 +79,12 @@ class ShearletTransform:
         )
         self._plan(settings, checks.workers(workers))
 
-    @classmethod
-    def _from_settings(cls, settings: Settings) -> ShearletTransform:
-        transform = cls.__new__(cls)
-        transform._plan(settings, None)
-        return transform
-
     def _plan(self, settings: Settings, workers: int | None) -> None:
-        self._settings, self._workers = settings, workers
+        super().__init__(settings, workers)
         # The least that any use needs: a fit, or one image in single precision.
         least = max(_weights.fit_bytes(settings.grid), _LEAST_BYTES * settings.grid.half_size)
         require_memory(least, f"a transform with {settings.describe(['shape', 'oversampling'])}")
-        self._tiling = Tiling(settings.grid, settings.nu, settings.dilation, settings.n_scales)
-        self._operators = Operators(settings, self._tiling, self._workers)
+        self._operators = Operators(settings, workers)
         self._operators.prepare()
 
     def forward(self, image: ArrayLike) -> Coefficients:
@@ -102,7 +97,7 @@ class ShearletTransform:
         result = self._empty(images.shape[:-2], precision, real=images.dtype.kind == "f")
         for index in np.ndindex(images.shape[:-2]):
             grid = operators.weighted_ppft(operators.tighten(images[index]))
-            operators.windowing(precision).analyse(grid, result._data[index], self._workers)
+            operators.windowing(precision).analyse(grid, buffer_of(result)[index], self._workers)
         return result
 
     def adjoint(self, coefficients: Coefficients) -> Array:
@@ -177,11 +172,13 @@ class ShearletTransform:
             raise ValueError(f"grid must end in the shape {layout.shape}, got {values.shape}")
         batch, precision = values.shape[:-3], precision_of(checks.working_type(values.dtype))
         self._require_memory(batch, precision, real=False)
-        values, result = checks.clean(values, "grid"), self._empty(batch, precision, real=False)
+        values, result = checks.finite(values, "grid"), self._empty(batch, precision, real=False)
         for index in np.ndindex(batch):
             halves = layout.new_halves(precision, real=False)
             layout.split_into(values[index], halves, self._workers)
-            self._operators.windowing(precision).analyse(halves, result._data[index], self._workers)
+            self._operators.windowing(precision).analyse(
+                halves, buffer_of(result)[index], self._workers
+            )
         return result
 
     def window_adjoint(self, coefficients: Coefficients) -> Array:
@@ -215,7 +212,9 @@ class ShearletTransform:
         working = checks.working_type(np.dtype(dtype))
         real = working.kind == "f" and self._operators.keeps_real
         self._require_memory((), precision_of(working), real=real)
-        data = np.zeros(self._tiling.stored_size(real=real), complex_type(precision_of(working)))
+        data = np.zeros(
+            self._settings.tiling.stored_size(real=real), complex_type(precision_of(working))
+        )
         return Coefficients(self, data)
 
     def atom(self, key: Key, position: tuple[int, int] = (0, 0)) -> Array:
@@ -236,59 +235,13 @@ class ShearletTransform:
         For a complex type it gives ``c.ravel()``. For a real type it is a real matrix, and gives
         the same numbers as pairs of reals. `Coefficients.unravel` accepts both.
         """
-        return linear_operator(self, checks.working_type(np.dtype(dtype)))
-
-    def keys(self) -> list[Key]:
-        """Every tile's (cone, scale j, shear s)."""
-        return self._tiling.keys()
-
-    def tile_shape(self, key: Key) -> tuple[int, int]:
-        return self._tiling.tile(key).shape
-
-    def orientation(self, key: Key) -> float:
-        """The direction of the lines that excite a tile, in degrees in [0, 180).
-
-        It is measured from the u axis (along a row) towards the v axis (down a column).
-        """
-        return self._tiling.orientation(key)
-
-    @property
-    def shape(self) -> tuple[int, int]:
-        """The image's height and width."""
-        return self._settings.shape
-
-    @property
-    def grid_shape(self) -> tuple[int, int, int]:
-        """(2, RN + 1, N + 1)."""
-        return self._settings.grid.shape
-
-    @property
-    def oversampling(self) -> int:
-        return self._settings.oversampling
-
-    @property
-    def dilation(self) -> int:
-        return self._settings.dilation
-
-    @property
-    def tight(self) -> bool:
-        return self._settings.tight
-
-    @property
-    def scales(self) -> range:
-        """The scales j, from coarse to fine."""
-        return self._tiling.scales
-
-    @property
-    def weights(self) -> Array:
-        """The weights w, as a new grid array."""
-        return _weights.unfold(self._operators.weights)
+        return FlatTransform(self, checks.working_type(np.dtype(dtype)))
 
     def __repr__(self) -> str:
         return f"ShearletTransform({self._settings.describe()})"
 
     def __getstate__(self) -> dict[str, Any]:
-        return {**self._settings.as_dict(), "workers": self._workers}
+        return options_of(self)
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         ShearletTransform.__init__(self, **state)
@@ -305,7 +258,7 @@ class ShearletTransform:
             dtype = complex_type(precision_of(dtype))
         batch = (copies, *images.shape[:-2])
         self._require_memory(batch, precision_of(dtype), real=dtype.kind == "f")
-        return checks.clean(images, "image").astype(dtype, copy=False)
+        return checks.finite(images, "image").astype(dtype, copy=False)
 
     def _checked_data(self, coefficients: Coefficients) -> Array:
         if not isinstance(coefficients, Coefficients):
@@ -313,17 +266,20 @@ class ShearletTransform:
                 f"expected Coefficients, as forward returns them, got {type(coefficients).__name__}"
                 "; c.unravel(vector) turns a flat vector back into Coefficients"
             )
-        self._settings.require_same(coefficients.transform._settings)
-        data = coefficients._data
+        self._settings.require_same(settings_of(coefficients.transform))
+        data = buffer_of(coefficients)
         return np.ascontiguousarray(data, complex_type(precision_of(data.dtype)))
 
     def _empty(self, batch: tuple[int, ...], precision: DType, *, real: bool) -> Coefficients:
-        shape = (*batch, self._tiling.stored_size(real=real))
+        shape = (*batch, self._settings.tiling.stored_size(real=real))
         return Coefficients(self, recycled_empty("coefficients", shape, complex_type(precision)))
 
     def _bytes_needed(self, images: int, precision: DType, *, real: bool) -> int:
         grid = self._settings.grid
-        points = images * self._tiling.stored_size(real=real) + (2 if real else 4) * grid.half_size
+        points = (
+            images * self._settings.tiling.stored_size(real=real)
+            + (2 if real else 4) * grid.half_size
+        )
         plans = sum(plan_bytes(grid, each) for each in {precision, DOUBLE})
         return 2 * precision.itemsize * points + plans
 
@@ -331,6 +287,13 @@ class ShearletTransform:
         count = math.prod(batch)
         purpose = f"transforming {count} image(s) of shape {self.shape}"
         require_memory(self._bytes_needed(count, precision, real=real), purpose)
+
+
+def transform_with(settings: Settings, workers: int | None = None) -> ShearletTransform:
+    """The transform of settings that are already checked, and that may hold a file's weights."""
+    transform = ShearletTransform.__new__(ShearletTransform)
+    transform._plan(settings, workers)
+    return transform
 
 
 def _require_finite_source(result: Array, data: Array) -> None:

@@ -9,6 +9,7 @@ from .._fourier import Grid
 from .._runtime import checks
 from .._runtime.cache import cached
 from .._runtime.memory import require_memory
+from .._runtime.public import public
 from .._runtime.types import Array
 from .fit import fit_choice1, fit_choice2, fit_choice3
 from .tuning import fit_tuned
@@ -21,6 +22,7 @@ DESIGNS: dict[str, Callable[[Grid], Array]] = {
 }
 
 
+@public
 def grid_weights(n: int, *, oversampling: int = 8, design: str = "choice1") -> Array:
     """Weights w ≥ 0 that make P* w P nearly the identity, fitted for this grid.
 

@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 from .._fourier import Grid, adjoint_of_arrays, as_gains, checked_plan, ppft_plan
 from .._runtime import checks
 from .._runtime.cache import cached
+from .._runtime.public import public
 from .._runtime.types import DOUBLE, Array, DType
 from .designs import fitted_quadrant
 from .gram import Gram, gram_kernel
@@ -16,6 +17,7 @@ from .solver import Solver
 _DESIGN = "choice1"
 
 
+@public
 def ippft(
     grid: ArrayLike,
     *,
@@ -44,7 +46,7 @@ def ippft(
     values, workers = checks.as_numbers(grid, "grid"), checks.workers(workers)
     solver, layout = Solver(rtol, maxiter, x0, workers), Grid.of_array(values.shape)
     plan = checked_plan(layout, m0, values, 1 + math.prod(values.shape[:-3]))
-    values = checks.clean(values, "grid")
+    values = checks.finite(values, "grid")
     gains = as_gains(fitted_quadrant(layout, _DESIGN), plan.precision)
     right_side = adjoint_of_arrays(plan, values, gains, workers)
     return solver.solve(lambda precision: _gram(layout, plan.m0, precision), right_side)[0]

@@ -17,9 +17,11 @@ from numpy.typing import ArrayLike
 from .._fourier import Grid, apply_frft, plan_frft
 from .._runtime import checks
 from .._runtime.cache import cached
+from .._runtime.public import public
 from .._runtime.types import DOUBLE, Array, complex_type, precision_of
 
 
+@public
 def ippft_direct(grid: ArrayLike) -> Array:
     """Invert `ppft` (with its default m₀) without iterating.
 
@@ -34,8 +36,8 @@ def ippft_direct(grid: ArrayLike) -> Array:
     -------
     complex array, shape (..., N, N)
     """
-    values = checks.as_numbers(grid, "grid")
-    layout, values = Grid.of_array(values.shape), checks.clean(values, "grid")
+    values = checks.clean(grid, "grid")
+    layout = Grid.of_array(values.shape)
     batch = values.shape[:-3]
     result = np.empty((*batch, layout.n, layout.n), complex_type(precision_of(values.dtype)))
     for index in np.ndindex(batch):

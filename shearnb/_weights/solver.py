@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._runtime import checks
+from .._runtime.public import public
 from .._runtime.types import DOUBLE, SINGLE, Array, DType, complex_type, precision_of
 from .gram import Gram
 
@@ -18,10 +19,12 @@ Operator = Callable[[Array], Array]
 DEFAULT_RTOL = {DOUBLE: 1e-12, SINGLE: 1e-6}
 
 
+@public
 class ConvergenceWarning(RuntimeWarning):
     """An iteration stopped short of its tolerance."""
 
 
+@public
 @dataclass(frozen=True)
 class SolverInfo:
     """How an inversion went; for a batch, its worst image.

@@ -16,7 +16,13 @@ from .._runtime import checks
 from .._runtime.atomic import atomic_write
 from .._runtime.extras import require
 from .._runtime.types import Array, DType
-from .._transform import ShearletTransform, archive, load_with_source
+from .._transform import (
+    Coefficients,
+    ShearletTransform,
+    buffer_of,
+    load_with_source,
+    save_with_source,
+)
 from .._weights import ConvergenceWarning
 from .source import checked_source, planes_and_source, whole_number_type
 
@@ -85,7 +91,7 @@ def _transform(options: Namespace) -> int:
         tight=options.tight,
     )
     c = transform.forward(planes)
-    archive.write(options.output, transform._settings, c._data, source)
+    save_with_source(options.output, c, source)
     print(f"saved {c.size:,} coefficients in {c.nbytes / 1e6:,.1f} MB")
     return 0
 
@@ -143,7 +149,7 @@ def _show(options: Namespace) -> int:
 
     c, source = load_with_source(options.input)
     if checked_source(c, source, options.input)[1] in (2, 4):
-        c = c._like(c._data[:-1])  # alpha is no part of the picture
+        c = Coefficients(c.transform, buffer_of(c)[:-1])  # alpha is no part of the picture
     above, below = figure.subplots(2, height_ratios=(4, 1))
     plot.mosaic(c, ax=above)
     plot.energy(c, ax=below)

@@ -8,7 +8,7 @@ import numpy as np
 
 from .._fourier import ppft_adjoint
 from .._runtime.types import DOUBLE, Array
-from .._transform import Coefficients, ShearletTransform
+from .._transform import Coefficients, ShearletTransform, options_of
 from .._weights import DEFAULT_RTOL, conjugate_gradients
 from ._protocol import Band, DirectionalTransform
 
@@ -19,7 +19,7 @@ NEEDS_GRID = "it is defined on the pseudo-polar grid, which only a ShearletTrans
 
 def variant(transform: ShearletTransform, **changes: Any) -> ShearletTransform:
     """The same transform, but for some options."""
-    return ShearletTransform(**{**transform.__getstate__(), **changes})
+    return ShearletTransform(**{**options_of(transform), **changes})
 
 
 class Shearlets:

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from .._fourier import Grid
 from .._runtime import checks
 from .._runtime.types import Array
-from .._transform import ShearletTransform
+from .._transform import ShearletTransform, settings_of
 from . import _shared
 
 if TYPE_CHECKING:
@@ -50,7 +50,7 @@ def grid(
         Colour an array on a logarithmic scale, over four decades.
     """
     if isinstance(source, ShearletTransform):
-        return _draw_points(source._settings.grid, ax)
+        return _draw_points(settings_of(source).grid, ax)
     values = checks.as_numbers(source, "grid")
     layout = Grid.of_array(values.shape)
     if values.ndim > 3:

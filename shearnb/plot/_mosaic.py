@@ -10,7 +10,7 @@ import numpy as np
 import scipy.ndimage
 
 from .._runtime.types import Array, Key
-from .._transform import Coefficients, twin
+from .._transform import Coefficients, settings_of, twin
 from . import _shared
 
 if TYPE_CHECKING:
@@ -79,7 +79,7 @@ def _checked_scales(scales: Iterable[int] | None, available: range) -> list[int]
 
 def _keys_by_orientation(c: Coefficients, j: int) -> list[Key]:
     """The keys of cones 11 and 21, as they follow each other from 0° to 180°."""
-    shears = c.transform._tiling.shears(j)
+    shears = settings_of(c.transform).tiling.shears(j)
     rising = [(11, j, s) for s in shears if s >= 0]
     return rising + [(21, j, s) for s in reversed(shears)] + [(11, j, s) for s in shears if s < 0]
 
@@ -110,7 +110,7 @@ def _thumbnail(c: Coefficients, key: Key, size: tuple[int, int]) -> Array:
     A point at (u, v) has the phase −2π k (v − 2ℓu/N) / (RN + 1) on Ω¹. The rates at which it turns
     along k and along ℓ, in the middle of the window, give the entry at which the tile peaks.
     """
-    (cone, j, s), layout, shape = key, c.transform._tiling, c.transform.shape
+    (cone, j, s), layout, shape = key, settings_of(c.transform).tiling, c.transform.shape
     modulus = np.abs(c[key]).astype(float)
     if not c.is_real:
         modulus = np.maximum(modulus, twin(np.abs(c[cone + 1, j, s])))

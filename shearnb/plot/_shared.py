@@ -9,7 +9,7 @@ import numpy as np
 from .._runtime import checks
 from .._runtime.extras import require
 from .._runtime.types import Array
-from .._transform import Coefficients, ShearletTransform
+from .._transform import Coefficients, ShearletTransform, buffer_of
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -39,7 +39,7 @@ def checked_coefficients(coefficients: object) -> Coefficients:
         )
     if coefficients.size == 0:
         raise ValueError(f"the batch {coefficients.batch_shape} is empty: there is nothing to draw")
-    checks.require_finite(coefficients._data, "coefficients")
+    checks.require_finite(buffer_of(coefficients), "coefficients")
     return coefficients
 
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from .._runtime.extras import require
 from .._runtime.types import Array, Key
-from .._transform import ShearletTransform, Tiling
+from .._transform import ShearletTransform, Tiling, settings_of
 from . import _shared
 
 if TYPE_CHECKING:
@@ -34,7 +34,7 @@ def tiling(
     highlight : list of keys (cone, j, s)
         Tiles to mark with the whole support of their windows.
     """
-    layout = _shared.checked_transform(transform)._tiling
+    layout = settings_of(_shared.checked_transform(transform)).tiling
     supports = [_trapezium(layout, key, reach=1) for key in highlight]
     scales = [j for j in layout.scales if _radii(layout, j, reach=0.5)[0] < layout.grid.n]
     keys = [key for key in transform.keys() if key[1] in scales]

@@ -1,6 +1,7 @@
 """Arrays as users have them, and the errors that bad input gets."""
 
 import tracemalloc
+from unittest import mock
 
 import numpy as np
 import pytest
@@ -10,6 +11,7 @@ from hypothesis import strategies as st
 import shearnb
 from reference import relative_error
 from shearnb import ShearletTransform, TooLargeError
+from shearnb._runtime import checks, memory
 from strategies import designs, dtypes, generators, noise, transforms
 
 
@@ -205,3 +207,13 @@ def test_the_memory_limit_can_be_set_and_its_advice_works(monkeypatch):
         T.forward(np.ones((64, 64)))
     assert T.forward(np.ones((64, 64), np.float32)).nbytes < 2.5e6
     assert build((64, 64), oversampling=2).forward(np.ones((64, 64))).nbytes < 2.5e6
+
+
+def test_an_image_is_checked_once():
+    T = ShearletTransform((6, 6))
+    with (
+        mock.patch.object(checks, "as_numbers", wraps=checks.as_numbers) as numbers,
+        mock.patch.object(memory, "memory_limit", wraps=memory.memory_limit) as limit,
+    ):
+        T.forward(np.ones((6, 6)))
+    assert numbers.call_count == limit.call_count == 1

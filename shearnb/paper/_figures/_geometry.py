@@ -8,7 +8,7 @@ import numpy as np
 
 from ... import plot
 from ..._fourier import grid_frequencies
-from ..._transform import ShearletTransform
+from ..._transform import ShearletTransform, settings_of
 from ...plot._shared import BLUE, ORANGE, label_frequency_plane
 from ._layout import new_figure, point_up
 
@@ -71,7 +71,7 @@ def figure5() -> Figure:
     """The points of one tile under the inverse shear and the map θ."""
     j, s = 1, 1
     transform = ShearletTransform((16, 16), oversampling=2, weights=None)
-    tile, grid = transform._tiling.tile((21, j, s)), transform._settings.grid
+    tile, grid = settings_of(transform).tiling.tile((21, j, s)), settings_of(transform).grid
     block = np.ix_(np.add(tile.radii, grid.k_max), np.add(tile.slopes, grid.n // 2))
     omega_x, omega_y = (omega[1][block] for omega in grid.frequencies())
     x, y = omega_x / 4**j, omega_y / 2**j

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ... import plot, windows
-from ..._transform import ShearletTransform
+from ..._transform import ShearletTransform, settings_of
 from ..._weights import grid_weights
 from ...measures import reference_atom
 from ...plot._shared import BLUE, ORANGE, add_colorbar, show_magnitudes, show_signed
@@ -85,7 +85,7 @@ def figure9() -> Figure:
     space.set_title("In space")
     add_colorbar(space, image, "$I$ / its peak")
 
-    step = float(transform._settings.grid.default_m0) / n  # of ω, between the DFT's frequencies
+    step = float(settings_of(transform).grid.default_m0) / n  # of ω, between the DFT's frequencies
     image = show_magnitudes(frequency, spectrum / spectrum.max(), 4, **centred(atom, step))
     frequency.set(xlabel=r"$\omega_x$", ylabel=r"$\omega_y$", title="In frequency")
     frequency.set(xlim=(-300, 300), ylim=(-300, 300))
