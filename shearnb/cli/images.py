@@ -9,26 +9,16 @@ from typing import Any
 
 import numpy as np
 
-from .._images import read_image
-from .._images import writing as output
-from .._restore import denoise_with_sigma
+from .. import _images
 from .._runtime import checks
 from .._runtime.atomic import atomic_write
 from .._runtime.extras import require
 from .._runtime.types import Array, DType
-from .._transform import (
-    Coefficients,
-    ShearletTransform,
-    buffer_of,
-    load_with_source,
-    save_with_source,
-)
-from .._weights import ConvergenceWarning
 from .source import checked_source, planes_and_source, whole_number_type
 
 _IMAGE = "IMAGE", "a PNG, JPEG, GIF, TIFF, BMP, WebP or .npy file"
 _FILE = "FILE", "a coefficient file (.npz)"
-_NEW_IMAGE = "IMAGE", f"the image to write: {' '.join(output.FORMATS)}"
+_NEW_IMAGE = "IMAGE", f"the image to write: {' '.join(_images.FORMATS)}"
 _PICTURE_SUFFIXES = (".png", ".pdf", ".svg", ".jpg", ".jpeg")
 _PICTURE = "PICTURE", f"the picture to write: {' '.join(_PICTURE_SUFFIXES)}"
 
@@ -78,10 +68,12 @@ def register(commands: Any) -> None:
 
 
 def _transform(options: Namespace) -> int:
+    from .._transform import ShearletTransform, save_with_source
+
     _require_writable(options)
-    if output.suffix_of(options.output) in (*output.FORMATS, *_PICTURE_SUFFIXES, ".bmp", ".webp"):
+    if _images.suffix_of(options.output) in (*_images.FORMATS, *_PICTURE_SUFFIXES, ".bmp", ".webp"):
         raise ValueError(f"cannot write {options.output!r}: coefficients go in an .npz file")
-    pixels = read_image(options.input, page=options.page)
+    pixels = _images.read_image(options.input, page=options.page)
     checks.require_finite(pixels, repr(options.input))
     planes, source = planes_and_source(pixels)
     transform = ShearletTransform(
@@ -97,18 +89,21 @@ def _transform(options: Namespace) -> int:
 
 
 def _reconstruct(options: Namespace) -> int:
+    from .._transform import load_with_source
+    from .._weights import ConvergenceWarning
+
     _require_writable(options)
-    form = output.format_of(options.output)
+    form = _images.format_of(options.output)
     c, source = load_with_source(options.input)
     dtype, channels = checked_source(c, source, options.input)
-    if c.batch_shape and not channels and form is not output.NPY:
+    if c.batch_shape and not channels and form is not _images.NPY:
         raise ValueError(f"{options.input!r} holds a batch {c.batch_shape} of images; write .npy")
     if options.dtype:
         if not c.is_real:
             raise ValueError(f"{options.input!r} holds a complex image; leave out --dtype")
         dtype = np.dtype(options.dtype)
     if dtype is not None:
-        output.require_fit(options.output, (*c.transform.shape, channels or 1), dtype)
+        _images.require_fit(options.output, (*c.transform.shape, channels or 1), dtype)
     with warnings.catch_warnings(action="ignore", category=ConvergenceWarning):
         values, info = c.transform.inverse(c, return_info=True)
     if dtype is None:
@@ -120,25 +115,27 @@ def _reconstruct(options: Namespace) -> int:
 
 
 def _denoise(options: Namespace) -> int:
+    from .._restore import denoise_with_sigma
+
     _require_writable(options)
-    form = output.format_of(options.output)
-    pixels = read_image(options.input, page=options.page)
+    form = _images.format_of(options.output)
+    pixels = _images.read_image(options.input, page=options.page)
     dtype = np.dtype(options.dtype or pixels.dtype)
-    output.require_fit(options.output, pixels.shape, dtype)
-    if form is output.GIF and output.channel_count(pixels.shape) > 1:
+    _images.require_fit(options.output, pixels.shape, dtype)
+    if form is _images.GIF and _images.channel_count(pixels.shape) > 1:
         raise ValueError(f"cannot write {options.output!r}: GIF has too few colours; write .png")
     values, sigma = denoise_with_sigma(pixels, options.sigma)
     _write(options.output, values, dtype)
     if options.sigma is None:
         print(f"estimated sigma: {sigma:.3g}")
-    if output.channel_count(pixels.shape) in (2, 4):
+    if _images.channel_count(pixels.shape) in (2, 4):
         print("the last channel counts as alpha, and was left as it is")
     return 0
 
 
 def _show(options: Namespace) -> int:
     _require_writable(options)
-    suffix = output.suffix_of(options.output)
+    suffix = _images.suffix_of(options.output)
     if suffix not in _PICTURE_SUFFIXES:
         raise ValueError(
             f"cannot write {options.output!r}: its name must end in one of "
@@ -146,6 +143,7 @@ def _show(options: Namespace) -> int:
         )
     figure = require("matplotlib.figure", "plot").Figure(figsize=(9, 10), layout="constrained")
     from .. import plot
+    from .._transform import Coefficients, buffer_of, load_with_source
 
     c, source = load_with_source(options.input)
     if checked_source(c, source, options.input)[1] in (2, 4):
@@ -173,8 +171,8 @@ def _require_writable(options: Namespace) -> None:
 
 
 def _write(path: str, values: Array, dtype: DType) -> None:
-    pixels, clipped = output.convert(values, dtype)
-    output.write_image(path, pixels)
+    pixels, clipped = _images.convert(values, dtype)
+    _images.write_image(path, pixels)
     if clipped:
         _warn(
             f"{clipped:,} of {values.size:,} values were clipped to the range of {dtype} (they run "
@@ -182,7 +180,7 @@ def _write(path: str, values: Array, dtype: DType) -> None:
         )
     elif dtype.kind == "u" and pixels.max() <= 1 and np.abs(values - pixels).max() > 0.01:
         _warn("values are not scaled, and these were all rounded to 0 or 1")
-    if output.format_of(path) is output.JPEG:
+    if _images.format_of(path) is _images.JPEG:
         _warn("JPEG changes pixel values; .png and .tif keep them")
 
 

@@ -1,11 +1,13 @@
 """Between an image with its channels last, and coefficients with a record of that image."""
 
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from .._runtime.types import Array, DType
-from .._transform import Coefficients
+
+if TYPE_CHECKING:
+    from .._transform import Coefficients
 
 _LARGEST_EXACT = 2**32  # of the integers that an inverse to 1e-12 gives back after rounding
 
@@ -23,7 +25,7 @@ def planes_and_source(pixels: Array) -> tuple[Array, dict[str, Any]]:
 
 
 def checked_source(
-    c: Coefficients, source: dict[str, Any], path: str
+    c: "Coefficients", source: dict[str, Any], path: str
 ) -> tuple[DType | None, int | None]:
     """The image's type and number of channels, as far as the file records them."""
     if not source:

@@ -13,7 +13,7 @@ import shearnb
 from shearnb._images import writing
 from shearnb._transform import archive
 from shearnb._transform.loading import load_with_source
-from shearnb.cli import images, main
+from shearnb.cli import main
 
 
 @pytest.fixture(autouse=True)
@@ -200,10 +200,8 @@ def test_bad_input_is_one_line(refused):
 
 
 @pytest.mark.parametrize("command", ["transform", "reconstruct", "denoise", "show"])
-def test_a_bad_output_is_refused_before_the_input_is_read(refused, command, monkeypatch):
-    for reader in ("read_image", "load_with_source"):
-        monkeypatch.delattr(images, reader)
-    Path("in.png").write_bytes(b"precious")
+def test_a_bad_output_is_refused_before_the_input_is_read(refused, command):
+    Path("in.png").write_bytes(b"precious")  # reading it would give another error
     os.symlink("in.png", "soft.png")
     os.link("in.png", "hard.png")
     os.mkdir("folder.png")
