@@ -1,4 +1,5 @@
-# Everything needed to use shearnb, regenerate the paper and run the notebooks (the "lab" extra):
+# Everything needed to use shearnb, regenerate the paper, run the notebooks and run the tests
+# (the "lab" and "test" extras):
 #     conda env create -f environment.yml
 name: shearnb
 channels:
@@ -8,6 +9,8 @@ dependencies:
   - numpy>=2.0
   - scipy>=1.15
   - numba>=0.61
+  - llvmlite>=0.44
+  - psutil>=6
   - matplotlib>=3.9
   - pillow>=11
   - tifffile>=2024.8
@@ -18,9 +21,16 @@ dependencies:
   - scikit-image>=0.25
   - ipykernel>=6.29
   - jupyterlab>=4.2
+  - pytest>=8.2
+  - hypothesis>=6.110
+  - pyyaml>=6
   - pip
   - pip:
       - sporco>=0.2.2
       - pyshearlab-mind>=0.0.3
       - curvelets>=1.2
+      - nbval>=0.11
+      - ppft-py>=0.1
+      - pylops>=2.3
+      - dask[array,distributed]>=2024.8
       - --editable .

@@ -24,10 +24,11 @@ def test_the_conda_environment_agrees_with_pyproject():
                 for extra in own[1].split(","):
                     yield from expand(project["optional-dependencies"][extra])
             else:
-                yield requirement.lower()
+                yield requirement.lower().partition(";")[0]  # conda's lists know no conditions
 
     python = "python" + project["requires-python"]
-    expected = {python, "pip", "--editable .", *expand([*project["dependencies"], "shearnb[lab]"])}
+    wanted = [*project["dependencies"], "shearnb[lab,test]"]
+    expected = {python, "pip", "--editable .", *expand(wanted)}
     *conda, pip = yaml.safe_load((ROOT / "environment.yml").read_text())["dependencies"]
     assert {*conda, *pip["pip"]} == expected
 

@@ -16,26 +16,23 @@ from dataclasses import dataclass
 from typing import Any
 
 from llvmlite import binding, ir
-from numba import config, types
+from numba import types
 from numba.core import cgutils
 from numba.core.typing.templates import AbstractTemplate, infer_global
 from numba.extending import lower_builtin
 
 from .jit import Function
+from .processor import REGISTER_BYTES
 
-
-def _register_bytes() -> int:
-    features = config.CPU_FEATURES
-    if features is None:
-        try:
-            features = binding.get_host_cpu_features().flatten()
-        except RuntimeError:
-            features = ""
-    return 64 if "+avx512f" in features.split(",") else 32
-
-
-REGISTER_BYTES = _register_bytes()
 _INT32, _INT64 = ir.IntType(32), ir.IntType(64)
+
+
+def _as_pointer(builder: Any, address: Any, pointee: Any) -> Any:
+    """Numba's typed pointer as an opaque one, unless LLVM is too old for that (Numba 0.61)."""
+    if binding.llvm_version_info[0] <= 15:
+        return builder.bitcast(address, pointee.as_pointer())
+    # The same value under another type: llvmlite skips a bitcast between the two.
+    return ir.FormattedConstant(ir.PointerType(), address.get_reference())
 
 
 def _shuffle(builder: Any, first: Any, second: Any, picks: list[int]) -> Any:
@@ -141,23 +138,25 @@ class Memory:
 
     builder: Any
     data: Any
-    kind: Any
+    kind: Any  # the array's Numba type
+    element: Any  # the LLVM type of an entry
 
     @property
     def lanes(self) -> int:
         return int(REGISTER_BYTES * 8 // self.kind.dtype.bitwidth)
 
-    def _register_at(self, offset: Index | int) -> Any:
-        address = self.builder.gep(self.data, [_integer(offset)])
-        vector = ir.VectorType(self.data.type.pointee, self.lanes)
-        return self.builder.bitcast(address, vector.as_pointer())
+    def _address(self, offset: Index | int, pointee: Any) -> Any:
+        address = self.builder.gep(self.data, [_integer(offset)], source_etype=self.element)
+        return _as_pointer(self.builder, address, pointee)
 
     def read(self, offset: Index | int) -> Real:
         """Read one register, starting at any element of a real array."""
-        return Real(self.builder, self.builder.load(self._register_at(offset), align=4))
+        vector = ir.VectorType(self.element, self.lanes)
+        address = self._address(offset, vector)
+        return Real(self.builder, self.builder.load(address, align=4, typ=vector))
 
     def write(self, offset: Index | int, register: Real) -> None:
-        self.builder.store(register.value, self._register_at(offset), align=4)
+        self.builder.store(register.value, self._address(offset, register.value.type), align=4)
 
     def __getitem__(self, index: Index | int) -> Any:
         builder = self.builder
@@ -166,7 +165,7 @@ class Memory:
                 return self.read(index * self.lanes)
             offset = index * (2 * self.lanes)
             return Complex(self.read(offset), self.read(offset + self.lanes))
-        element = builder.load(builder.gep(self.data, [_integer(index)]))
+        element = builder.load(self._address(index, self.element), typ=self.element)
         if isinstance(self.kind.dtype, types.Integer):
             return Index(builder, element)
         if isinstance(self.kind.dtype, types.Float):
@@ -181,15 +180,14 @@ class Memory:
         self.write(offset + self.lanes, point.imag)
 
     def zero(self) -> Complex:
-        zero = Real.broadcast(self.builder, ir.Constant(self.data.type.pointee, 0.0))
+        zero = Real.broadcast(self.builder, ir.Constant(self.element, 0.0))
         return Complex(zero, zero)
 
     def prefetch(self, offset: Index) -> None:
         """Ask for the cache line of an element, which need not exist."""
-        address = self.builder.gep(self.data, [offset.value])
-        kind = ir.FunctionType(ir.VoidType(), [cgutils.voidptr_t, _INT32, _INT32, _INT32])
+        pointer = self._address(offset, ir.IntType(8))
+        kind = ir.FunctionType(ir.VoidType(), [pointer.type, _INT32, _INT32, _INT32])
         hint = cgutils.get_or_insert_function(self.builder.module, kind, "llvm.prefetch.p0")
-        pointer = self.builder.bitcast(address, cgutils.voidptr_t)
         self.builder.call(hint, [pointer, _INT32(0), _INT32(3), _INT32(1)])
 
 
@@ -221,7 +219,8 @@ def _stand_in(context: Any, builder: Any, kind: Any, value: Any) -> Any:
         return Real.broadcast(builder, value)
     if kind.layout != "C":
         raise TypeError(f"lanewise code needs contiguous arrays, not {kind}")
-    return Memory(builder, context.make_array(kind)(context, builder, value).data, kind)
+    data = context.make_array(kind)(context, builder, value).data
+    return Memory(builder, data, kind, context.get_data_type(kind.dtype))
 
 
 def lanewise(body: Function) -> Function:

@@ -6,7 +6,7 @@ import threading
 import numpy as np
 
 from .._kernels import panels as kernels
-from .._kernels.simd import REGISTER_BYTES
+from .._kernels.processor import REGISTER_BYTES
 from .recycling import recycled_empty
 from .types import Array, DType
 

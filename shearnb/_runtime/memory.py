@@ -10,6 +10,10 @@ from .public import public
 LIMIT_VARIABLE = "SHEARNB_MEMORY_LIMIT"
 _CONTAINER_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
 _ASSUMED_BYTES = 64 * 2**30  # where the system does not say
+_ADVICE = (
+    "To need fewer, lower the oversampling (2 is the least), use float32, pass fewer images at "
+    "once, or cut the image into blocks that are roughly square."
+)
 
 
 @public
@@ -42,12 +46,12 @@ def memory_limit() -> int:
         ) from None
 
 
-def require_memory(nbytes: int, purpose: str) -> None:
+def require_memory(nbytes: int, purpose: str, advice: str = _ADVICE) -> None:
+    """Refuse what exceeds the limit. `advice` is a sentence on how to need less."""
     limit = memory_limit()
     if nbytes > limit:
         raise TooLargeError(
             f"{purpose} needs about {nbytes:,} bytes ({nbytes / 1e9:,.1f} GB) of memory, and the "
-            f"limit is {limit / 1e9:,.1f} GB. To need fewer, lower the oversampling (2 is the "
-            "least), use float32, pass fewer images at once, or cut the image into blocks that "
-            f"are roughly square. {LIMIT_VARIABLE} sets another limit."
+            f"limit is {limit / 1e9:,.1f} GB. {advice.rstrip('.')}. "
+            f"{LIMIT_VARIABLE} sets another limit."
         )

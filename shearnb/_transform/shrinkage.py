@@ -17,7 +17,7 @@ def threshold(
     c: Coefficients, value: float | Coefficients, *, mode: str = ..., lowpass: bool = ...
 ) -> Coefficients: ...
 @overload
-def threshold(c: ArrayLike, value: float, *, mode: str = ..., lowpass: bool = ...) -> Array: ...
+def threshold(c: ArrayLike, value: ArrayLike, *, mode: str = ..., lowpass: bool = ...) -> Array: ...
 
 
 @public
@@ -27,29 +27,58 @@ def threshold(c: Any, value: Any, *, mode: str = "hard", lowpass: bool = False) 
     Parameters
     ----------
     c : Coefficients or array
-    value : float, or Coefficients with a threshold for each coefficient
+    value : float, array or Coefficients
+        For an array, anything that broadcasts to its shape. For Coefficients, a number, or
+        Coefficients with a threshold for each coefficient.
     mode : {"hard", "soft"}
     lowpass : bool
-        Whether to threshold the low-pass too.
+        Whether to threshold the low-pass of Coefficients too. A plain array has none to protect.
     """
     checks.choice(mode, "mode", ("hard", "soft"))
     if isinstance(value, Coefficients) and isinstance(c, Coefficients):
         settings_of(c.transform).require_same(settings_of(value.transform))
-        if value.dtype.kind == "c" or not np.all(buffer_of(value) >= 0):
-            raise ValueError(
-                "value must hold real thresholds that are not negative; use abs(value)"
-            )
         if c.is_real != value.is_real:
             c, value = c.to_complex(), value.to_complex()
-        level: Array | float = buffer_of(value)
-    else:
-        level = checks.positive(value, "value", or_zero=True)
     data = _data_of(c)
+    level = _levels(value, c, data)
     modulus = np.abs(data)
     if mode == "hard":
         return _result(c, data * (modulus >= level), lowpass)
     kept = np.maximum(modulus - level, 0).astype(modulus.dtype, copy=False)
     return _result(c, data * (kept / np.where(modulus > 0, modulus, 1)), lowpass)
+
+
+def _levels(value: Any, c: Any, data: Array) -> Array | float:
+    """The thresholds for `data`, the entries of `c`."""
+    if isinstance(value, Coefficients):
+        if not isinstance(c, Coefficients):
+            raise TypeError("value is Coefficients, so c must be too; for an array, pass an array")
+        levels = buffer_of(value)
+    elif np.isscalar(value) or value is None or getattr(value, "shape", None) == ():
+        return checks.positive(value, "value", or_zero=True)
+    elif isinstance(c, Coefficients):
+        raise TypeError(
+            "value must be a real number or Coefficients, since tiles have no common shape; for a "
+            "threshold by scale, use c.map(lambda tile, key: threshold(tile, values[key[1]]))"
+        )
+    else:
+        levels = checks.as_numbers(value, "value")
+        if levels.dtype.kind == "b":
+            raise TypeError("value must hold thresholds, not booleans; to mask, use c * mask")
+        sides = zip(levels.shape[::-1], data.shape[::-1], strict=False)
+        if levels.ndim > data.ndim or any(side not in (1, full) for side, full in sides):
+            raise ValueError(
+                f"value of shape {levels.shape} does not broadcast to the coefficients' shape "
+                f"{data.shape}; for one threshold for each band, pass value[:, None, None]"
+            )
+    if levels.dtype.kind == "c" or not np.all(levels >= 0):
+        raise ValueError(
+            "value must hold real thresholds that are not negative or NaN; use abs(value)"
+        )
+    if isinstance(value, Coefficients):
+        return levels
+    with np.errstate(over="ignore"):  # rounded as a single number would be
+        return levels.astype(data.real.dtype, copy=False)
 
 
 @public

@@ -147,10 +147,10 @@ def test_a_read_only_install_on_a_plain_processor(tmp_path):
         T = shearnb.ShearletTransform((70, 70), weights=None)
         c = T.forward(np.load("image.npy"))
         np.savez("results.npz", c.ravel(), T.adjoint(c))
-        print(shearnb.__file__, shearnb._kernels.simd.REGISTER_BYTES)
+        print(shearnb.__file__, shearnb._kernels.processor.REGISTER_BYTES)
     """
     assert run_python(script, cwd=tmp_path, env=environment) == f"{package / '__init__.py'} 32\n"
-    assert not list(tmp_path.rglob("*.nbi"))
+    assert not list(tmp_path.rglob("*.nbc"))
     T = ShearletTransform((70, 70), weights=None)
     c = T.forward(image)
     with np.load(tmp_path / "results.npz") as results:

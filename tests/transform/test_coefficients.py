@@ -190,3 +190,40 @@ def test_the_linear_operator_works_in_lsqr_and_pylops(T, image, dtype, complexfl
     assert relative_error(solution, image.ravel()) < 1e-10
     assert pylops.utils.dottest(pylops.aslinearoperator(A), complexflag=complexflag, rtol=1e-10)
     np.testing.assert_array_equal(A @ np.eye(120, 2, dtype=int), A @ np.eye(120, 2))
+
+
+@pytest.mark.parametrize("dtype", [np.float32, np.complex64, np.float64])
+@pytest.mark.parametrize("mode", ["hard", "soft"])
+def test_an_array_of_thresholds_broadcasts(dtype, mode):
+    bands, values = noise(np.random.default_rng(0), (2, 3, 4, 5), dtype), np.array([0, 0.7, 1.1])
+    result = threshold(bands, values[:, None, None], mode=mode)
+    for i, value in enumerate(values):
+        band = bands[:, i]
+        shrunk = band if mode == "hard" else band - value * band / abs(band)
+        np.testing.assert_allclose(result[:, i], np.where(abs(band) < value, 0, shrunk), atol=1e-6)
+    assert result.dtype == dtype
+    np.testing.assert_array_equal(threshold([1, -2, 3], [np.inf, 1, 4], mode="soft"), [0, -1, 0])
+
+
+@pytest.mark.parametrize(
+    ("value", "error", "cause"),
+    [
+        ([1, 2, 3], ValueError, r"does not broadcast.*value\[:, None, None\]"),
+        (np.ones((2, 3, 4, 5)), ValueError, "does not broadcast"),
+        ([-1], ValueError, "negative"),
+        ([np.nan], ValueError, "NaN"),
+        ([1j], ValueError, "real"),
+        ([True], TypeError, "booleans"),
+        (["1"], TypeError, "numbers"),
+    ],
+)
+def test_a_bad_array_of_thresholds(value, error, cause):
+    with pytest.raises(error, match=cause):
+        threshold(np.ones((3, 4, 5)), value)
+
+
+def test_arrays_and_coefficients_do_not_mix_in_a_threshold(c):
+    with pytest.raises(TypeError, match=r"c\.map"):
+        threshold(c, np.ones(4))
+    with pytest.raises(TypeError, match="c must be too"):
+        threshold(c.ravel(), abs(c))
