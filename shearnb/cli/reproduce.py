@@ -104,11 +104,13 @@ def _summary(table: Table) -> str:
 
 
 def _verdict(tables: list[Table]) -> int:
+    from ..paper._table import printed_of
+
     failed = [(table.number, cell) for table in tables for cell in table.cells if not cell.ok]
     for number, cell in failed:
         print(
             f"shearnb: error: Table {number}, {cell.row}, {cell.column}: ours is "
-            f"{cell.computed:.4g} and the paper's {cell._printed}. {cell.note}",
+            f"{cell.computed:.4g} and the paper's {printed_of(cell)}. {cell.note}",
             file=sys.stderr,
         )
     if tables and not failed:

@@ -7,7 +7,7 @@ transforms side by side.
 """
 
 from ._adapters import Curvelets, PyShearLab, Wavelets
-from ._card import Scorecard
+from ._card import Row, Scorecard  # noqa: F401
 from ._frame import algebraic_exactness, isometry, tightness
 from ._images import cartoon_image, edge_images, line_image, reference_atom
 from ._lines import geometric_exactness, shear_invariance
@@ -42,3 +42,6 @@ __all__ = [
     "speed",
     "tightness",
 ]
+
+for _name in (*__all__, "Row"):  # pickles must name the path that lasts; a Scorecard holds Rows
+    globals()[_name].__module__ = __name__

@@ -45,3 +45,6 @@ __all__ = [
     "table8",
     "table9",
 ]
+
+for _name in __all__:  # pickles must name the path that lasts
+    globals()[_name].__module__ = __name__

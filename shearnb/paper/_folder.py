@@ -13,7 +13,7 @@ from .._runtime.atomic import atomic_write
 from .._runtime.extras import require
 from . import _readme
 from ._formats import FORMATS
-from ._table import Cell, Table
+from ._table import Cell, Table, sheet_of
 
 if TYPE_CHECKING:
     from collections.abc import Callable
@@ -48,7 +48,7 @@ class Folder:
             raise PermissionError(f"cannot write into {os.fspath(path)!r}: permission denied")
 
     def add_table(self, table: Table) -> None:
-        steady = self._without_jitter(table)
+        steady = sheet_of(self._without_jitter(table))
         for suffix, render in FORMATS.items():
             self._write(f"table_{table.number}.{suffix}", render(steady).encode())
 

@@ -1,22 +1,16 @@
-"""A table as plain text, Markdown, LaTeX and CSV. Values are rounded, so that machines agree."""
-
-from __future__ import annotations
+"""A table as plain text, Markdown, LaTeX and CSV."""
 
 import csv
 import io
 import re
 import textwrap
 from collections.abc import Callable
-from typing import TYPE_CHECKING
+from typing import NamedTuple
 
-from ..measures._markup import escape_markdown, markdown_grid, rounded
+from ..measures._markup import escape_markdown, markdown_grid
 
-if TYPE_CHECKING:
-    from ._table import Cell, Table
+TIMED = " (timed)"
 
-CSV_COLUMNS = ("row", "column", "published", "computed", "as_defined", "status", "note")
-
-_TIMED = " (timed)"
 _LINE_WIDTH = 88
 _LATEX = {
     **{character: f"\\{character}" for character in "#$%&_{}"},
@@ -32,40 +26,50 @@ _LATEX = {
 }
 
 
-def as_text(table: Table) -> str:
-    rows, notes = _layout(table)
+class Sheet(NamedTuple):
+    """A table whose values have become text. `rows` and `records` start with their headings."""
+
+    number: int
+    title: str
+    rows: list[list[str]]  # for a reader
+    labels: int  # how many entries of a row name its cell
+    below: list[str]  # the protocol, and the notes that the rows point to
+    records: list[list[str]]  # for a program
+
+
+def as_text(sheet: Sheet) -> str:
+    rows = sheet.rows
     # A timing's length varies, so it must not set any padding: notebooks compare this text.
     steady = [row for row in rows if not _is_timed(row)]
     widths = [max(len(row[i]) for row in steady) for i in range(len(rows[0]))]
-    labels = len(table._headings) + 1
+    labels = sheet.labels + 1
     widths[:labels] = [max(len(row[i]) for row in rows) for i in range(labels)]
     lines = []
     for row in rows:
         padded = [text.ljust(width) for text, width in zip(row, widths, strict=True)]
         shown = [*padded[:labels], *filter(None, row[labels:])] if _is_timed(row) else padded
         lines.append("  ".join(shown).rstrip())
-    below = map(_wrapped, (table.protocol, *notes))
-    return "\n".join([f"Table {table.number}. {table.title}", "", *lines, "", *below])
+    below = map(_wrapped, sheet.below)
+    return "\n".join([f"Table {sheet.number}. {sheet.title}", "", *lines, "", *below])
 
 
-def as_markdown(table: Table) -> str:
-    rows, notes = _layout(table)
-    title = f"**Table {table.number}.** {escape_markdown(table.title)}"
-    below = map(escape_markdown, (table.protocol, *notes))
-    return "\n\n".join([title, markdown_grid(rows), *below]) + "\n"
+def as_markdown(sheet: Sheet) -> str:
+    title = f"**Table {sheet.number}.** {escape_markdown(sheet.title)}"
+    below = map(escape_markdown, sheet.below)
+    return "\n\n".join([title, markdown_grid(sheet.rows), *below]) + "\n"
 
 
-def as_latex(table: Table) -> str:
+def as_latex(sheet: Sheet) -> str:
     """A `table` environment that needs the booktabs package, as the paper's own do."""
-    rows, notes = _layout(table)
+    rows = sheet.rows
     heading, *body = (" & ".join(map(_latex_cell, row)) + r" \\" for row in rows)
-    below = (rf"\par\smallskip {_escape_latex(text)}" for text in (table.protocol, *notes))
+    below = (rf"\par\smallskip {_escape_latex(text)}" for text in sheet.below)
     lines = [
         r"% Needs \usepackage{booktabs}.",
         r"\begin{table}[ht]",
         r"\centering",
-        rf"\caption{{{_escape_latex(table.title)}}}",
-        rf"\label{{tab:shearnb-{table.number}}}",
+        rf"\caption{{{_escape_latex(sheet.title)}}}",
+        rf"\label{{tab:shearnb-{sheet.number}}}",
         rf"\begin{{tabular}}{{{'l' * len(rows[0])}}}",
         *(r"\toprule", heading, r"\midrule", *body, r"\bottomrule"),
         r"\end{tabular}",
@@ -76,37 +80,14 @@ def as_latex(table: Table) -> str:
     return "\n".join(lines) + "\n"
 
 
-def as_csv(table: Table) -> str:
+def as_csv(sheet: Sheet) -> str:
     """No field can pass for a formula: a user's file name never starts a note."""
     file = io.StringIO()
-    writer = csv.writer(file, lineterminator="\n")
-    writer.writerow(CSV_COLUMNS)
-    for cell in table.cells:
-        published = "" if cell.published is None else cell._printed
-        writer.writerow([cell.row, cell.column, published, *_ours(cell), cell.status, cell.note])
+    csv.writer(file, lineterminator="\n").writerows(sheet.records)
     return file.getvalue()
 
 
-FORMATS: dict[str, Callable[[Table], str]] = {"csv": as_csv, "md": as_markdown, "tex": as_latex}
-
-
-def _ours(cell: Cell) -> tuple[str, str]:
-    return rounded(cell.computed, cell._digits), rounded(cell.as_defined, cell._digits)
-
-
-def _layout(table: Table) -> tuple[list[list[str]], list[str]]:
-    """A heading and one line for each cell, and the notes that their statuses point to."""
-    notes = list(dict.fromkeys(cell.note for cell in table.cells if cell.note))
-    rows = [[*table._headings, "published", "ours", "as defined", "status"]]
-    for cell in table.cells:
-        computed, as_defined = _ours(cell)
-        computed += _TIMED if cell.status == "machine-dependent" else ""
-        status = f"{cell.status} [{notes.index(cell.note) + 1}]" if cell.note else cell.status
-        labels = [cell.row, cell.column][: len(table._headings)]
-        rows.append([*labels, cell._printed, computed, as_defined, status])
-    if all(cell.as_defined is None for cell in table.cells):
-        rows = [[*row[:-2], row[-1]] for row in rows]
-    return rows, [f"[{i}] {note}" for i, note in enumerate(notes, start=1)]
+FORMATS: dict[str, Callable[[Sheet], str]] = {"csv": as_csv, "md": as_markdown, "tex": as_latex}
 
 
 def _wrapped(text: str) -> str:
@@ -115,7 +96,7 @@ def _wrapped(text: str) -> str:
 
 
 def _is_timed(row: list[str]) -> bool:
-    return any(text.endswith(_TIMED) for text in row)
+    return any(text.endswith(TIMED) for text in row)
 
 
 def _escape_latex(text: str) -> str:

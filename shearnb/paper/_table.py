@@ -3,9 +3,12 @@
 import math
 from dataclasses import dataclass, field
 
-from . import _formats
+from ..measures._markup import rounded
+from ._formats import TIMED, Sheet, as_markdown, as_text
 from ._published import ONLY_COLUMN, PUBLISHED
 from ._tolerances import DETERMINISTIC, Tolerance
+
+CSV_COLUMNS = ("row", "column", "published", "computed", "as_defined", "status", "note")
 
 
 @dataclass(frozen=True)
@@ -70,10 +73,34 @@ class Table:
     __iter__ = None  # or Python would try table[0]; iterate over `cells`
 
     def __repr__(self) -> str:
-        return _formats.as_text(self)
+        return as_text(sheet_of(self))
 
     def _repr_markdown_(self) -> str:
-        return _formats.as_markdown(self)
+        return as_markdown(sheet_of(self))
+
+
+def printed_of(cell: Cell) -> str:
+    """The published value, with the paper's own digits."""
+    return cell._printed
+
+
+def sheet_of(table: Table) -> Sheet:
+    """Values are rounded, so that machines agree."""
+    notes = list(dict.fromkeys(cell.note for cell in table.cells if cell.note))
+    rows = [[*table._headings, "published", "ours", "as defined", "status"]]
+    records = [list(CSV_COLUMNS)]
+    for cell in table.cells:
+        computed, as_defined = (rounded(x, cell._digits) for x in (cell.computed, cell.as_defined))
+        published = "" if cell.published is None else cell._printed
+        labels = [cell.row, cell.column]
+        records.append([*labels, published, computed, as_defined, cell.status, cell.note])
+        computed += TIMED if cell.status == "machine-dependent" else ""
+        status = f"{cell.status} [{notes.index(cell.note) + 1}]" if cell.note else cell.status
+        rows.append([*labels[: len(table._headings)], cell._printed, computed, as_defined, status])
+    if all(cell.as_defined is None for cell in table.cells):
+        rows = [[*row[:-2], row[-1]] for row in rows]
+    below = [table.protocol, *(f"[{i}] {note}" for i, note in enumerate(notes, start=1))]
+    return Sheet(table.number, table.title, rows, len(table._headings), below, records)
 
 
 def judged(

@@ -6,6 +6,7 @@ The model shares no code with the package. Its values stand here alone, with the
 import functools
 import math
 import os
+import pickle
 import re
 from decimal import Decimal
 
@@ -16,7 +17,7 @@ from PIL import Image
 import shearnb
 from shearnb import measures, paper
 from shearnb.paper._formats import as_csv, as_latex
-from shearnb.paper._table import judged
+from shearnb.paper._table import judged, sheet_of
 from shearnb.paper._tolerances import DETERMINISTIC, ROUND_OFF, SOLVER
 
 # The authors' barbara.gif is not distributed with this package.
@@ -224,6 +225,16 @@ def speed_table(seconds, note=""):
     return paper.Table(8, "Title", "Protocol.", (timed, other))
 
 
+def test_new_pickles_name_only_public_paths():
+    card = measures.scorecard({"db4": measures.Wavelets}, size=32, timed=False)
+    made = [speed_table(1), card, measures.Band(1), measures.NotApplicable("no grid")]
+    exported = [getattr(module, name) for module in (paper, measures) for name in module.__all__]
+    for value in made + exported:
+        data = pickle.dumps(value)
+        assert not re.search(rb"shearnb[.\w]*\._", data), value
+        assert pickle.loads(data) == value
+
+
 def test_cells_are_found_by_name_or_number():
     cell = judged(9, "M_quant", 7.5, 0.047)
     quantised = paper.Table(9, "", "", (cell,))
@@ -244,14 +255,14 @@ def test_a_file_name_stays_text_in_every_format():
     named = speed_table(1, note=r"The file '*a*_<b>[c](d) 5%, $e$ \f#.gif'.")
     markdown = r"'\*a\*\_&#60;b&#62;[c\](d) 5%, &#36;e&#36; \\f#.gif'"
     assert markdown in named._repr_markdown_()
-    assert r"\_$<$b$>$[c](d) 5\%, \$e\$ \textbackslash{}f\#.gif" in as_latex(named)
-    assert as_csv(named).endswith(f',"{named.cells[1].note}"\n')
+    assert r"\_$<$b$>$[c](d) 5\%, \$e\$ \textbackslash{}f\#.gif" in as_latex(sheet_of(named))
+    assert as_csv(sheet_of(named)).endswith(f',"{named.cells[1].note}"\n')
 
 
 @pytest.mark.slow
 @pytest.mark.parametrize("number", range(1, 10))
 def test_latex_is_plain_ascii_and_balanced(number):
-    text = as_latex(table(number))
+    text = as_latex(sheet_of(table(number)))
     assert text.isascii()
     assert text.count("{") == text.count("}")
     assert text.count("$") % 2 == 0
