@@ -1,14 +1,13 @@
 """Refusing work that cannot fit in memory, before any of it is allocated."""
 
 import os
-from contextlib import suppress
+import sys
 from functools import cache
-from pathlib import Path
 
+from . import cgroups
 from .public import public
 
 LIMIT_VARIABLE = "SHEARNB_MEMORY_LIMIT"
-_CONTAINER_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
 _ASSUMED_BYTES = 64 * 2**30  # where the system does not say
 _ADVICE = (
     "To need fewer, lower the oversampling (2 is the least), use float32, pass fewer images at "
@@ -24,20 +23,31 @@ class TooLargeError(MemoryError, ValueError):
 @cache
 def _installed_bytes() -> int:
     try:
-        limits = [os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")]
-    except (AttributeError, ValueError, OSError):
-        limits = [_ASSUMED_BYTES]
-    for path in _CONTAINER_LIMITS:
-        with suppress(OSError, ValueError):
-            limits.append(int(Path(path).read_text()))
-    return min(limits)
+        if sys.platform == "win32":
+            import psutil
+
+            return psutil.virtual_memory().total
+        nbytes = os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")
+    except (ImportError, AttributeError, ValueError, OSError):
+        return _ASSUMED_BYTES
+    return nbytes if nbytes > 0 else _ASSUMED_BYTES
+
+
+def _process_limits() -> list[int]:
+    """What `ulimit -v` and `ulimit -d` have set. A program may change these as it runs."""
+    if sys.platform == "win32":
+        return []
+    import resource
+
+    limits = (resource.getrlimit(kind)[0] for kind in (resource.RLIMIT_AS, resource.RLIMIT_DATA))
+    return [limit for limit in limits if limit != resource.RLIM_INFINITY]
 
 
 def memory_limit() -> int:
-    """The machine's or container's memory, unless the environment sets another limit."""
+    """The most that the machine, its control groups and ulimit allow, or the user's own limit."""
     setting = os.environ.get(LIMIT_VARIABLE)
     if not setting:
-        return _installed_bytes()
+        return int(min(_installed_bytes(), cgroups.memory_bytes(), *_process_limits()))
     try:
         return int(float(setting))
     except (ValueError, OverflowError):

@@ -4,27 +4,57 @@ Numba's own ``parallel=True`` is avoided: depending on its threading layer, it a
 threads call it, or hangs after a fork.
 """
 
+import math
 import os
 from collections import deque
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from typing import TypeVar
+
+from . import cgroups
 
 Task = TypeVar("Task")
 
 _POINTS_PER_WORKER = 50_000  # for fewer, waking a thread takes longer than the work
+_VARIABLES = ("NUMBA_NUM_THREADS", "OMP_NUM_THREADS")  # joblib and Dask set them for their workers
+
+_chosen: int | None = None
 
 
-def available_cores() -> int:
+def _allowed_cores() -> int:
     if hasattr(os, "sched_getaffinity"):
         return len(os.sched_getaffinity(0))
     return os.cpu_count() or 1
 
 
+def available_cores() -> int:
+    """The default number of threads: one for each core that this process is meant to use."""
+    if _chosen is not None:
+        return _chosen
+    cores = math.ceil(min(_allowed_cores(), cgroups.cpu_quota()))
+    for name in _VARIABLES:
+        with suppress(ValueError):  # unset, or for its owner to complain of
+            count = int(os.environ.get(name, "").split(",")[0])  # OpenMP lists nested levels
+            if count > 0:
+                return min(count, cores)
+    return cores
+
+
+@contextmanager
+def default_workers(count: int | None) -> Iterator[None]:
+    """Set the default number of threads for the whole process. None leaves it as it is."""
+    global _chosen
+    before, _chosen = _chosen, count or _chosen
+    try:
+        yield
+    finally:
+        _chosen = before
+
+
 def _start_pool() -> None:
     global _pool
-    _pool = ThreadPoolExecutor(max(64, available_cores()), thread_name_prefix="shearnb")
+    _pool = ThreadPoolExecutor(max(64, _allowed_cores()), thread_name_prefix="shearnb")
 
 
 _pool: ThreadPoolExecutor
@@ -34,7 +64,7 @@ if hasattr(os, "register_at_fork"):
 
 
 def useful_workers(workers: int | None, points: int) -> int:
-    """How many of the allowed threads (None: one for each core) a job of this size can use."""
+    """How many of the allowed threads (None: the default) a job of this size can use."""
     wanted = points // _POINTS_PER_WORKER
     return 1 if wanted < 2 else min(wanted, workers or available_cores())
 
