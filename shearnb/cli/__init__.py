@@ -6,7 +6,8 @@ from collections.abc import Sequence
 from typing import NoReturn
 
 from .. import __version__
-from . import compare, images, reproduce
+from .._runtime.threads import default_workers
+from . import compare, console, images, reproduce
 
 
 class _Parser(argparse.ArgumentParser):
@@ -16,20 +17,41 @@ class _Parser(argparse.ArgumentParser):
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run a command and return its exit status. An error is one line on standard error."""
-    parser = _Parser(prog="shearnb", description="The fast digital shearlet transform.")
-    parser.add_argument("--version", action="version", version=f"shearnb {__version__}")
-    commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
-    for module in (reproduce, images, compare):
-        module.register(commands)
-    options = parser.parse_args(arguments)
+    if arguments is None:  # a program that calls this has its own say over logging
+        console.announce_compiling()
     try:
-        return int(options.run(options))
-    except (ValueError, TypeError, OSError, ImportError, MemoryError) as error:
+        with console.any_text_printable():
+            options = _parser().parse_args(arguments)
+            with default_workers(options.workers):
+                return int(options.run(options))
+    except (ValueError, TypeError, OSError, ImportError, MemoryError, RuntimeError) as error:
         print(f"shearnb: error: {_one_line(str(error) or type(error).__name__)}", file=sys.stderr)
         return 1
     except KeyboardInterrupt:
         print("shearnb: interrupted", file=sys.stderr)
         return 130
+
+
+def _parser() -> _Parser:
+    parser = _Parser(prog="shearnb", description="The fast digital shearlet transform.")
+    parser.add_argument("--version", action="version", version=f"shearnb {__version__}")
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+    for module in (reproduce, images, compare):
+        module.register(commands)
+    for command in commands.choices.values():
+        command.add_argument(
+            "--workers",
+            type=_thread_count,
+            metavar="N",
+            help="the most threads to use (default: one for each available core)",
+        )
+    return parser
+
+
+def _thread_count(text: str) -> int:
+    if not text.isdecimal() or int(text) < 1:
+        raise argparse.ArgumentTypeError(f"must be a whole number, at least 1; got {text!r}")
+    return int(text)
 
 
 def _one_line(message: str) -> str:

@@ -7,8 +7,6 @@ from contextlib import suppress
 from importlib.metadata import PackageNotFoundError, version
 from typing import Any
 
-from ..measures._pages import around_section, processor_name, rewrite_section
-
 _PACKAGES = ("numpy", "pyShearLab-MIND", "curvelets", "PyWavelets")
 
 
@@ -38,6 +36,7 @@ def register(commands: Any) -> None:
 
 def _compare(options: Namespace) -> int:
     from ..measures import scorecard
+    from ..measures._pages import around_section, rewrite_section
 
     if options.update is not None:
         around_section(options.update, "scorecard")  # refuse a bad page before the work
@@ -46,16 +45,15 @@ def _compare(options: Namespace) -> int:
     card = scorecard(size=options.size, timed=not options.untimed)
     footer = _provenance(timed=not options.untimed)
     markdown = f"{card.markdown()}\n{footer}"
-    # A console or a pipe may lack characters such as ½, and the work must not be lost over that.
-    encoding = sys.stdout.encoding or "utf-8"
-    shown = markdown if options.markdown else f"{card}\n\n{footer}"
-    print(shown.encode(encoding, "replace").decode(encoding))
+    print(markdown if options.markdown else f"{card}\n\n{footer}")
     if options.update is not None:
         rewrite_section(options.update, "scorecard", markdown)
     return 0
 
 
 def _provenance(*, timed: bool) -> str:
+    from ..measures._pages import processor_name
+
     found = [f"Python {platform.python_version()}"]
     for package in _PACKAGES:
         with suppress(PackageNotFoundError):
