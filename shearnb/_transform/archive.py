@@ -1,27 +1,43 @@
-"""The file format of saved coefficients, which docs/file-format.md specifies."""
+"""The file format of saved coefficients, which docs/file-format.md specifies.
 
+A file is believed only as far as its size vouches for it: the arrays' shapes are checked against
+the bytes that hold them, and against the settings, before any array is read.
+"""
+
+import io
 import json
+import math
 import os
 import zipfile
-import zlib
+from contextlib import suppress
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.lib import format as npy
 
 from .._runtime.atomic import atomic_write
 from .._runtime.memory import require_memory
-from .._runtime.types import Array
+from .._runtime.types import Array, DType
 from .._weights import unfold
 from .settings import Settings
 
 FORMAT = "shearnb-coefficients"
 VERSION = 1
 
+_LONGEST_HEADER = 2**20  # bytes; ours take a few thousand
+_LONGEST_ARRAY_HEADER = 1024  # enough for any array of numbers
+_MOST_EXPANSION = {zipfile.ZIP_STORED: 1, zipfile.ZIP_DEFLATED: 1032}
+_FOREIGN = "is not a shearnb coefficient file, as c.save and shearnb transform write"
+
 
 class Contents(NamedTuple):
     settings: Settings
     data: Array
     source: dict[str, Any]  # what the command line knows of the image file
+
+
+class _Unreadable(Exception):
+    """Says what is the matter with a file that is not damaged."""
 
 
 def write(
@@ -40,46 +56,88 @@ def write(
 
 def read(path: str | os.PathLike[str]) -> Contents:
     name = repr(os.fspath(path))
-    foreign = f"{name} is not a shearnb coefficient file, as c.save and shearnb transform write"
     with open(path, "rb") as file:
-        start = file.read(2)
-        if start != b"PK"[: len(start)]:
-            raise ValueError(foreign)
-        file.seek(0)
         try:
-            with np.load(file, allow_pickle=False) as archive:
-                header = _header(archive)
-                if header is None:
-                    problem = foreign
-                elif header["version"] > VERSION:
-                    problem = (
-                        f"{name} has format version {header['version']}, newer than the version "
-                        f"{VERSION} that this shearnb reads; upgrade shearnb"
-                    )
-                else:
-                    return _contents(archive, header, name)
+            if not b"PK".startswith(file.read(2)):
+                raise _Unreadable(_FOREIGN)
+            size = file.seek(0, os.SEEK_END)
+            with zipfile.ZipFile(file) as archive:
+                _check_members(archive, size)
+                return _contents(archive, _header(archive), name)
+        except _Unreadable as problem:
+            raise ValueError(f"{name} {problem}") from None
         except MemoryError:
             raise
-        except (zipfile.BadZipFile, zlib.error, EOFError, LookupError, TypeError, ValueError) as e:
+        except Exception as e:  # zipfile, its decompressors and the parsers raise a dozen kinds
             raise ValueError(f"{name} is cut off or damaged ({e}); copy or save it again") from e
-    raise ValueError(problem)
 
 
-def _header(archive: Any) -> dict[str, Any] | None:
-    try:
-        header = json.loads(str(archive["header"]))
-    except (KeyError, ValueError):
-        return None
-    return header if isinstance(header, dict) and header.get("format") == FORMAT else None
+def _check_members(archive: zipfile.ZipFile, file_size: int) -> None:
+    if "header.npy" not in archive.namelist():
+        raise _Unreadable(_FOREIGN)
+    for member in archive.infolist():
+        if member.flag_bits & 1:
+            raise _Unreadable("is encrypted; unpack it, and pack it again without a password")
+        expansion = _MOST_EXPANSION.get(member.compress_type)
+        if expansion and member.file_size > expansion * min(member.compress_size, file_size):
+            raise ValueError(f"{member.filename} claims more bytes than the file can hold")
 
 
-def _contents(archive: Any, header: dict[str, Any], name: str) -> Contents:
-    require_memory(sum(member.file_size for member in archive.zip.infolist()), f"loading {name}")
-    options = dict(header["transform"])
-    values = np.asarray(archive["weights"], float)
-    # Checking them as a user's array vouches for their shape and sign, whatever their design.
-    settings = Settings.checked(**{**options, "weights": unfold(values)})
-    if options["weights"] != "array":
-        settings = Settings.checked(**options)
+def _header(archive: zipfile.ZipFile) -> dict[str, Any]:
+    if archive.getinfo("header.npy").file_size > _LONGEST_HEADER:
+        raise _Unreadable(_FOREIGN)
+    shape, dtype = _layout(archive, "header")
+    header = None
+    if shape == () and dtype.kind == "U":
+        text = str(_array(archive, "header"))
+        with suppress(ValueError, RecursionError):
+            header = json.loads(text)
+    if not isinstance(header, dict) or header.get("format") != FORMAT:
+        raise _Unreadable(_FOREIGN)
+    if header["version"] > VERSION:
+        raise _Unreadable(
+            f"has format version {header['version']}, newer than the version {VERSION} that this "
+            "shearnb reads; upgrade shearnb"
+        )
+    return header
+
+
+def _contents(archive: zipfile.ZipFile, header: dict[str, Any], name: str) -> Contents:
+    options, source = dict(header["transform"]), dict(header["source"])
+    own_weights = options["weights"] == "array"
+    settings = Settings.checked(**{**options, "weights": None} if own_weights else options)
+    grid = settings.grid
+    shape, dtype = _layout(archive, "weights")
+    if shape not in (grid.shape, (grid.k_max + 1, grid.n // 2 + 1)) or dtype.kind not in "biuf":
+        raise ValueError(f"its weights, {dtype} of shape {shape}, do not fit its settings")
+    shape, dtype = _layout(archive, "data")
+    lengths = [(settings.tiling.stored_size(real=real),) for real in (True, False)]
+    if shape[-1:] not in lengths or dtype.kind not in "biufc":
+        raise ValueError(f"its data, {dtype} of shape {shape}, does not fit its settings")
+    nbytes = math.prod(shape) * dtype.itemsize + 3 * 8 * math.prod(grid.shape)
+    require_memory(nbytes, f"loading {name}", "Load it on a machine with more")
+
+    data = _array(archive, "data")
+    values = np.asarray(_array(archive, "weights"), float)
+    # Checking them as a user's array vouches for their sign, whatever their design.
+    with_array = Settings.checked(**{**options, "weights": unfold(values)})
+    settings = with_array if own_weights else settings
     settings.adopt_weights(values)
-    return Contents(settings, archive["data"], dict(header["source"]))
+    return Contents(settings, np.ascontiguousarray(data, dtype.newbyteorder("=")), source)
+
+
+def _layout(archive: zipfile.ZipFile, entry: str) -> tuple[tuple[int, ...], DType]:
+    """The shape and type that an array claims, if its entry has just the bytes for them."""
+    with archive.open(f"{entry}.npy") as member:
+        start = io.BytesIO(member.read(_LONGEST_ARRAY_HEADER))
+    short = npy.read_magic(start) == (1, 0)
+    shape, _, dtype = (npy.read_array_header_1_0 if short else npy.read_array_header_2_0)(start)
+    held = archive.getinfo(f"{entry}.npy").file_size - start.tell()
+    if math.prod(shape) * dtype.itemsize != held and not dtype.hasobject:
+        raise ValueError(f"its {entry} claims to be {dtype} of shape {shape}, in {held:,} bytes")
+    return shape, dtype
+
+
+def _array(archive: zipfile.ZipFile, entry: str) -> Array:
+    with archive.open(f"{entry}.npy") as member:
+        return npy.read_array(member, allow_pickle=False)

@@ -3,8 +3,6 @@
 import os
 from typing import Any
 
-import numpy as np
-
 from .._runtime.public import public
 from . import archive
 from .coefficients import Coefficients, buffer_of
@@ -20,15 +18,7 @@ def load(path: str | os.PathLike[str]) -> Coefficients:
 
 def load_with_source(path: str | os.PathLike[str]) -> tuple[Coefficients, dict[str, Any]]:
     settings, data, source = archive.read(path)
-    transform = transform_with(settings)
-    sizes = [(settings.tiling.stored_size(real=real),) for real in (True, False)]
-    if data.shape[-1:] not in sizes or data.dtype.kind not in "biufc":
-        raise ValueError(
-            f"{os.fspath(path)!r} is damaged: its data, {data.dtype} of shape {data.shape}, "
-            "does not fit its settings"
-        )
-    data = np.ascontiguousarray(data, data.dtype.newbyteorder("="))
-    return Coefficients(transform, data), source
+    return Coefficients(transform_with(settings), data), source
 
 
 def save_with_source(path: str | os.PathLike[str], c: Coefficients, source: dict[str, Any]) -> None:

@@ -1,15 +1,20 @@
 """Saved coefficients."""
 
+import io
 import json
+import re
+import zipfile
 from pathlib import Path
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
 import shearnb
 from reference import relative_error
 from shearnb import ShearletTransform
+from shearnb._transform import loading
 from strategies import dtypes, generators, noise, transforms
 
 DATA = Path(__file__).parents[1] / "data"
@@ -98,6 +103,142 @@ def test_a_newer_or_inconsistent_file(saved, changes, cause):
     rewrite(saved, **changes)
     with pytest.raises(ValueError, match=cause):
         shearnb.load(saved)
+
+
+def repack(path, method=zipfile.ZIP_STORED, **entries):
+    """Write the zip file again, with other bytes in some entries."""
+    with zipfile.ZipFile(path) as old:
+        contents = {name: old.read(name) for name in old.namelist()}
+    with zipfile.ZipFile(path, "w", method) as new:
+        for name, content in contents.items():
+            new.writestr(name, entries.get(name.removesuffix(".npy"), content))
+
+
+def claim(shape, descr="<c16"):
+    """The start of an array, without its values."""
+    file = io.BytesIO()
+    np.lib.format.write_array_header_1_0(
+        file, {"descr": descr, "fortran_order": False, "shape": shape}
+    )
+    return file.getvalue()
+
+
+def set_directory_field(path, offset, value):
+    """In the zip directory's record of `data`."""
+    contents = bytearray(path.read_bytes())
+    at = contents.rindex(b"data.npy") - 46 + offset
+    contents[at : at + len(value)] = value
+    path.write_bytes(contents)
+
+
+def claim_a_large_transform(path, side=4096, **entries):
+    with np.load(path) as archive:
+        options = json.loads(str(archive["header"]))["transform"]
+    options |= {"shape": [side, side], "oversampling": 2, "tight": True, "weights": None}
+    rewrite(path, {"transform": options}, **entries)
+
+
+def nest(path):
+    header = io.BytesIO()
+    np.save(header, np.array("[" * 100_000))
+    repack(path, header=header.getvalue())
+
+
+QUADRANT = np.broadcast_to(True, (4097, 2049))
+
+
+@pytest.mark.parametrize(
+    ("spoil", "cause"),
+    [
+        (lambda path: claim_a_large_transform(path, weights=QUADRANT), "data.*does not fit"),
+        (lambda path: claim_a_large_transform(path, 10**30), "weights.*do not fit"),
+        (lambda path: repack(path, data=claim((10**11,))), "data claims"),
+        (lambda path: repack(path, weights=claim((10**11,), "<f8")), "weights claims"),
+        (lambda path: repack(path, header=claim((10**11,), "<U1")), "header claims"),
+        (lambda path: set_directory_field(path, 24, b"\0\0\0\xf0"), "more bytes than the file"),
+        (lambda path: set_directory_field(path, 10, b"\x63\0"), "compression method"),
+        (lambda path: set_directory_field(path, 8, b"\1\0"), "encrypted"),
+        (nest, "not a shearnb coefficient file"),
+        (lambda path: rewrite(path, weights=np.ones((25, 4), complex)), "weights.*do not fit"),
+    ],
+)
+def test_a_false_claim_is_refused_before_the_work(saved, monkeypatch, spoil, cause):
+    def read_only_text(member, **options):
+        assert member.name == "header.npy"
+        return read_array(member, **options)
+
+    spoil(saved)
+    read_array = np.lib.format.read_array
+    monkeypatch.setattr(np.lib.format, "read_array", read_only_text)
+    monkeypatch.setattr(loading, "transform_with", pytest.fail)
+    with pytest.raises(ValueError, match=rf"c\.npz.*{cause}"):
+        shearnb.load(saved)
+
+
+@pytest.mark.parametrize("method", [zipfile.ZIP_DEFLATED, zipfile.ZIP_BZIP2, zipfile.ZIP_LZMA])
+def test_a_compressed_copy_opens(saved, method):
+    expected = shearnb.load(saved).ravel()
+    repack(saved, method)
+    np.testing.assert_array_equal(shearnb.load(saved).ravel(), expected)
+
+
+# Near either end lie the zip's own records and the headers; a place is taken modulo the length.
+places = st.integers(-300, 1300) | st.integers(0, 2**20)
+edits = st.lists(
+    st.tuples(places, st.integers(0, 4), st.binary(max_size=4)), min_size=1, max_size=3
+)
+
+
+def edited(contents, changes):
+    contents = bytearray(contents)
+    for place, length, new in changes:
+        start = place % len(contents)
+        contents[start : start + length] = new
+    return bytes(contents)
+
+
+@settings(max_examples=300)
+@given(method=st.sampled_from([zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED]), changes=edits)
+def test_a_damaged_file_loads_as_it_was_or_gets_a_clear_error(tmp_path, method, changes):
+    path, expected = tmp_path / "c.npz", shearnb.load(DATA / "coefficients_v1.npz")
+    path.write_bytes((DATA / "coefficients_v1.npz").read_bytes())
+    repack(path, method)
+    path.write_bytes(edited(path.read_bytes(), changes))
+    for c in load_or_refuse(path):
+        assert repr(c.transform) == repr(expected.transform)
+        np.testing.assert_array_equal(c.ravel(), expected.ravel())
+
+
+json_values = st.recursive(
+    st.none() | st.booleans() | st.integers(-2, 9) | st.integers() | st.floats() | st.text(),
+    lambda inner: st.lists(inner, max_size=3) | st.dictionaries(st.text(), inner, max_size=2),
+    max_leaves=4,
+)
+OPTIONS = ["shape", "oversampling", "weights", "nu", "n_scales", "dilation", "tight"]
+
+
+@settings(max_examples=200)
+@given(name=st.sampled_from([*OPTIONS, "version", "transform", "source"]), value=json_values)
+def test_any_header_loads_or_gets_a_clear_error(tmp_path, name, value):
+    """Here the checksums are right, as after an edit by hand."""
+    path = tmp_path / "c.npz"
+    path.write_bytes((DATA / "coefficients_v1.npz").read_bytes())
+    with np.load(path) as archive:
+        options, data = json.loads(str(archive["header"]))["transform"], archive["data"]
+    rewrite(path, {"transform": {**options, name: value}} if name in OPTIONS else {name: value})
+    for c in load_or_refuse(path):
+        assert c.nbytes == data.nbytes
+        assert c.transform.adjoint(c).shape == c.transform.shape
+
+
+def load_or_refuse(path):
+    """A list of the coefficients, which is empty after the documented error."""
+    try:
+        return [shearnb.load(path)]
+    except ValueError as error:
+        if not re.match(r"'.*c\.npz' (is cut off|is not a shearnb|is encr|has format)", str(error)):
+            raise
+    return []
 
 
 def test_a_failed_write_leaves_the_old_file_and_nothing_else(saved, monkeypatch):
