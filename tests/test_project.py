@@ -3,6 +3,8 @@
 import ast
 import inspect
 import re
+import subprocess
+import sys
 import tomllib
 from pathlib import Path
 
@@ -70,6 +72,46 @@ def test_no_module_reaches_into_anothers_underscore_attributes():
         assert foreign <= own | {"_replace", "_asdict", "_fields"}, (
             path
         )  # a NamedTuple's are public
+
+
+@pytest.mark.parametrize(
+    "arguments",
+    [
+        ["-c", "import shearnb; dir(shearnb)"],
+        ["-m", "shearnb", "--version"],
+        ["-m", "shearnb", "--help"],
+    ],
+    ids=["import", "version", "help"],
+)
+def test_starting_loads_no_heavy_library(arguments):
+    command = [sys.executable, "-X", "importtime", *arguments]
+    report = subprocess.run(command, capture_output=True, text=True, check=True, cwd=ROOT).stderr
+    loaded = {line.rpartition("|")[2].strip().partition(".")[0] for line in report.splitlines()}
+    assert "shearnb" in loaded
+    assert not loaded & {"numba", "llvmlite", "scipy", "matplotlib", "torch"}
+
+
+def test_completion_and_type_checkers_see_every_name():
+    """Type checkers read the imports under TYPE_CHECKING; Python reads the table of homes."""
+    tree = ast.parse(Path(shearnb.__file__).read_text(encoding="utf-8"))
+    (block,) = (node for node in tree.body if isinstance(node, ast.If))
+    imported = {alias.name: node.module for node in block.body for alias in node.names}
+    assert imported == shearnb._HOMES | dict.fromkeys(shearnb._SUBMODULES)
+    assert set(shearnb._HOMES) == set(shearnb.__all__) - set(shearnb._SUBMODULES)
+    assert {name for name in dir(shearnb) if not name.startswith("_")} == set(imported)
+    assert all(getattr(shearnb, name).__name__.endswith(name) for name in shearnb.__all__)
+    with pytest.raises(AttributeError, match="no attribute 'ppfft'"):
+        _ = shearnb.ppfft
+
+
+def test_every_library_that_the_kernels_import_is_required():
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+    required = {re.match(r"\w+", requirement)[0] for requirement in project["dependencies"]}
+    sources = "".join(p.read_text("utf-8") for p in (ROOT / "shearnb" / "_kernels").glob("*.py"))
+    imported = set(re.findall(r"^(?:import (\w+)[\w. ]*$|from (\w+)\S* import )", sources, re.M))
+    assert (
+        {"llvmlite", "numba"} <= {a or b for a, b in imported} - sys.stdlib_module_names <= required
+    )
 
 
 def test_few_files_lie_directly_in_the_package():

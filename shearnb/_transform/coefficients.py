@@ -4,46 +4,35 @@ from __future__ import annotations
 
 import math
 import os
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import cached_property
 from typing import Any
 
 import numpy as np
-from numpy.lib.mixins import NDArrayOperatorsMixin
 from numpy.typing import ArrayLike
 
-from .._fourier import CONES
 from .._runtime import checks
 from .._runtime.public import public
-from .._runtime.types import Array, DType, Key, complex_type, precision_of
+from .._runtime.types import Array, Key, complex_type, precision_of
 from . import archive
-from .system import ShearletSystem, settings_of
+from .arithmetic import CoefficientSet
+from .arithmetic import buffer_of as buffer_of
+from .system import settings_of
 from .tiling import Tiling
-
-# These give the same result for a number and for its conjugate, or conjugate results.
-_KEEP_TWINS = {np.add, np.subtract, np.multiply, np.true_divide, np.negative, np.positive}
-_KEEP_TWINS |= {np.absolute, np.conjugate, np.square, np.reciprocal, np.sign, np.isfinite, np.isnan}
-
-
-def twin(tile: Array) -> Array:
-    """For a real image, the tile of the opposite cone: conjugated, with both indices negated."""
-    mirrored: Array = np.roll(tile[..., ::-1, ::-1], 1, axis=(-2, -1))
-    return mirrored.conj() if np.iscomplexobj(mirrored) else mirrored
+from .twins import ImpliedTile, check_assignment, opposite, twin
 
 
 @public
-class Coefficients(NDArrayOperatorsMixin):
+class Coefficients(CoefficientSet):
     """The low-pass and the tiles of one image or a batch, as `ShearletTransform.forward` makes.
 
     ``c[cone, j, s]`` is a view of one tile, of shape (..., L¹, L²). For a real image, only cones
     11 and 21 are stored. Cones 12 and 22 then read as read-only copies, and assigning a whole
-    tile to them sets its twin.
+    tile to them sets its twin. So change many tiles with `map`, not in a loop over the keys.
 
     Arithmetic, comparisons and NumPy's element-wise functions act on all coefficients, with
-    scalars or with coefficients of the same transform.
+    scalars or with coefficients of the same transform. So do statistics such as `numpy.max`.
     """
-
-    def __init__(self, transform: ShearletSystem, data: Array) -> None:
-        self._transform, self._data = transform, data
 
     @property
     def transform(self) -> Any:
@@ -51,17 +40,8 @@ class Coefficients(NDArrayOperatorsMixin):
         return self._transform
 
     @property
-    def is_real(self) -> bool:
-        """Whether they belong to a real image, so that half of the tiles are implied."""
-        return bool(self._data.shape[-1] == self._tiling.stored_size(real=True))
-
-    @property
     def batch_shape(self) -> tuple[int, ...]:
         return self._data.shape[:-1]
-
-    @property
-    def dtype(self) -> DType:
-        return self._data.dtype
 
     @property
     def size(self) -> int:
@@ -93,32 +73,60 @@ class Coefficients(NDArrayOperatorsMixin):
         """A view of all stored coefficients but the low-pass."""
         return self._data[..., self._tiling.lowpass_size :]
 
+    @cached_property
+    def _changed(self) -> set[Key]:
+        return set()
+
     def __getitem__(self, key: Key) -> Array:
         stored, implied = self._stored(key)
-        if not implied:
-            return stored
-        copy = twin(stored)
-        copy.flags.writeable = False  # a write to the copy would vanish
-        return copy
+        return ImpliedTile.of(stored) if implied else stored
 
     def __setitem__(self, key: Key, values: ArrayLike) -> None:
         stored, implied = self._stored(key)
-        array = checks.as_numbers(values, "a tile")
+        array = _fitted(values, key, stored.shape, "a tile")
         if np.iscomplexobj(array) and not np.iscomplexobj(stored):
             raise TypeError(f"these coefficients are {self.dtype} and cannot hold complex values")
-        try:
-            array = np.broadcast_to(array, stored.shape)
-        except ValueError:
-            raise ValueError(f"tile {key} has shape {stored.shape}, got {array.shape}") from None
-        stored[...] = twin(array) if implied else array
+        array = twin(array) if implied else array
+        if self.is_real:
+            check_assignment(key, stored, array, self._changed)
+        stored[...] = array
 
     def _stored(self, key: Key) -> tuple[Array, bool]:
-        tiling = self._tiling
-        tile, half = tiling.tile(key), CONES.index(key[0])
-        implied = half >= 2 and self.is_real
-        start = (half - 2 if implied else half) * tiling.cone_size + tile.offset
-        view = self._tiles[..., start : start + tile.size]
-        return view.reshape(self.batch_shape + tile.shape), implied
+        self._tiling.tile(key)
+        implied = key[0] in (12, 22) and self.is_real
+        return self._tiling.view(self._data, opposite(key) if implied else key), implied
+
+    def map(self, function: Callable[[Array, Key], ArrayLike]) -> Coefficients:
+        """New coefficients, with ``function(tile, key)`` for each tile and the same low-pass.
+
+        `function` gets a copy of the tile, with the batch axes in front, and returns anything that
+        broadcasts to it. For a real image it sees cones 11 and 21, and their twins follow;
+        `to_complex` gives all four. The precision stays as it is.
+        """
+        if not callable(function):
+            raise TypeError(f"map needs a function(tile, key), got {type(function).__name__}")
+        data = self._data.copy()
+        for key in self._tiling.keys(real=self.is_real):
+            tile = self[key].copy()
+            values = _fitted(function(tile, key), key, tile.shape, "what the function returns")
+            if not np.can_cast(values.dtype, data.dtype, "same_kind"):
+                # As a Python number, it widens the kind and leaves the precision alone.
+                data = data.astype(np.result_type(data, values.dtype.type(0).item()))
+            self._tiling.view(data, key)[...] = values
+        return self._like(data)
+
+    def select(self, index: Any) -> Coefficients:
+        """The coefficients of ``images[index]``, from those of a batch of images.
+
+        As in NumPy, integers and slices give a view.
+        """
+        indices = index if isinstance(index, tuple) else (index,)
+        try:
+            return self._like(self._data[(*indices, slice(None))])
+        except IndexError:
+            raise IndexError(
+                f"{index!r} is no index into a batch of shape {self.batch_shape}"
+            ) from None
 
     def keys(self) -> list[Key]:
         """Every tile's (cone, scale j, shear s), implied tiles included."""
@@ -169,61 +177,17 @@ class Coefficients(NDArrayOperatorsMixin):
 
     def to_complex(self) -> Coefficients:
         """A copy that stores all four cones, so that each can be changed on its own."""
-        if not self.is_real:
-            return self.copy()
-        tiling = self._tiling
-        full = self._like(np.empty((*self.batch_shape, tiling.stored_size(real=False)), self.dtype))
-        full.lowpass = self.lowpass
-        for key, tile in self.items():
-            full[key] = tile
-        return full
+        return self._like(self._all_cones()) if self.is_real else self.copy()
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the coefficients and their transform's settings to a file that `load` reads."""
         archive.write(path, settings_of(self._transform), self._data)
-
-    def _like(self, data: Array) -> Coefficients:
-        return Coefficients(self._transform, data)
 
     def __copy__(self) -> Coefficients:
         return self.copy()
 
     def __deepcopy__(self, memo: dict[int, Any]) -> Coefficients:
         return self.copy()
-
-    def __array__(self, dtype: Any = None, copy: Any = None) -> Array:
-        raise TypeError("Coefficients are not one array; use c.ravel(), or c[cone, j, s]")
-
-    def __bool__(self) -> bool:
-        raise ValueError("Coefficients have no single truth value; use c.ravel().any() or .all()")
-
-    def __array_ufunc__(self, ufunc: np.ufunc, method: str, *inputs: Any, **options: Any) -> Any:
-        (target,) = options.pop("out", (None,))[:1]
-        if method != "__call__" or ufunc.signature or ufunc.nout > 1 or options:
-            raise TypeError("Coefficients allow only element-wise operations; use c.ravel()")
-        operands = [x if isinstance(x, Coefficients) else _scalar(x) for x in inputs]
-        sets = [x for x in (*operands, target) if isinstance(x, Coefficients)]
-        for other in sets:
-            settings_of(self._transform).require_same(settings_of(other._transform))
-        keeps_twins = ufunc in _KEEP_TWINS or (ufunc is np.power and isinstance(operands[1], int))
-        keeps_twins |= all(x.dtype.kind != "c" for x in sets)
-        halved = keeps_twins and all(x.is_real for x in sets)
-        halved &= not any(isinstance(x, complex) and x.imag for x in operands)
-
-        def stored(x: Any) -> Any:
-            if not isinstance(x, Coefficients):
-                return x
-            return x.to_complex()._data if x.is_real and not halved else x._data
-
-        if target is None:
-            return self._like(ufunc(*map(stored, operands)))
-        if not isinstance(target, Coefficients) or (target.is_real and not halved):
-            raise TypeError(
-                "the result is not that of a real image and cannot be stored in place; "
-                "write c = c * x, not c *= x"
-            )
-        ufunc(*map(stored, operands), out=target._data)
-        return target
 
     def __repr__(self) -> str:
         (height, width), scales = self._transform.shape, self._transform.scales
@@ -236,17 +200,9 @@ class Coefficients(NDArrayOperatorsMixin):
         )
 
 
-def buffer_of(c: Coefficients) -> Array:
-    """The stored coefficients themselves, laid out as in docs/file-format.md."""
-    return c._data
-
-
-def _scalar(value: Any) -> bool | int | float | complex:
-    """A Python number, which unlike a NumPy one leaves single precision alone."""
-    array = np.asarray(value)
-    if array.ndim or array.dtype.kind not in "biufc":
-        raise TypeError(
-            f"Coefficients combine with numbers and with Coefficients, not {type(value).__name__}"
-        )
-    number: complex = array.item()
-    return number
+def _fitted(values: ArrayLike, key: Key, shape: tuple[int, ...], name: str) -> Array:
+    array = checks.as_numbers(values, name)
+    try:
+        return np.broadcast_to(array, shape)
+    except ValueError:
+        raise ValueError(f"tile {key} has shape {shape}, got {array.shape}") from None

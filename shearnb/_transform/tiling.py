@@ -6,7 +6,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from .._fourier import Grid
+from .._fourier import CONES, Grid
 from .._runtime.types import Array, Key
 from ..windows import bump_window, scaling_window, wavelet_window
 
@@ -54,14 +54,20 @@ class Tiling:
         self.lowpass_shape = (2, 2 * self.lowpass_radius + 1, grid.n + 1)
         self.lowpass_size = math.prod(self.lowpass_shape)
 
-    def keys(self) -> list[Key]:
-        return [(cone, j, s) for cone in (11, 12, 21, 22) for j, s in self.tiles]
+    def keys(self, *, real: bool = False) -> list[Key]:
+        """Those of all tiles, or of the ones that are stored for a real image."""
+        cones = (11, 21) if real else (11, 12, 21, 22)
+        return [(cone, j, s) for cone in cones for j, s in self.tiles]
 
     def tile(self, key: Key) -> Tile:
         """The tile of a user's key."""
         integers = isinstance(key, tuple) and all(isinstance(i, int | np.integer) for i in key)
         if not integers or len(key) != 3:
-            raise KeyError(f"a key is three integers (cone, scale, shear), got {key!r}")
+            raise KeyError(
+                f"a key is three integers (cone, scale, shear), got {key!r}. The approximation is "
+                "c.lowpass, and an image of a batch is c.select(i); to change tiles by scale or "
+                "by size, use c.map or shearnb.threshold"
+            )
         cone, j, s = key
         if cone not in (11, 12, 21, 22):
             raise KeyError(f"no cone {cone}: the cones are 11, 12, 21 and 22")
@@ -71,6 +77,12 @@ class Tiling:
             top = self.max_shear(j)
             raise KeyError(f"no shear {s} at scale {j}: its shears run from {-top} to {top}")
         return self.tiles[j, s]
+
+    def view(self, data: Array, key: Key) -> Array:
+        """A tile within a buffer of coefficients that stores it."""
+        tile = self.tile(key)
+        start = self.lowpass_size + CONES.index(key[0]) * self.cone_size + tile.offset
+        return data[..., start : start + tile.size].reshape(data.shape[:-1] + tile.shape)
 
     def orientation(self, key: Key) -> float:
         """Sector 1 responds to the lines v = t·u, and sector 2 to u = t·v, with t = s / 2ʲ."""

@@ -1,6 +1,7 @@
 """Working with coefficients: keys, arithmetic, shrinkage and the linear operator."""
 
 import copy
+import pickle
 
 import numpy as np
 import pylops
@@ -116,7 +117,12 @@ def test_arithmetic_in_place(c):
 def test_meaningless_operations_are_refused(c):
     with pytest.raises(ValueError, match="another transform"):
         c + ShearletTransform((12, 10), oversampling=4, nu="smooth").zeros()
-    for misuse in (lambda: c + np.ones(3), lambda: c * "2", lambda: np.sum(c), lambda: np.array(c)):
+    for misuse in (
+        lambda: c + np.ones(3),
+        lambda: c * "2",
+        lambda: np.argmax(c),
+        lambda: np.array(c),
+    ):
         with pytest.raises(TypeError, match="Coefficients"):
             misuse()
 
@@ -227,3 +233,11 @@ def test_arrays_and_coefficients_do_not_mix_in_a_threshold(c):
         threshold(c, np.ones(4))
     with pytest.raises(TypeError, match="c must be too"):
         threshold(c.ravel(), abs(c))
+
+
+@pytest.mark.parametrize("dtype", [np.float32, complex])
+def test_the_linear_operator_pickles(T, image, dtype):
+    A, x = T.as_linear_operator(dtype=dtype), image.astype(dtype).ravel()
+    received = pickle.loads(pickle.dumps(A))
+    np.testing.assert_array_equal(received @ x, A @ x, strict=True)
+    np.testing.assert_array_equal(pickle.loads(pickle.dumps(A.H)) @ (A @ x), A.H @ (A @ x))
