@@ -15,7 +15,7 @@ import rocket_fft
 import shearnb
 from jobs import photograph
 from shearnb._fourier import pseudo_polar_plan
-from shearnb._kernels.fft import Schedule, run_steps
+from shearnb._kernels.fft import Schedule, convolve
 from shearnb._runtime.buffers import lane_count, work_panel
 from shearnb._runtime.types import DOUBLE
 from shearnb._transform import windowing
@@ -32,7 +32,7 @@ _KERNELS = {
 @numba.njit
 def _our_ffts(work: Any, schedule: Any, spectrum: Any, panels: int) -> None:
     for _ in range(panels):
-        run_steps(work, schedule.steps, schedule, spectrum)
+        convolve(work, schedule, spectrum, schedule.size // 2, schedule.size // 2)
 
 
 @numba.njit

@@ -5,22 +5,27 @@ from functools import lru_cache
 
 import numpy as np
 
-from .._kernels.fft import CORE, FILTER, FORWARD, INVERSE, RADICES, Schedule
+from .._kernels import fft
+from .._kernels.fft import CORE, FILTER, FORWARD, INNERMOST, INVERSE, RADICES, Schedule
 from .._runtime.types import Array, DType, complex_type
 
-_PASS_COST = {8: 1.0, 7: 1.15, 5: 0.9, 4: 0.75, 3: 0.75}  # time per point, relative
+_PASS_COST = {8: 1.0, 7: 1.15, 5: 0.9, 4: 0.75, 3: 0.75, 2: 0.7}  # time per point, relative
 _FIXED_COST = 1.5  # the innermost pass and the chirps
 _POINTS_IN_CACHE = 256  # a panel this long fits the first-level cache
 
+Step = tuple[int, int, int, int, int, int]  # a row of `Schedule.steps`
+
 
 class FFTPlan:
-    """An FFT of the cheapest length that is at least `minimum`."""
+    """An FFT of the cheapest length that is at least `minimum`, or `exactly` a smooth length."""
 
-    def __init__(self, minimum: int) -> None:
-        self.radices = _cheapest(-(-minimum // CORE))
-        self.size = CORE * math.prod(self.radices)
+    def __init__(self, minimum: int, *, exactly: bool = False) -> None:
+        self.core = 1 if exactly and minimum % CORE else CORE
+        outer = -(-minimum // self.core)
+        self.radices = _factored(outer) if exactly else _cheapest(outer)
+        self.size = self.core * math.prod(self.radices)
         # frequencies[i] is the frequency that the forward FFT leaves at position i.
-        self.frequencies = np.arange(self.size).reshape(CORE, *self.radices[::-1]).T.ravel()
+        self.frequencies = np.arange(self.size).reshape(self.core, *self.radices[::-1]).T.ravel()
 
     def convolution(self, precision: DType, *, even: bool = False) -> Schedule:
         """FFT, product, inverse FFT.
@@ -28,27 +33,38 @@ class FFTPlan:
         The filter is given as spectrum[self.frequencies] or, if even, as spectrum[: size/2 + 1].
         """
         folded = np.minimum(self.frequencies, self.size - self.frequencies)
-        slots = folded if even else np.arange(self.size)
-        return self._schedule(self.radices, (FORWARD, FILTER, INVERSE), slots, precision)
+        steps, twiddles = self._passes(self.radices, FILTER)
+        if self.radices[:1] == (8,):
+            steps[0] = (fft.PADDED_FORWARD, *steps[0][1:])
+            steps[-1] = (fft.CROPPED_INVERSE, *steps[-1][1:])
+        else:
+            steps.insert(0, (fft.PAD, 1, 0, self.size, 1, 0))
+        return self._schedule(steps, twiddles, folded if even else np.arange(self.size), precision)
 
-    def one_way(self, precision: DType, *, inverse: bool = False) -> Schedule:
-        """The FFT into scrambled order, or the inverse out of it."""
-        actions = (INVERSE if inverse else FORWARD,)
-        return self._schedule((*self.radices, CORE), actions, np.arange(0), precision)
+    def one_way(self, precision: DType, *, inverse: bool = False, core: bool = True) -> Schedule:
+        """The FFT into scrambled order, or the inverse out of it.
 
-    def _schedule(
-        self, radices: tuple[int, ...], actions: tuple[int, ...], slots: Array, precision: DType
-    ) -> Schedule:
+        Without `core`, the inverse leaves its innermost pass to the caller.
+        """
+        with_core = core and self.core > 1
+        radices = (*self.radices, CORE) if inverse and with_core else self.radices
+        steps, twiddles = self._passes(radices, INNERMOST)
+        wanted = (INVERSE,) if inverse else (FORWARD, INNERMOST) if with_core else (FORWARD,)
+        steps = [step for step in steps if step[0] in wanted]
+        return self._schedule(steps, twiddles, np.arange(0), precision)
+
+    def _passes(self, radices: tuple[int, ...], innermost: int) -> tuple[list[Step], Array]:
+        """The steps down through the radices and back up, and their twiddles."""
         tables, length = [np.empty(0)], self.size
         for radix in radices:
             exponents = np.outer(np.arange(length // radix), np.arange(1, radix)).ravel()
             tables.append(np.exp(-2j * np.pi * exponents / length))
             length //= radix
-        first_twiddle = np.cumsum([len(table) for table in tables])
+        first_twiddle = np.cumsum([len(table) for table in tables]).tolist()
 
-        def passes(level: int, start: int, stop: int, length: int) -> list[tuple[int, ...]]:
+        def passes(level: int, start: int, stop: int, length: int) -> list[Step]:
             if level == len(radices):
-                return [(FILTER, CORE, start, stop, 1, 0)]
+                return [(innermost, CORE, start, stop, 1, 0)]
             span = length // radices[level]
             step = (radices[level], start, stop, span, first_twiddle[level])
             # Depth first: finish each piece while it is in cache.
@@ -60,15 +76,41 @@ class FFTPlan:
             ]
             return [(FORWARD, *step), *inner, (INVERSE, *step)]
 
-        steps = [row for row in passes(0, 0, self.size, self.size) if row[0] in actions]
-        twiddles = np.concatenate(tables).astype(complex_type(precision))
-        return Schedule(self.size, np.array(steps, np.int64), twiddles, slots.astype(np.int64))
+        return passes(0, 0, self.size, self.size), np.concatenate(tables)
+
+    def _schedule(
+        self, steps: list[Step], twiddles: Array, slots: Array, precision: DType
+    ) -> Schedule:
+        return Schedule(
+            self.size,
+            np.array(steps, np.int64).reshape(-1, 6),
+            twiddles.astype(complex_type(precision)),
+            slots.astype(np.int64),
+            fft.engine(precision.itemsize),
+        )
+
+
+def is_smooth(length: int) -> bool:
+    """Whether there is an FFT of exactly this length: it has no prime factor above 7."""
+    return pow(2 * 3 * 5 * 7, length.bit_length(), length) == 0
+
+
+def _cost(radices: list[int]) -> float:
+    return math.prod(radices) * (_FIXED_COST + sum(_PASS_COST[radix] for radix in radices))
 
 
 @lru_cache(maxsize=4096)
 def _cheapest(minimum: int) -> tuple[int, ...]:
     if minimum <= 1:
         return ()
-    options = [sorted((radix, *_cheapest(-(-minimum // radix))), reverse=True) for radix in RADICES]
-    best = min(options, key=lambda r: math.prod(r) * (_FIXED_COST + sum(_PASS_COST[x] for x in r)))
-    return tuple(best)
+    options = (sorted((radix, *_cheapest(-(-minimum // radix))), reverse=True) for radix in RADICES)
+    return tuple(min(options, key=_cost))
+
+
+@lru_cache(maxsize=4096)
+def _factored(length: int) -> tuple[int, ...]:
+    if length == 1:
+        return ()
+    radices = (radix for radix in RADICES if length % radix == 0)
+    options = (sorted((radix, *_factored(length // radix)), reverse=True) for radix in radices)
+    return tuple(min(options, key=_cost))

@@ -1,22 +1,29 @@
-"""Cyclic convolution of a panel, by FFTs that work in place on all of its lanes at once.
+"""FFTs and cyclic convolutions that work in place, on all the lanes of a panel at once.
 
 The forward FFT (decimation in frequency) leaves the spectrum in scrambled order, and the inverse
 (decimation in time) starts from that order. A convolution does not mind, so nothing is reordered.
+
+A convolution is padded with zeros, and cut short afterwards. So about half of its first pass's
+inputs are padding, and half of its last pass's outputs are not wanted. Radix 8 leaves both out.
 """
 
 import cmath
-import math
-from collections.abc import Callable
-from functools import reduce
-from operator import add
+from functools import cache
 from typing import Any, NamedTuple
 
-from .jit import subroutine
+from numba import types
+
+from .codelets import dft, inverse_dft
+from .flow import call, each, when
+from .jit import address_of
 from .simd import lanewise
 
-RADICES = (8, 7, 5, 4, 3)
-CORE = 8  # the radix of the innermost pass, which is fused with the product of the spectra
-FORWARD, FILTER, INVERSE = 0, 1, 2
+RADICES = (8, 7, 5, 4, 3, 2)
+CORE = 8  # the radix of the innermost pass, which needs no twiddles
+# What a step does. INNERMOST is a forward pass, and FILTER that pass, the product and its inverse.
+FORWARD, INVERSE, INNERMOST, FILTER, PAD, PADDED_FORWARD, CROPPED_INVERSE = range(7)
+
+_EIGHTH_ROOTS = (1.0, cmath.exp(-0.25j * cmath.pi), -1j, cmath.exp(-0.75j * cmath.pi))
 
 
 class Schedule(NamedTuple):
@@ -26,37 +33,10 @@ class Schedule(NamedTuple):
     steps: Any  # rows of (action, radix, start, stop, span, index of the first twiddle)
     twiddles: Any
     slots: Any  # where a filter keeps its value for each scrambled frequency
+    engine: int  # the address of the code that runs the steps
 
 
-def dft(points: list[Any]) -> list[Any]:
-    """The DFT of a few points, with the multiplications that symmetry saves left out."""
-    n = len(points)
-    if n == 1:
-        return points
-    if n % 2 == 0:
-        even, odd = dft(points[::2]), dft(points[1::2])
-        for q in range(1, n // 2):
-            odd[q] = odd[q] * (-1j if 4 * q == n else cmath.exp(-2j * math.pi * q / n))
-        pairs = list(zip(even, odd, strict=True))
-        return [a + b for a, b in pairs] + [a - b for a, b in pairs]
-    half = range(1, n // 2 + 1)
-    sums = {r: points[r] + points[-r] for r in half}
-    differences = {r: points[r] - points[-r] for r in half}
-    result = [reduce(add, sums.values(), points[0])] * n
-    for q in half:
-        angles = {r: 2 * math.pi * (q * r % n) / n for r in half}
-        cosines = reduce(add, (sums[r] * math.cos(angles[r]) for r in half), points[0])
-        sines = reduce(add, (differences[r] * math.sin(angles[r]) for r in half)) * -1j
-        result[q], result[-q] = cosines + sines, cosines - sines
-    return result
-
-
-def inverse_dft(points: list[Any]) -> list[Any]:
-    return dft(points[:1] + points[:0:-1])
-
-
-@lanewise
-def butterfly(
+def _butterfly(
     action: int, radix: int, kept: int, work: Any, at: Any, span: Any, roots: Any, t: Any
 ) -> None:
     """Only the first `kept` outputs are stored; the compiler drops the work for the others."""
@@ -64,65 +44,118 @@ def butterfly(
     first, *rest = (work[place] for place in places)
     if action == FORWARD:
         first, *rest = dft([first, *rest])
-        points = [first] + [z * roots[t + q] for q, z in enumerate(rest)]
+        work[at] = first
+        for q, z in enumerate(rest):
+            work[places[q + 1]] = z * roots[t + q]
     else:
         points = inverse_dft([first] + [z * roots[t + q].conjugate() for q, z in enumerate(rest)])
-    for place, point in zip(places[:kept], points[:kept], strict=True):
-        work[place] = point
+        for place, point in zip(places[:kept], points[:kept], strict=True):
+            work[place] = point
+
+
+def _clear(work: Any, start: Any, stop: Any) -> None:
+    for i in each(start, stop):
+        work[i] = work.zero()
+
+
+def _padded_pass(work: Any, span: Any, roots: Any, n_in: Any) -> None:
+    half = span * 4
+    whole = (n_in - half).at_least(0).capped(span)  # butterflies that reach the second half's data
+    _clear(work, n_in, half)
+    for top in each(half, span * 8, span):
+        _clear(work, n_in.at_least(top), top + whole)
+    for i in each(0, whole):
+        _butterfly(FORWARD, 8, 8, work, i, span, roots, i * 7)
+    for i in each(whole, span):
+        points = [work[i + span * q] for q in range(4)]
+        for odd in (0, 1):
+            turned = [z * w for z, w in zip(points, _EIGHTH_ROOTS, strict=True)] if odd else points
+            for q, z in zip(range(odd, 8, 2), dft(turned), strict=True):
+                work[i + span * q] = z * roots[i * 7 + (q - 1)] if q else z
+
+
+def _cropped_pass(work: Any, span: Any, roots: Any, n_out: Any) -> None:
+    whole = (n_out - span * 4).at_least(0).capped(span)
+    for i in each(0, whole):
+        _butterfly(INVERSE, 8, 8, work, i, span, roots, i * 7)
+    for i in each(whole, span):
+        _butterfly(INVERSE, 8, 4, work, i, span, roots, i * 7)
+
+
+def _innermost_pass(work: Any, start: Any, stop: Any, spectrum: Any, slots: Any) -> None:
+    for at in each(start, stop, CORE):
+        points = dft([work[at + q] for q in range(CORE)])
+        if spectrum is not None:
+            points = inverse_dft([z * spectrum[slots[at + q]] for q, z in enumerate(points)])
+        for q, point in enumerate(points):
+            work[at + q] = point
 
 
 @lanewise
-def _filter(work: Any, at: Any, spectrum: Any, slots: Any) -> None:
-    points = dft([work[at + q] for q in range(CORE)])
-    points = inverse_dft([z * spectrum[slots[at + q]] for q, z in enumerate(points)])
-    for q, point in enumerate(points):
-        work[at + q] = point
+def _run_steps(
+    work: Any, steps: Any, roots: Any, slots: Any, shared: Any, own: Any, *numbers: Any
+) -> None:
+    """The filter is `shared` by the lanes if its rank is 1; else each has its `own`."""
+    (n_steps, rank, n_in, n_out), work = numbers, work.with_rank(3)
+    for row in each(0, n_steps * 6, 6):
+        action, radix, start, stop, span, first = (steps[row + i] for i in range(6))
+        for direction in (FORWARD, INVERSE):
+            for r in RADICES:
+                with when((action * 16 + radix).equals(direction * 16 + r)):
+                    for group in each(start, stop, span * r):
+                        for i in each(0, span):
+                            twiddle = first + i * (r - 1)
+                            _butterfly(direction, r, r, work, group + i, span, roots, twiddle)
+        with when(action.equals(INNERMOST)):
+            _innermost_pass(work, start, stop, None, slots)
+        for spectrum in (shared, own.with_rank(2), own.with_rank(3)):
+            with when((action * 16 + rank).equals(FILTER * 16 + spectrum.kind.ndim)):
+                _innermost_pass(work, start, stop, spectrum, slots)
+        with when(action.equals(PAD)):
+            _clear(work, n_in, stop)
+        with when(action.equals(PADDED_FORWARD)):
+            _padded_pass(work, span, roots, n_in)
+        with when(action.equals(CROPPED_INVERSE)):
+            _cropped_pass(work, span, roots, n_out)
 
 
-def _sweep(action: int, radix: int) -> Callable[..., None]:
-    def sweep(work: Any, start: int, stop: int, span: int, roots: Any, first: int) -> None:
-        for group in range(start, stop, radix * span):
-            for i in range(span):
-                twiddle = first + i * (radix - 1)
-                butterfly(action, radix, radix, work, group + i, span, roots, twiddle)
+@cache
+def engine(itemsize: int) -> int:
+    """The address of the code that runs any schedule, for reals of this many bytes."""
+    real = types.float32 if itemsize == 4 else types.float64
+    complex_ = types.complex64 if itemsize == 4 else types.complex128
 
-    return subroutine(sweep, action, radix)
+    def run(
+        work: Any,
+        steps: Any,
+        roots: Any,
+        slots: Any,
+        shared: Any,
+        own: Any,
+        n_steps: int,
+        rank: int,
+        n_in: int,
+        n_out: int,
+    ) -> None:
+        _run_steps(work, steps, roots, slots, shared, own, n_steps, rank, n_in, n_out)
 
-
-def _any_radix(action: int) -> Callable[..., None]:
-    by8, by7, by5, by4, by3 = (_sweep(action, radix) for radix in RADICES)
-
-    def run(work: Any, step: Any, roots: Any) -> None:
-        radix, arguments = step[1], (work, step[2], step[3], step[4], roots, step[5])
-        if radix == 8:
-            by8(*arguments)
-        elif radix == 7:
-            by7(*arguments)
-        elif radix == 5:
-            by5(*arguments)
-        elif radix == 4:
-            by4(*arguments)
-        else:
-            by3(*arguments)
-
-    return subroutine(run, action)
+    pointers = map(types.CPointer, (real, types.int64, complex_, types.int64, complex_, real))
+    return address_of(run, (*pointers, *[types.int64] * 4), itemsize)
 
 
-_forward_pass, _inverse_pass = _any_radix(FORWARD), _any_radix(INVERSE)
+@lanewise
+def convolve(work: Any, schedule: Any, spectrum: Any, n_in: Any, n_out: Any) -> None:
+    """Convolve the first `n_in` points of `work` into its first `n_out`. The rest is scratch.
 
-
-@subroutine
-def run_steps(work: Any, steps: Any, schedule: Schedule, spectrum: Any) -> None:
-    """Run some of a schedule's steps on the panel `work`. Neither FFT is normalised.
-
-    `spectrum` is a complex vector that all lanes share, or has a filter in each lane.
+    `spectrum` is a complex vector that all lanes share, or has a filter in each lane. Neither FFT
+    is normalised.
     """
-    for i in range(len(steps)):
-        step = steps[i]
-        if step[0] == FORWARD:
-            _forward_pass(work, step, schedule.twiddles)
-        elif step[0] == INVERSE:
-            _inverse_pass(work, step, schedule.twiddles)
-        else:
-            for at in range(step[2], step[3], CORE):
-                _filter(work, at, spectrum, schedule.slots)
+    arrays = work, schedule.steps, schedule.twiddles, schedule.slots, spectrum, spectrum
+    numbers = schedule.steps.length, spectrum.kind.ndim, n_in, n_out
+    call(schedule.engine, *arrays, *map(schedule.size.constant, numbers))
+
+
+@lanewise
+def transform(work: Any, schedule: Any) -> None:
+    """Run the schedule of a forward or inverse FFT on the panel `work`."""
+    convolve(work, schedule, schedule.twiddles, 0, 0)

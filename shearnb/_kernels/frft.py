@@ -2,8 +2,7 @@
 
 from typing import Any, NamedTuple
 
-from .convolution import convolve
-from .fft import Schedule
+from .fft import Schedule, convolve
 from .jit import kernel, subroutine
 from .panels import clear, multiply, prefetch_square, transpose
 from .simd import Complex, lanewise

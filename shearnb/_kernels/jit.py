@@ -1,4 +1,4 @@
-"""The three ways in which a function here is compiled."""
+"""The ways in which a function here is compiled."""
 
 from collections.abc import Callable
 from typing import Any, NoReturn, TypeVar, cast
@@ -13,6 +13,8 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 # Kernels never allocate, so they can do without Numba's reference counting (_nrt).
 _OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
 
+_in_use: list[Any] = []  # keeps the code behind each address alive
+
 
 def kernel(function: Function, *variant: int) -> Function:
     """Compile a function that Python calls. A closure passes all that sets it apart.
@@ -21,10 +23,29 @@ def kernel(function: Function, *variant: int) -> Function:
     """
     if numba.config.DISABLE_JIT:
         return cast(Function, _refuse_to_interpret)
-    dispatcher = numba.njit(**_OPTIONS)(_named(function, variant))
+    return cast(Function, _cached(_named(function, variant), _OPTIONS))
+
+
+def address_of(function: Callable[..., None], arguments: tuple[Any, ...], *variant: int) -> int:
+    """Compile a function now, for kernels to call by its address.
+
+    A subroutine is optimised again inside each of its callers. This is compiled only once.
+    """
+    if numba.config.DISABLE_JIT:
+        _refuse_to_interpret()
+    wrappers = {"no_cfunc_wrapper": False, "no_cpython_wrapper": True}
+    dispatcher = _cached(_named(function, variant), _OPTIONS | wrappers)
+    dispatcher.compile(arguments)
+    compiled = dispatcher.overloads[arguments]
+    _in_use.append(compiled)
+    return compiled.library.get_pointer_to_function(compiled.fndesc.llvm_cfunc_wrapper_name)
+
+
+def _cached(function: Callable[..., Any], options: dict[str, Any]) -> Any:
+    dispatcher = numba.njit(**options)(function)
     dispatcher._cache = DiskCache(function)  # Numba has no public way to choose a cache
     dispatcher.compile = interrupts_between_passes()(dispatcher.compile)
-    return cast(Function, dispatcher)
+    return dispatcher
 
 
 def inlined(function: Function) -> Function:

@@ -9,10 +9,11 @@ of a · b points is a reordered two-dimensional one (Good and Thomas), which is 
 
 from typing import Any
 
-from .fft import inverse_dft
+from .codelets import inverse_dft
+from .flow import accumulate
 from .jit import inlined
 from .panels import multiply
-from .simd import REGISTER_BYTES, Complex, accumulate, lanewise
+from .simd import REGISTER_BYTES, Complex, lanewise
 
 PAIRS_AT_ONCE = REGISTER_BYTES // 16  # as many outputs q as fill half of the registers
 

@@ -6,13 +6,12 @@ of each point in one register each.
 
 A function marked `@lanewise` is written as if a panel were a 1-D complex array. It runs once, when
 its caller is compiled, on stand-ins that emit LLVM vector instructions. Its loops are therefore
-unrolled, and it does not depend on the compiler's vectoriser.
+unrolled, unless they come from `flow`, and it does not depend on the compiler's vectoriser.
 """
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from llvmlite import binding, ir
@@ -59,6 +58,21 @@ class Index:
     def __mod__(self, other: int) -> Index:
         return Index(self.builder, self.builder.urem(self.value, _integer(other)))
 
+    def constant(self, number: Index | int) -> Index:
+        return Index(self.builder, _integer(number))
+
+    def equals(self, other: Index | int) -> Index:
+        return Index(self.builder, self.builder.icmp_signed("==", self.value, _integer(other)))
+
+    def capped(self, limit: Index | int) -> Index:
+        """The index if it lies in 0…limit, and `limit` if it lies above that *or below*."""
+        inside = self.builder.icmp_unsigned("<", self.value, _integer(limit))
+        return Index(self.builder, self.builder.select(inside, self.value, _integer(limit)))
+
+    def at_least(self, limit: Index | int) -> Index:
+        above = self.builder.icmp_signed(">", self.value, _integer(limit))
+        return Index(self.builder, self.builder.select(above, self.value, _integer(limit)))
+
 
 def _integer(index: Index | int) -> Any:
     return index.value if isinstance(index, Index) else ir.Constant(_INT64, index)
@@ -78,13 +92,18 @@ class Real:
         first = builder.insert_element(empty, scalar, _INT32(0))
         return cls(builder, _shuffle(builder, first, empty, [0] * lanes))
 
-    def _apply(self, operation: Any, other: Real | float) -> Real:
+    def constant(self, number: Real | float) -> Real:
         kind = self.value.type
-        value = other.value if isinstance(other, Real) else ir.Constant(kind, [other] * kind.count)
+        if isinstance(number, Real):
+            return number
+        return Real(self.builder, ir.Constant(kind, [number] * kind.count))
+
+    def _apply(self, operation: Any, other: Real | float) -> Real:
+        value = self.constant(other).value
         # "contract" allows fused multiply-adds, and no other reordering.
         return Real(self.builder, operation(self.value, value, flags=("contract",)))
 
-    def __add__(self, other: Real) -> Real:
+    def __add__(self, other: Real | float) -> Real:
         return self._apply(self.builder.fadd, other)
 
     def __sub__(self, other: Real) -> Real:
@@ -95,6 +114,16 @@ class Real:
 
     def __neg__(self) -> Real:
         return Real(self.builder, self.builder.fneg(self.value))
+
+    def minimum(self, other: Real | float) -> Real:
+        return self._choose("<", self.constant(other))
+
+    def maximum(self, other: Real | float) -> Real:
+        return self._choose(">", self.constant(other))
+
+    def _choose(self, relation: str, other: Real) -> Real:
+        holds = self.builder.fcmp_ordered(relation, self.value, other.value)
+        return Real(self.builder, self.builder.select(holds, self.value, other.value))
 
     def shuffle(self, other: Real, picks: list[int]) -> Real:
         """Pick lanes from this register followed by the other."""
@@ -140,10 +169,15 @@ class Memory:
     data: Any
     kind: Any  # the array's Numba type
     element: Any  # the LLVM type of an entry
+    length: Index | None  # of the first axis; a bare pointer has none
 
     @property
     def lanes(self) -> int:
         return int(REGISTER_BYTES * 8 // self.kind.dtype.bitwidth)
+
+    def with_rank(self, ndim: int) -> Memory:
+        """The same memory, indexed as an array with this many axes is."""
+        return replace(self, kind=self.kind.copy(ndim=ndim))
 
     def _address(self, offset: Index | int, pointee: Any) -> Any:
         address = self.builder.gep(self.data, [_integer(offset)], source_etype=self.element)
@@ -191,25 +225,6 @@ class Memory:
         self.builder.call(hint, [pointer, _INT32(0), _INT32(3), _INT32(1)])
 
 
-def accumulate(
-    count: Index, sums: list[Complex], terms: Callable[[Index], list[Complex]]
-) -> list[Complex]:
-    """Add terms(0), …, terms(count − 1) to the sums, which stay in registers, in a real loop."""
-    builder = count.builder
-    cells = [
-        [cgutils.alloca_once_value(builder, part.value) for part in (z.real, z.imag)] for z in sums
-    ]
-
-    def current() -> list[Complex]:
-        return [Complex(*(Real(builder, builder.load(part)) for part in cell)) for cell in cells]
-
-    with cgutils.for_range(builder, count.value) as loop:
-        for cell, z, term in zip(cells, current(), terms(Index(builder, loop.index)), strict=True):
-            builder.store((z.real + term.real).value, cell[0])
-            builder.store((z.imag + term.imag).value, cell[1])
-    return current()
-
-
 def _stand_in(context: Any, builder: Any, kind: Any, value: Any) -> Any:
     if isinstance(kind, types.Literal):
         return kind.literal_value
@@ -217,10 +232,17 @@ def _stand_in(context: Any, builder: Any, kind: Any, value: Any) -> Any:
         return Index(builder, context.cast(builder, value, kind, types.int64))
     if isinstance(kind, types.Float):
         return Real.broadcast(builder, value)
+    if isinstance(kind, types.CPointer):
+        element = context.get_data_type(kind.dtype)
+        return Memory(builder, value, types.Array(kind.dtype, 1, "C"), element, None)
+    if isinstance(kind, types.BaseNamedTuple):
+        members = zip(kind, cgutils.unpack_tuple(builder, value), strict=True)
+        return kind.instance_class(*(_stand_in(context, builder, *member) for member in members))
     if kind.layout != "C":
         raise TypeError(f"lanewise code needs contiguous arrays, not {kind}")
-    data = context.make_array(kind)(context, builder, value).data
-    return Memory(builder, data, kind, context.get_data_type(kind.dtype))
+    array = context.make_array(kind)(context, builder, value)
+    length = Index(builder, builder.extract_value(array.shape, 0))
+    return Memory(builder, array.data, kind, context.get_data_type(kind.dtype), length)
 
 
 def lanewise(body: Function) -> Function:

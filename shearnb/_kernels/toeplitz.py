@@ -2,8 +2,7 @@
 
 from typing import Any
 
-from .convolution import convolve
-from .fft import Schedule, run_steps
+from .fft import Schedule, convolve, transform
 from .jit import kernel
 from .panels import clear, multiply, transpose
 
@@ -15,14 +14,14 @@ def twist_and_fft(panels: Any, twist: Any, schedule: Schedule) -> None:
         for i in range(len(twist)):
             multiply(panel, i, panel, i, twist, i)
         clear(panel, len(twist), len(panel))
-        run_steps(panel, schedule.steps, schedule, twist)
+        transform(panel, schedule)
 
 
 @kernel
 def ifft_and_twist(panels: Any, twist: Any, schedule: Schedule) -> None:
     for p in range(len(panels)):
         panel = panels[p]
-        run_steps(panel, schedule.steps, schedule, twist)
+        transform(panel, schedule)
         for i in range(len(twist)):
             multiply(panel, i, panel, i, twist, i)
 

@@ -7,7 +7,7 @@ buffer that is just wide enough for one tile, so that they stay in cache.
 
 from typing import Any, NamedTuple
 
-from .convolution import convolve
+from .fft import convolve
 from .frft import Chirps, convolve_chirped
 from .jit import inlined, kernel, subroutine
 from .panels import clear, multiply, multiply_add, read_rows, transpose, write_rows

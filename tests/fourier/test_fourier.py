@@ -11,7 +11,8 @@ import reference
 import shearnb
 from reference import relative_error
 from shearnb._fourier.fft_plan import FFTPlan
-from shearnb._kernels.fft import RADICES, dft
+from shearnb._kernels.codelets import dft
+from shearnb._kernels.fft import RADICES
 from shearnb._runtime import cache
 from strategies import dtypes, generators, noise, oversamplings, sides, tolerance
 

@@ -1,0 +1,34 @@
+"""DFTs of a few points, written out in full. They work on numbers and on SIMD stand-ins alike."""
+
+import cmath
+import math
+from functools import reduce
+from operator import add
+from typing import Any
+
+
+def dft(points: list[Any]) -> list[Any]:
+    """The DFT of a few points, with the multiplications that symmetry saves left out."""
+    n = len(points)
+    if n == 1:
+        return points
+    if n % 2 == 0:
+        even, odd = dft(points[::2]), dft(points[1::2])
+        for q in range(1, n // 2):
+            odd[q] = odd[q] * (-1j if 4 * q == n else cmath.exp(-2j * math.pi * q / n))
+        pairs = list(zip(even, odd, strict=True))
+        return [a + b for a, b in pairs] + [a - b for a, b in pairs]
+    half = range(1, n // 2 + 1)
+    sums = {r: points[r] + points[-r] for r in half}
+    differences = {r: points[r] - points[-r] for r in half}
+    result = [reduce(add, sums.values(), points[0])] * n
+    for q in half:
+        angles = {r: 2 * math.pi * (q * r % n) / n for r in half}
+        cosines = reduce(add, (sums[r] * math.cos(angles[r]) for r in half), points[0])
+        sines = reduce(add, (differences[r] * math.sin(angles[r]) for r in half)) * -1j
+        result[q], result[-q] = cosines + sines, cosines - sines
+    return result
+
+
+def inverse_dft(points: list[Any]) -> list[Any]:
+    return dft(points[:1] + points[:0:-1])
