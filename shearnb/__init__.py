@@ -11,6 +11,7 @@ __version__ = "0.1.0"
 _HOMES = {
     "Coefficients": "_transform",
     "ConvergenceWarning": "_weights",
+    "ShearletBands": "_bands",
     "ShearletTransform": "_transform",
     "SolverInfo": "_weights",
     "TooLargeError": "_runtime.memory",
@@ -33,6 +34,7 @@ _SUBMODULES = ("measures", "paper", "plot", "windows")
 __all__ = [
     "Coefficients",
     "ConvergenceWarning",
+    "ShearletBands",
     "ShearletTransform",
     "SolverInfo",
     "TooLargeError",
@@ -71,6 +73,7 @@ if TYPE_CHECKING:
     from . import paper as paper
     from . import plot as plot
     from . import windows
+    from ._bands import ShearletBands
     from ._fourier import frft, grid_frequencies, ppft, ppft_adjoint
     from ._images import read_image
     from ._restore import denoise

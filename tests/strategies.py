@@ -4,7 +4,7 @@ import numpy as np
 from hypothesis import strategies as st
 
 import reference
-from shearnb import ShearletTransform
+from shearnb import ShearletBands, ShearletTransform
 
 sides = st.integers(1, 20).map(lambda half: 2 * half)
 shapes = st.tuples(st.integers(1, 40), st.integers(1, 40))
@@ -51,4 +51,20 @@ def transforms(draw, shape=shapes, tight=False, weights=None):
         n_scales=draw(st.none() | st.integers(1, most)),
         dilation=dilation,
         tight=tight,
+    )
+
+
+band_shapes = shapes | st.tuples(*[st.integers(1, 9)] * 2, st.integers(1, 20))
+
+
+@st.composite
+def band_transforms(draw, borders=None, analytic=None):
+    """Any bands, in two or three dimensions."""
+    shape = draw(band_shapes)
+    largest, scales = (5, 4) if len(shape) == 2 else (2, 2)
+    return ShearletBands(
+        shape,
+        shears=draw(st.lists(st.integers(1, largest), min_size=1, max_size=scales)),
+        borders=borders or draw(st.sampled_from(["symmetric", "periodic"])),
+        analytic=draw(st.booleans()) if analytic is None else analytic,
     )

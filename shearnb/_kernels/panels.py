@@ -34,7 +34,7 @@ def clear(panel: Any, start: int, stop: int) -> None:
         _clear(panel, i)
 
 
-def _transposed(registers: list[Any]) -> list[Any]:
+def transposed(registers: list[Any]) -> list[Any]:
     """Transpose a square of registers by swapping ever larger off-diagonal blocks."""
     n = len(registers)
     for bit in (1 << power for power in range(n.bit_length() - 1)):
@@ -53,7 +53,7 @@ def transpose(target: Any, i: Any, source: Any, j: Any) -> None:
     n = source.lanes
     for part in (0, n):
         square = [source.read((j + q) * (2 * n) + part) for q in range(n)]
-        for q, register in enumerate(_transposed(square)):
+        for q, register in enumerate(transposed(square)):
             target.write((i + q) * (2 * n) + part, register)
 
 
@@ -67,7 +67,7 @@ def prefetch_square(panel: Any, i: Any) -> None:
 @lanewise
 def _scatter(flat: Any, at: Any, pitch: Any, panel: Any, i: Any) -> None:
     n = panel.lanes
-    for q, register in enumerate(_transposed([panel.read((i * 2 + q) * n) for q in range(n)])):
+    for q, register in enumerate(transposed([panel.read((i * 2 + q) * n) for q in range(n)])):
         flat.write(at + pitch * q, register)
         flat.prefetch(at + pitch * (q + n))  # the next block of rows
 
@@ -75,7 +75,7 @@ def _scatter(flat: Any, at: Any, pitch: Any, panel: Any, i: Any) -> None:
 @lanewise
 def _gather(flat: Any, at: Any, pitch: Any, panel: Any, i: Any) -> None:
     n = panel.lanes
-    for q, register in enumerate(_transposed([flat.read(at + pitch * q) for q in range(n)])):
+    for q, register in enumerate(transposed([flat.read(at + pitch * q) for q in range(n)])):
         panel.write((i * 2 + q) * n, register)
         flat.prefetch(at + pitch * (q + 2 * n))
 

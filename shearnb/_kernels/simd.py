@@ -179,6 +179,10 @@ class Memory:
         """The same memory, indexed as an array with this many axes is."""
         return replace(self, kind=self.kind.copy(ndim=ndim))
 
+    def moved_to(self, address: Index) -> Memory:
+        """An array of the same type, at another address."""
+        return replace(self, data=self.builder.inttoptr(address.value, self.data.type), length=None)
+
     def _address(self, offset: Index | int, pointee: Any) -> Any:
         address = self.builder.gep(self.data, [_integer(offset)], source_etype=self.element)
         return _as_pointer(self.builder, address, pointee)
@@ -191,6 +195,11 @@ class Memory:
 
     def write(self, offset: Index | int, register: Real) -> None:
         self.builder.store(register.value, self._address(offset, register.value.type), align=4)
+
+    def put(self, offset: Index, register: Real) -> None:
+        """Write the first lane alone."""
+        scalar = self.builder.extract_element(register.value, _INT32(0))
+        self.builder.store(scalar, self._address(offset, self.element))
 
     def __getitem__(self, index: Index | int) -> Any:
         builder = self.builder

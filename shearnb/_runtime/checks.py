@@ -62,6 +62,13 @@ def require_finite(array: Array, name: str) -> None:
         )
 
 
+def require_finite_source(result: Array, source: Array, name: str) -> None:
+    """Any NaN spreads to the result of an adjoint, which is far smaller and so quicker to check."""
+    if not np.isfinite(result).all():
+        require_finite(source, name)
+        raise ValueError(f"the {name} are so large that {result.dtype} overflows; scale them")
+
+
 def colour_hint(shape: tuple[int, ...]) -> str:
     """Advice to append to an error about a shape that looks like a colour image's."""
     if len(shape) < 3 or shape[-1] not in (1, 2, 3, 4):

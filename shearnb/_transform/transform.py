@@ -110,7 +110,7 @@ class ShearletTransform(ShearletSystem):
             for index in np.ndindex(data.shape[:-1]):
                 grid = operators.windowing(precision).synthesise(data[index], self._workers)
                 images[index] = operators.tighten(operators.weighted_ppft_adjoint(grid))
-        _require_finite_source(images, data)
+        checks.require_finite_source(images, data, "coefficients")
         return images
 
     @overload
@@ -190,7 +190,7 @@ class ShearletTransform(ShearletSystem):
             for index in np.ndindex(data.shape[:-1]):
                 halves = windowing.synthesise(data[index], self._workers)
                 layout.join_into(halves, grids[index], self._workers)
-        _require_finite_source(grids, data)
+        checks.require_finite_source(grids, data, "coefficients")
         return grids
 
     def gram(self, image: ArrayLike) -> Array:
@@ -294,10 +294,3 @@ def transform_with(settings: Settings, workers: int | None = None) -> ShearletTr
     transform = ShearletTransform.__new__(ShearletTransform)
     transform._plan(settings, workers)
     return transform
-
-
-def _require_finite_source(result: Array, data: Array) -> None:
-    """Any NaN spreads to the result, which is far smaller and so quicker to check."""
-    if not np.isfinite(result).all():
-        checks.require_finite(data, "coefficients")
-        raise ValueError(f"the coefficients are so large that {result.dtype} overflows; scale them")

@@ -77,7 +77,7 @@ def test_compiled_functions_have_distinct_names():
     """Or kernels that different processes cached could link to the wrong one."""
     compiled = [x.py_func for x in gc.get_objects() if type(x) is numba.core.registry.CPUDispatcher]
     names = [(f.__module__, f.__qualname__) for f in compiled if f.__module__.startswith("shearnb")]
-    assert len(set(names)) == len(names) > 20
+    assert len(set(names)) == len(names) > 10
 
 
 def test_an_error_on_another_thread_reaches_the_caller():

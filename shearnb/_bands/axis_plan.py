@@ -1,0 +1,98 @@
+"""The tables of the real transforms along one axis, for `_kernels.axis`.
+
+Mirrored borders. Pixel n is Σₖ sₖ c(k) cos θ, with θ = πk(n + ½)/N: the orthonormal DCT-III. The
+odd part of a window turns the cosine into a sine. At n = 2m, and with t(k) = exp(iπk/2N), that sum
+is the inverse FFT over k of ½ sₖ t(k) (c(k) − i c(N − k)). The sine swaps the two c. Past n = N it
+runs back through the mirror image, and so gives the odd pixels too (Makhoul).
+
+Periodic borders. Pixel n is Σₖ c(k) (cos − sin)(2πkn/N) / √N, a Hartley transform, which is the
+inverse FFT of (1 + i) (c(k) − i c(−k)) / 2√N. The odd part of a window multiplies that by −i sgn k.
+The c are kept in the order 0, 1, −1, 2, …, so that a window's support is a range of them.
+"""
+
+from fractions import Fraction
+
+import numpy as np
+
+from .._fourier import FFTPlan, chirp_tables, is_smooth
+from .._kernels.axis import Axis
+from .._runtime.buffers import lane_count
+from .._runtime.types import Array, DType, complex_type
+
+
+def frequencies(n: int, borders: str) -> Array:
+    """|ξ| / π of each coefficient along an axis, in increasing order."""
+    k = np.arange(n)
+    return k / n if borders == "symmetric" else 2 * ((k + 1) // 2) / n
+
+
+def panel_width(precision: DType) -> int:
+    """How many real lines a panel holds."""
+    return 2 * lane_count(precision)
+
+
+def _mirrored(n: int) -> tuple[Array, Array, Array]:
+    """The picks (odd, k, 2), twists (odd, k) and places. The pick n reads a zero."""
+    k = np.arange(n)
+    twist = np.exp(0.5j * np.pi * k / n) / np.sqrt(np.where(k, 2 * n, n))
+    picks = np.stack([k, n - k], axis=-1)
+    places = np.where(k % 2, n - (k + 1) // 2, k // 2)
+    return np.stack([picks, picks[:, ::-1]]), np.stack([twist, twist * (k > 0)]), places
+
+
+def _periodic(n: int) -> tuple[Array, Array, Array]:
+    k = np.arange(n)
+    index = np.where(2 * k <= n, np.maximum(2 * k - 1, 0), 2 * (n - k))
+    picks = np.stack([index, index[-k]], axis=-1)
+    factors = np.stack([np.ones(n), -1j * np.sign(n - 2 * k) * (k > 0)])
+    return np.stack([picks, picks]), factors * (1 + 1j) / (2 * np.sqrt(n)), k
+
+
+class AxisPlan:
+    """Both directions of the transform of one length."""
+
+    def __init__(self, n: int, borders: str, precision: DType) -> None:
+        picks, twists, places = (_mirrored if borders == "symmetric" else _periodic)(n)
+        if is_smooth(n):
+            fft = FFTPlan(n, exactly=True)
+            picks, twists = picks[:, fft.frequencies], twists[:, fft.frequencies]
+            schedules = fft.one_way(precision, inverse=True, core=False), fft.one_way(precision)
+            fused, spectrum, chirp = int(fft.core > 1), np.empty(0), np.empty(0)
+        else:
+            fft = FFTPlan(2 * n - 1)
+            before, spectrum, chirp = chirp_tables(Fraction(-1, n), range(n), range(n), fft)
+            fused, twists, schedules = 0, twists * before, (fft.convolution(precision),) * 2
+        width = panel_width(precision)
+        self.blocks = -(-n // width)
+        self.work_length = max(fft.size, self.blocks * width) + 1
+
+        # The transpose: each c gathers from the two points that picked it.
+        readers = np.zeros((2, self.blocks * width + 1, 2), np.int64)
+        factors = np.zeros(readers.shape, complex)
+        for odd, side in np.ndindex(2, 2):
+            readers[odd, picks[odd, :, side], side] = np.arange(n)
+            factors[odd, picks[odd, :, side], side] = twists[odd].conj() * 1j**side
+        factors[:, n:] = 0
+        signs = np.ones((2, lane_count(precision)), precision)
+        signs[1, 1::2] = -1 if borders == "symmetric" else 1
+
+        def axis(way: int, picks: Array, spare: int, *tables: Array) -> Axis:
+            twists, chirp, spectrum = (np.ravel(t).astype(complex_type(precision)) for t in tables)
+            return Axis(
+                length=n,
+                blocks=self.blocks,
+                fused=fused,
+                picks=np.ravel(picks).astype(np.int64),
+                twists=twists,
+                places=np.pad(places, (0, -n % width), constant_values=spare).astype(np.int64),
+                signs=signs.ravel(),
+                chirp=chirp,
+                spectrum=spectrum,
+                schedule=schedules[way],
+            )
+
+        # Spare pixels read any finite number, and are written past the end of the FFT.
+        self.to_pixels = axis(0, picks, 0, twists, chirp, spectrum)
+        self.to_frequencies = axis(
+            1, readers[:, :-1], fft.size, factors[:, :-1], chirp.conj(), spectrum.conj()
+        )

@@ -1,0 +1,268 @@
+"""Exact shearlet bands that lie over the image."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import asdict
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, DTypeLike
+from scipy.sparse.linalg import LinearOperator
+
+from .._runtime import checks
+from .._runtime.memory import require_memory
+from .._runtime.public import public
+from .._runtime.recycling import recycled_empty
+from .._runtime.threads import run_all, useful_workers
+from .._runtime.types import Array, DType, complex_type, precision_of
+from .design import Design
+from .filtering import Filtering
+from .linear_operator import FlatBands
+from .noise_level import noise_levels
+from .summing import AdjointSum, by_spectrum, planes_of
+
+_WORKING_COPIES = {2: 5, 3: 7}  # of the image: spectra, and an orbit between two passes
+_MAP_ADVICE = "Use B.map, which holds only a few bands at a time; or float32, or a smaller batch"
+_SMALLER = "Use float32, pass fewer images at once, or cut the image into blocks"
+
+
+@public
+class ShearletBands:
+    """Cone-adapted shearlets with dyadic scales, as bands that have the image's shape.
+
+    Band i is the image filtered by a window Hᵢ(ξ). The squares of the windows sum to 1, so the
+    bands are a Parseval frame: they keep the image's energy, and the adjoint is the inverse.
+    One object may be shared between threads and processes.
+
+    Parameters
+    ----------
+    shape : (height, width) or (depth, height, width)
+    shears : sequence of int, optional
+        S for each scale, from coarse to fine. A scale has 4S directions in an image and 12S² + 1
+        in a volume. The defaults are (2, 2, 4, 4), for 49 bands, and (1, 1, 1), for 40.
+    borders : {"symmetric", "periodic"}
+        Whether the image goes on as its mirror image, or wraps round.
+    analytic : bool
+        Give complex bands, whose modulus is free of ripples. Images must then be real.
+    workers : int, optional
+        The most threads to use; by default one for each core. Results do not depend on it.
+    """
+
+    def __init__(
+        self,
+        shape: Sequence[int],
+        *,
+        shears: Sequence[int] | None = None,
+        borders: str = "symmetric",
+        analytic: bool = False,
+        workers: int | None = None,
+    ) -> None:
+        self._design = Design.checked(shape, shears, borders, analytic)
+        self._workers = checks.workers(workers)
+        self._plans: dict[DType, Filtering] = {}
+        self._noise_level: Array | None = None
+
+    def forward(self, image: ArrayLike) -> Array:
+        """The bands (..., n_bands, *shape) of an array (..., *shape). Band 0 is the low-pass."""
+        images, batch = self._checked_images(image, self.n_bands, _MAP_ADVICE)
+        plan, orbits = self._plan(images.dtype), self._design.orbits
+        shape = (len(images), self.n_bands, *self.shape)
+        bands = recycled_empty("bands", shape, self._band_type(images.dtype))
+        spectra = [plan.spectrum(plane, self._workers) for plane in planes_of(images)]
+        # Whole orbits of one image share out better than their passes do.
+        threads = useful_workers(self._workers, bands.size // 8) if images.shape[:-2] == (1,) else 1
+
+        def fill(o: int) -> None:
+            members = [bands[:, i] for i in orbits[o].bands]
+            self._fill(plan, o, spectra, members, self._workers if threads == 1 else 1)
+
+        run_all(fill, reversed(range(len(orbits))), threads)
+        return bands.reshape(*batch, *shape[1:])
+
+    def adjoint(self, bands: ArrayLike) -> Array:
+        """Σᵢ of band i filtered by Hᵢ, for any array (..., n_bands, *shape).
+
+        For analytic bands it is the real part of that sum.
+        """
+        array, shape = checks.as_numbers(bands, "bands"), (self.n_bands, *self.shape)
+        if array.shape[-len(shape) :] != shape:
+            raise ValueError(
+                f"bands must end in the shape {shape}, as forward returns them; got {array.shape}"
+            )
+        batch, dtype = array.shape[: -len(shape)], checks.working_type(array.dtype)
+        self._require_memory(batch, dtype, 2 ** (len(self.shape) - 1), _SMALLER)
+        total = AdjointSum(self._plan(dtype), batch, self._workers)
+        by_band = np.moveaxis(array, len(batch), 0)
+        for o, orbit in enumerate(self._design.orbits):
+            total.add(o, [by_band[i] for i in orbit.bands])
+        images = total.image()
+        checks.require_finite_source(images, array, "bands")
+        return images
+
+    def inverse(self, bands: ArrayLike) -> Array:
+        """The image whose bands are nearest to these. In a Parseval frame that is the adjoint."""
+        return self.adjoint(bands)
+
+    def map(self, function: Callable[[Array, int], ArrayLike], image: ArrayLike) -> Array:
+        """The adjoint of the bands ``function(band, i)``, without holding them all.
+
+        `function` is called once for each band, in no promised order, on the caller's thread. A
+        band has the image's shape, batch axes included. It may be changed, returned and kept.
+        """
+        if not callable(function):
+            raise TypeError("map takes the function first: B.map(function, image)")
+        images, batch = self._checked_images(image, 2 ** (len(self.shape) - 1) + 1, _SMALLER)
+        plan, dtype = self._plan(images.dtype), self._band_type(images.dtype)
+        spectra = [plan.spectrum(plane, self._workers) for plane in planes_of(images)]
+        total = AdjointSum(plan, batch, self._workers)
+        for o, orbit in enumerate(self._design.orbits):
+            members = [np.empty(images.shape, dtype) for _ in orbit.bands]
+            self._fill(plan, o, spectra, members, self._workers)
+            for m, i in enumerate(orbit.bands):
+                members[m] = _mapped(function, members[m].reshape(*batch, *self.shape), i)
+            total.add(o, members)
+            del members
+        del spectra
+        images = total.image()
+        if not np.isfinite(images).all():
+            raise ValueError(
+                f"function returned NaN or infinity, or values so large that {images.dtype} "
+                "overflows; look for a division by zero"
+            )
+        return images
+
+    def atom(self, band: int) -> Array:
+        """The shearlet a with ``forward(x)[band][centre] = np.vdot(a, x)``; centre = shape // 2."""
+        i = checks.integer(band, "band", minimum=-self.n_bands)
+        if i >= self.n_bands:
+            raise ValueError(f"band must be less than n_bands, {self.n_bands}; got {band}")
+        i %= self.n_bands
+        ((o, orbit),) = ((o, each) for o, each in enumerate(self._design.orbits) if i in each.bands)
+        units = [1.0, 1j] if self.analytic else [1.0]
+        self._require_memory((len(units),), np.result_type(*units), len(orbit.bands), _SMALLER)
+        members = np.zeros((len(orbit.bands), len(units), *self.shape), np.result_type(*units))
+        centre: Any = (..., *(side // 2 for side in self.shape))
+        members[orbit.bands.index(i)][centre] = units
+        total = AdjointSum(self._plan(members.dtype), (len(units),), self._workers)
+        total.add(o, list(members))
+        parts = total.image()
+        return parts[0] - 1j * parts[1] if self.analytic else parts[0]
+
+    def as_linear_operator(self, *, dtype: DTypeLike = float) -> LinearOperator:
+        """`forward` as a SciPy operator, from flattened images to flattened bands.
+
+        Analytic bands come as pairs of real and imaginary parts, which makes it a real matrix.
+        """
+        working = checks.working_type(np.dtype(dtype))
+        if self.analytic and working.kind == "c":
+            raise TypeError("analytic bands are for real images; pass a real dtype")
+        return FlatBands(self, working)
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        return self._design.shape
+
+    @property
+    def shears(self) -> tuple[int, ...]:
+        return self._design.shears
+
+    @property
+    def borders(self) -> str:
+        return self._design.borders
+
+    @property
+    def analytic(self) -> bool:
+        return self._design.analytic
+
+    @property
+    def n_bands(self) -> int:
+        return self._design.n_bands
+
+    @property
+    def scale(self) -> Array:
+        """(n_bands,): 0 for the low-pass, then 1 (coarse) to len(shears)."""
+        return self._design.scale
+
+    @property
+    def direction(self) -> Array:
+        """(n_bands, ndim): each band's unit frequency vector, in axis order; 0 for the low-pass.
+
+        The edges and ridges that excite a band lie at right angles to it.
+        """
+        return self._design.direction
+
+    @property
+    def noise_level(self) -> Array:
+        """(n_bands,): a band's standard deviation under unit white noise, away from any mirror."""
+        if self._noise_level is None:
+            self._noise_level = noise_levels(self._design)
+        return self._noise_level
+
+    def __repr__(self) -> str:
+        options = ", ".join(f"{name}={value!r}" for name, value in asdict(self._design).items())
+        return f"ShearletBands({options})"
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {**asdict(self._design), "workers": self._workers}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        ShearletBands.__init__(self, **state)
+
+    def _plan(self, dtype: DType) -> Filtering:
+        # No lock, which a fork could leave held: two threads may both build, and one plan is kept.
+        precision = precision_of(dtype)
+        if precision not in self._plans:
+            self._plans.setdefault(precision, Filtering(self._design, precision))
+        return self._plans[precision]
+
+    def _fill(
+        self, plan: Filtering, o: int, spectra: list[Array], bands: list[Array], workers: int | None
+    ) -> None:
+        for spectrum, planes in zip(spectra, by_spectrum(bands, self.analytic), strict=True):
+            plan.apply(plan.filters[o], spectrum, planes, workers)
+
+    def _band_type(self, dtype: DType) -> DType:
+        return complex_type(dtype) if self.analytic else dtype
+
+    def _checked_images(
+        self, image: ArrayLike, bands_held: int, advice: str
+    ) -> tuple[Array, tuple[int, ...]]:
+        """The images with one batch axis, and their own batch shape."""
+        images, ndim = checks.as_numbers(image, "image"), len(self.shape)
+        if images.shape[-ndim:] != self.shape:
+            hint = checks.colour_hint(images.shape) or ". Build bands for that shape"
+            raise ValueError(
+                f"image must end in the bands' shape {self.shape}, got {images.shape}{hint}"
+            )
+        if self.analytic and images.dtype.kind == "c":
+            raise TypeError(
+                "analytic bands are for real images; use analytic=False, or pass "
+                "np.stack([image.real, image.imag])"
+            )
+        batch, dtype = images.shape[:-ndim], checks.working_type(images.dtype)
+        self._require_memory(batch, dtype, bands_held * (1 + self.analytic), advice)
+        return checks.finite(images, "image").reshape(-1, *self.shape), batch
+
+    def _require_memory(self, batch: tuple[int, ...], dtype: DType, held: int, advice: str) -> None:
+        count, copies = math.prod(batch), held + _WORKING_COPIES[len(self.shape)]
+        nbytes = count * math.prod(self.shape) * dtype.itemsize * copies
+        require_memory(nbytes, f"filtering {count} image(s) of shape {self.shape}", advice)
+
+
+def _mapped(function: Callable[[Array, int], ArrayLike], band: Array, i: int) -> Array:
+    """function(band, i), in memory that the function's next call will not write to."""
+    returned = function(band, i)
+    if returned is band:
+        return band
+    values = checks.as_numbers(returned, f"what function returns for band {i}")
+    if values.shape not in (band.shape, ()):
+        raise ValueError(
+            f"function must return a number or an array of the band's shape {band.shape}; for "
+            f"band {i} it returned the shape {values.shape}"
+        )
+    dtype = complex_type(precision_of(band.dtype)) if np.iscomplexobj(values) else band.dtype
+    return np.array(np.broadcast_to(values, band.shape), dtype, order="C")
+
+
+def design_of(bands: ShearletBands) -> Design:
+    return bands._design

@@ -1,0 +1,55 @@
+"""The adjoint, taken one orbit at a time; and how real and complex bands become real planes."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from .._runtime.types import Array, complex_type
+from .filtering import Filtering
+
+
+def planes_of(array: Array) -> list[Array]:
+    return [array.real, array.imag] if np.iscomplexobj(array) else [array]
+
+
+def by_spectrum(bands: Sequence[Array], analytic: bool) -> list[Sequence[Array]]:
+    """The planes of an orbit, for each real image that they belong to.
+
+    A complex image is two real ones. Both planes of an analytic band belong to one.
+    """
+    if analytic:
+        return [[plane for band in bands for plane in planes_of(band)]]
+    return list(zip(*map(planes_of, bands), strict=True))
+
+
+class AdjointSum:
+    """The spectra of Σᵢ Hᵢ · band i, for a batch."""
+
+    def __init__(self, plan: Filtering, batch: tuple[int, ...], workers: int | None) -> None:
+        self.plan, self.batch, self.workers = plan, batch, workers
+        self.count = int(np.prod(batch))
+        self.spectra = [plan.zero_spectrum(self.count)]
+
+    def add(self, orbit: int, bands: Sequence[Array]) -> None:
+        """Add the bands of one orbit, which may be of any type and layout."""
+        plan, design = self.plan, self.plan.design
+        is_complex = design.analytic or any(map(np.iscomplexobj, bands))
+        dtype = complex_type(plan.precision) if is_complex else plan.precision
+        bands = [band.reshape(self.count, *design.shape) for band in bands]
+        if len({band.strides for band in bands}) > 1 or not all(
+            band.dtype == dtype and band.flags.aligned and band[:1].flags.c_contiguous
+            for band in bands
+        ):
+            bands = [np.require(band, dtype, ["C", "A"]) for band in bands]
+        for part, planes in enumerate(by_spectrum(bands, design.analytic)):
+            if part == len(self.spectra):
+                self.spectra.append(plan.zero_spectrum(self.count))
+            plan.add_adjoint(plan.filters[orbit], self.spectra[part], planes, self.workers)
+
+    def image(self) -> Array:
+        plan, shape = self.plan, self.plan.design.shape
+        dtype = plan.precision if len(self.spectra) == 1 else complex_type(plan.precision)
+        images = np.empty((self.count, *shape), dtype)
+        for spectrum, plane in zip(self.spectra, planes_of(images), strict=True):
+            plan.apply(plan.identity, spectrum, [plane], self.workers)
+        return images.reshape(*self.batch, *shape)
