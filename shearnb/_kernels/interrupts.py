@@ -6,28 +6,21 @@ KeyboardInterrupt that is raised in either, and the callback's work is left half
 
 import signal
 import threading
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Container, Iterator
 from contextlib import contextmanager
 from types import FrameType
 from typing import Any
 
 from numba.core import event
+from numba.core.compiler_lock import global_compiler_lock
 
 
-class _HeldInterrupt(event.Listener):  # type: ignore[misc]
-    def __init__(self, handler: Callable[[int, FrameType | None], Any]) -> None:
-        self.handler, self.pending = handler, False
-
-    def hold(self, number: int, frame: FrameType | None) -> None:
-        self.pending = True
-
-    def deliver(self) -> None:
-        if self.pending and threading.current_thread() is threading.main_thread():
-            self.pending = False
-            self.handler(signal.SIGINT, None)
+class _BeforeEachPass(event.Listener):  # type: ignore[misc]
+    def __init__(self, action: Callable[[], None]) -> None:
+        self.action = action
 
     def on_start(self, compiler_pass: Any) -> None:
-        self.deliver()
+        self.action()
 
     def on_end(self, compiler_pass: Any) -> None:
         pass
@@ -40,11 +33,29 @@ def interrupts_between_passes() -> Iterator[None]:
     if threading.current_thread() is not threading.main_thread() or not callable(handler):
         yield
         return
-    held = _HeldInterrupt(handler)
-    signal.signal(signal.SIGINT, held.hold)
-    try:
-        with event.install_listener("numba:run_pass", held):
-            yield
-    finally:
-        signal.signal(signal.SIGINT, handler)
-        held.deliver()
+    held: list[tuple[int, FrameType | None]] = []
+
+    def deliver() -> None:
+        if held:
+            handler(*held.pop())
+
+    with global_compiler_lock:  # first, so that Ctrl-C ends a wait for another thread's turn
+        signal.signal(signal.SIGINT, lambda number, frame: held.append((number, frame)))
+        try:
+            with event.install_listener("numba:run_pass", _BeforeEachPass(deliver)):
+                yield
+        finally:
+            signal.signal(signal.SIGINT, handler)
+            deliver()
+
+
+@contextmanager
+def compiling_interrupted(threads: Container[int]) -> Iterator[None]:
+    """Interrupt any of these threads that compiles. Ctrl-C itself reaches only the main one."""
+
+    def interrupt() -> None:
+        if threading.get_ident() in threads:
+            raise KeyboardInterrupt
+
+    with event.install_listener("numba:run_pass", _BeforeEachPass(interrupt)):
+        yield

@@ -6,9 +6,10 @@ threads call it, or hangs after a fork.
 
 import math
 import os
+import threading
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import Future, ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor, wait
 from contextlib import contextmanager, suppress
 from typing import TypeVar
 
@@ -87,14 +88,29 @@ def run_all(function: Callable[[Task], None], tasks: Iterable[Task], workers: in
                 return
             function(task)
 
+    def assist() -> None:
+        assistants.add(threading.get_ident())
+        try:
+            drain()
+        finally:
+            assistants.remove(threading.get_ident())
+
+    assistants: set[int] = set()
     others: list[Future[None]] = []
-    with suppress(RuntimeError):  # no thread can start, as at interpreter exit: work alone
-        for _ in range(min(workers, len(queue)) - 1):
-            others.append(_pool.submit(drain))
     try:
+        with suppress(RuntimeError):  # no thread can start, as at interpreter exit: work alone
+            for _ in range(min(workers, len(queue)) - 1):
+                others.append(_pool.submit(assist))
         drain()
-    finally:
-        queue.clear()
         for other in others:
             if not other.cancel():
                 other.result()
+    except BaseException:
+        # The others write into the caller's scratch memory, so they must stop before it goes on.
+        queue.clear()
+        if busy := [other for other in others if not other.cancel()]:
+            from .._kernels.interrupts import compiling_interrupted
+
+            with compiling_interrupted(assistants):
+                wait(busy)
+        raise

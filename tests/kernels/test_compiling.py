@@ -8,6 +8,8 @@ import signal
 import subprocess
 import sys
 import textwrap
+import threading
+import time
 import zipfile
 from pathlib import Path
 
@@ -21,6 +23,7 @@ from shearnb._kernels import disk_cache
 from shearnb._kernels.jit import kernel, subroutine
 from shearnb._kernels.processor import REGISTER_BYTES
 from shearnb._kernels.simd import lanewise
+from shearnb._runtime.threads import run_all
 
 
 @pytest.fixture(autouse=True)
@@ -197,6 +200,26 @@ def test_ctrl_c_in_a_callback_stops_the_compiler_at_its_next_pass():
     finally:
         signal.signal(signal.SIGINT, before)
     assert outer(1) == 2
+
+
+def test_ctrl_c_also_stops_a_worker_that_compiles_and_waits_for_it():
+    started, outcomes = threading.Event(), []
+
+    def task(_):
+        if threading.current_thread() is threading.main_thread():
+            started.wait(60)
+            raise KeyboardInterrupt
+        started.set()
+        try:
+            for factor in range(100):
+                scaling(factor)(1)
+        except KeyboardInterrupt:
+            time.sleep(0.1)
+            outcomes.append("stopped")
+
+    with pytest.raises(KeyboardInterrupt):
+        run_all(task, range(2), 2)
+    assert outcomes == ["stopped"]
 
 
 @pytest.mark.skipif(binding.llvm_version_info[0] <= 15, reason="this LLVM needs typed pointers")
