@@ -16,9 +16,11 @@ _HOMES = {
     "SolverInfo": "_weights",
     "TooLargeError": "_runtime.memory",
     "denoise": "_restore",
+    "estimate_noise": "_restore",
     "frft": "_fourier",
     "grid_frequencies": "_fourier",
     "grid_weights": "_weights",
+    "inpaint": "_restore",
     "ippft": "_weights",
     "ippft_direct": "_weights",
     "keep_largest": "_transform",
@@ -39,9 +41,11 @@ __all__ = [
     "SolverInfo",
     "TooLargeError",
     "denoise",
+    "estimate_noise",
     "frft",
     "grid_frequencies",
     "grid_weights",
+    "inpaint",
     "ippft",
     "ippft_direct",
     "keep_largest",
@@ -76,7 +80,7 @@ if TYPE_CHECKING:
     from ._bands import ShearletBands
     from ._fourier import frft, grid_frequencies, ppft, ppft_adjoint
     from ._images import read_image
-    from ._restore import denoise
+    from ._restore import denoise, estimate_noise, inpaint
     from ._runtime.memory import TooLargeError
     from ._transform import Coefficients, ShearletTransform, keep_largest, load, quantize, threshold
     from ._weights import ConvergenceWarning, SolverInfo, grid_weights, ippft, ippft_direct

@@ -1,4 +1,4 @@
-"""What the readers of all image formats have in common."""
+"""What the readers and writers of all image formats have in common."""
 
 import math
 from typing import Any
@@ -13,7 +13,7 @@ _COPIES = 3  # the decoder's, the array and its upright copy
 
 
 class UnsupportedError(ValueError):
-    """A sound file that is not one readable image. The message goes on from the file's name."""
+    """A sound file that cannot be read as asked. The message goes on from the file's name."""
 
 
 def chosen_page(count: int, page: int | None) -> int:
@@ -50,6 +50,13 @@ def fewest_channels(colours: Array) -> Array:
     if colours.shape[-1] == 4 and colours[..., 3].min() < np.iinfo(colours.dtype).max:
         keep.append(3)
     return colours[..., 0] if keep == [0] else colours[..., keep]
+
+
+def whole_resolution(resolution: tuple[float, float] | None, most: int) -> tuple[int, ...] | None:
+    """The resolution for a format that holds whole numbers, if they are right to 0.1%."""
+    if resolution and all(n <= most and abs(round(n) - n) <= 1e-3 * n for n in resolution):
+        return tuple(map(round, resolution))
+    return None
 
 
 def other_colour_space(name: str) -> UnsupportedError:

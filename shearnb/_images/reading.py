@@ -16,11 +16,12 @@ from .._runtime import checks
 from .._runtime.memory import TooLargeError
 from .._runtime.public import public
 from .._runtime.types import Array
+from .picture import Picture
 from .pixels import UnsupportedError, chosen_page, require_room
 from .raster import read_raster
 from .tiff import read_tiff
 
-Reader = Callable[[BinaryIO, int | None], Array]
+Reader = Callable[[BinaryIO, int | None, bool], Picture]
 
 
 @public
@@ -37,8 +38,15 @@ def read_image(path: str | os.PathLike[str], *, page: int | None = None) -> Arra
     Returns
     -------
     array, shape (height, width) or (height, width, channels)
-        The channels are grey and alpha, RGB, or RGB and alpha.
+        The channels are grey and alpha, RGB, or RGB and alpha. A TIFF may have any others.
     """
+    return np.ascontiguousarray(read_picture(path, page).ordered("YXCS").pixels)
+
+
+def read_picture(
+    path: str | os.PathLike[str], page: int | None = None, *, whole: bool = False
+) -> Picture:
+    """An image with its metadata. With `whole` and no page, all of a TIFF or .npy stack."""
     name = repr(os.fspath(path))
     page = None if page is None else checks.integer(page, "page", minimum=0)
     if not stat.S_ISREG(os.stat(path).st_mode):
@@ -48,7 +56,7 @@ def read_image(path: str | os.PathLike[str], *, page: int | None = None) -> Arra
             kind, reader = _identify(file.read(16))
             file.seek(0)
             with _strict_and_quiet():
-                pixels = reader(file, page)
+                pixels, axes, metadata = reader(file, page, whole)
         except (UnsupportedError, TooLargeError) as error:
             public = TooLargeError if isinstance(error, TooLargeError) else ValueError
             raise public(f"{name} {error}") from None
@@ -59,7 +67,7 @@ def read_image(path: str | os.PathLike[str], *, page: int | None = None) -> Arra
                 f"{name} starts as a {kind} file but is cut off or damaged ({error}); "
                 "copy or save it again"
             ) from error
-    return np.require(pixels, pixels.dtype.newbyteorder("="), ["C", "W"])
+    return Picture(np.require(pixels, pixels.dtype.newbyteorder("="), ["C", "W"]), axes, metadata)
 
 
 def _identify(start: bytes) -> tuple[str, Reader]:
@@ -86,23 +94,25 @@ def _identify(start: bytes) -> tuple[str, Reader]:
     raise UnsupportedError(f"is in none of the formats {kinds}; convert it to one of them")
 
 
-def _read_npy(file: BinaryIO, page: int | None) -> Array:
+def _read_npy(file: BinaryIO, page: int | None, whole: bool) -> Picture:
     npy = np.lib.format
     old = npy.read_magic(file) == (1, 0)
     shape, _, dtype = (npy.read_array_header_1_0 if old else npy.read_array_header_2_0)(file)
     if dtype.kind not in "biufc":
         held = "pickled objects, which are unsafe to load" if dtype.hasobject else f"{dtype} values"
         raise UnsupportedError(f"holds {held}; save a plain array of numbers")
-    if len(shape) not in (2, 3, 4) or 0 in shape or (len(shape) == 4 and shape[-1] > 4):
+    plane = "YXS" if len(shape) > 2 and shape[-1] <= 4 else "YX"
+    axes, whole = plane.rjust(len(shape), "Q"), whole and page is None
+    if len(shape) < 2 or 0 in shape or (axes.count("Q") > 1 and not whole):
         raise UnsupportedError(
             f"holds an array of shape {shape}; an image is (height, width) or (height, width, "
             "1 to 4 channels), with at least one pixel"
         )
-    is_stack = len(shape) == 4 or (len(shape) == 3 and shape[-1] > 4)
-    index = chosen_page(shape[0] if is_stack else 1, page)
-    require_room(shape[is_stack:], dtype.itemsize)
+    is_cut = "Q" in axes and not whole
+    index = chosen_page(shape[0] if is_cut else 1, page)
+    require_room(shape[is_cut:], dtype.itemsize)
     stored = np.load(file.name, mmap_mode="r")  # mapped, so that a large stack is not read whole
-    return np.array(stored[index] if is_stack else stored)
+    return Picture(np.array(stored[index] if is_cut else stored), axes[is_cut:])
 
 
 @contextmanager

@@ -2,11 +2,13 @@
 
 import math
 from typing import Any, BinaryIO
+from xml.etree import ElementTree
 
 import numpy as np
 
 from .._runtime.extras import require
 from .._runtime.types import Array
+from .picture import Metadata, Picture
 from .pixels import (
     ORIENTATION_TAG,
     UnsupportedError,
@@ -16,30 +18,97 @@ from .pixels import (
     require_room,
     upright,
 )
+from .tiff_metadata import own_ome, tiff_metadata
 
 _MIN_IS_WHITE, _MIN_IS_BLACK, _RGB, _PALETTE, _CMYK, _YCBCR = 0, 1, 2, 3, 5, 6
 _PHOTOMETRIC_TAG = 262
 _JPEG_COMPRESSIONS = (6, 7)
-_PREMULTIPLIED = 1
+_PREMULTIPLIED, _STRAIGHT = 1, 2
+_NO_OTHER_FILES = {"is_mmstack": False, "is_ndtiff": False}  # these would open a whole data set
 
 
-def read_tiff(file: BinaryIO, page: int | None) -> Array:
+def read_tiff(file: BinaryIO, page: int | None, whole: bool) -> Picture:
     tifffile = require("tifffile", "images")
     require("imagecodecs", "images")  # tifffile decompresses with it
     with tifffile.TiffFile(file) as tiff:
         if not tiff.pages:
             raise ValueError("it lists no image")
-        pages = [each for each in tiff.pages if not (each.is_reduced or each.is_mask)]
+        ome = own_ome(tiff)
+    file.seek(0)
+    xml = {"is_ome": False} if ome is None else {"omexml": ElementTree.tostring(ome, "unicode")}
+    with tifffile.TiffFile(file, **xml, **_NO_OTHER_FILES) as tiff:
+        pages = [each.aspage() for each in tiff.pages]
+        pages = [each for each in pages if not (each.is_reduced or each.is_mask)]
         if not pages:
             raise UnsupportedError("lists only previews, as raw photographs do; export it as TIFF")
-        chosen = pages[chosen_page(len(pages), page)].aspage()
-        if chosen.imagedepth > 1 or (len(pages) == 1 and tiff.series[0].size > chosen.size):
+        is_packed = pages[0].imagedepth > 1 or (len(pages) == 1 and tiff.series[0].is_truncated)
+        if whole and page is None and (len(pages) > 1 or is_packed):
+            for each in pages:
+                _check(each, tifffile, tiff.filehandle.size)
+            return _picture(*_stack(tiff, pages), pages[0], tiff_metadata(tiff, pages[0], ome))
+        chosen = pages[chosen_page(len(pages), page)]
+        if is_packed:
             raise UnsupportedError("holds a stack in one TIFF page; save it with a page a slice")
         _check(chosen, tifffile, tiff.filehandle.size)
-        # The axes are (separate samples, depth, height, width, interleaved samples).
-        samples = np.moveaxis(chosen.asarray(squeeze=False)[:, 0], 0, -1)
-        pixels = _meaning(samples.reshape(*samples.shape[:2], -1), chosen)
-        return upright(pixels, chosen.tags.valueof(ORIENTATION_TAG))
+        metadata = tiff_metadata(tiff, chosen, ome)
+        if len(pages) > 1:
+            metadata = metadata.of_one_plane()
+        return _picture(chosen.asarray(), chosen.axes, chosen, metadata)
+
+
+def _stack(tiff: Any, pages: list[Any]) -> tuple[Array, str]:
+    """The samples of all pages, and their axes."""
+    first = pages[0]
+    series = [each for each in tiff.series if not each.keyframe.is_reduced]
+    kinds = {(each.shape, each.dtype, each.photometric) for each in pages}
+    is_list = all(each.size == first.size and each.kind != "ome" for each in series)
+    if len(kinds) > 1 or (len(series) > 1 and not is_list):
+        raise UnsupportedError(
+            f"holds {len(pages)} images that are not one stack; choose one of 0 to "
+            f"{len(pages) - 1} with --page"
+        )
+    (stack, *_), size = series, len(pages) * first.size
+    if stack.kind == "ome" and stack.size > size:
+        shape, axes, pages = _planes_at_hand(stack)
+    elif stack.size >= size:
+        require_room(stack.shape, first.dtype.itemsize)
+        return stack.asarray(), stack.axes
+    else:
+        shape, axes = (len(pages),), "Q"
+    require_room(shape + first.shape, first.dtype.itemsize)
+    samples = np.stack([each.asarray() for each in pages])
+    return samples.reshape(shape + first.shape), axes + first.axes
+
+
+def _planes_at_hand(series: Any) -> tuple[tuple[int, ...], str, list[Any]]:
+    """The shape, axes and pages of the part of an OME set that lies in this file."""
+    outer = len(series.shape) - len(series.keyframe.shape)
+    present = np.reshape([each is not None for each in series.pages], series.shape[:outer])
+    shape = tuple(len(np.unique(indices)) for indices in np.nonzero(present))
+    if math.prod(shape) != present.sum():
+        raise UnsupportedError("holds a stack that lacks some planes; choose one with --page")
+    return shape, series.axes[:outer], [each for each in series.pages if each is not None]
+
+
+def _picture(samples: Array, axes: str, page: Any, metadata: Metadata) -> Picture:
+    """Upright pixels, with their axes in the file's order."""
+    if "Y" not in axes or "X" not in axes:
+        axes = page.axes.rjust(samples.ndim, "Q")
+    named = "".join(axis if axis in "TZCYXS" else "Q" for axis in axes)
+    samples, axes, _ = Picture(samples, named).squeezed()
+    if page.samplesperpixel > 1:
+        place = samples.ndim - len(page.axes) + page.axes.index("S")
+    else:
+        place, samples, axes = samples.ndim, samples[..., None], axes + "S"
+    pixels = np.moveaxis(_meaning(np.moveaxis(samples, place, -1), page), -1, place)
+    if axes[place] in "SQ":
+        has_alpha = page.extrasamples[-1:] in ((_PREMULTIPLIED,), (_STRAIGHT,))
+        is_colour = page.photometric > _MIN_IS_BLACK or has_alpha
+        kind = "S" if is_colour and pixels.shape[place] <= 4 else "Q" if "C" in axes else "C"
+        axes = axes[:place] + kind + axes[place + 1 :]
+    plane, orientation = (axes.index("Y"), axes.index("X")), page.tags.valueof(ORIENTATION_TAG)
+    pixels = np.moveaxis(upright(np.moveaxis(pixels, plane, (0, 1)), orientation), (0, 1), plane)
+    return Picture(pixels, axes, metadata.turned(orientation)).squeezed()
 
 
 def _check(page: Any, tifffile: Any, file_size: int) -> None:
@@ -49,10 +118,6 @@ def _check(page: Any, tifffile: Any, file_size: int) -> None:
     ):
         name = getattr(photometric, "name", "unknown")
         raise other_colour_space("CMYK" if photometric == _CMYK else name)
-    if page.samplesperpixel > 4:
-        raise UnsupportedError(
-            f"has {page.samplesperpixel} channels, and an image has at most 4; save a page for each"
-        )
     if page.dtype is None or page.compression not in tifffile.TIFF.DECOMPRESSORS:
         raise UnsupportedError(
             f"has {page.bitspersample}-bit samples with the compression "
@@ -82,7 +147,7 @@ def _meaning(samples: Array, page: Any) -> Array:
         opaque, alpha = 2**bits - 1 if kind == "u" else 1, samples[..., -1:]
         straight = samples[..., :-1] * (opaque / np.where(alpha > 0, alpha, opaque))
         samples[..., :-1] = np.rint(straight).clip(0, opaque) if kind == "u" else straight
-    return samples[..., 0] if samples.shape[-1] == 1 else samples
+    return samples
 
 
 def _looked_up(samples: Array, page: Any) -> Array:
@@ -95,5 +160,6 @@ def _looked_up(samples: Array, page: Any) -> Array:
     colours = table[samples[..., 0].astype(np.uint16)]
     if samples.shape[-1] > 1:
         scale = np.iinfo(table.dtype).max / (2**page.bitspersample - 1)
-        colours = np.dstack([colours, np.rint(samples[..., 1] * scale).astype(table.dtype)])
-    return fewest_channels(colours)
+        alpha = np.rint(samples[..., 1:2] * scale).astype(table.dtype)
+        colours = np.concatenate([colours, alpha], axis=-1)
+    return fewest_channels(colours).reshape(*samples.shape[:-1], -1)

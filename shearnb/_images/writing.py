@@ -1,7 +1,9 @@
 """Writing an image in the format that its suffix names, provided that the format can hold it."""
 
+import io
 import os
 from collections.abc import Callable
+from dataclasses import replace
 from typing import BinaryIO, NamedTuple
 
 import numpy as np
@@ -9,40 +11,43 @@ import numpy as np
 from .._runtime.atomic import atomic_write
 from .._runtime.extras import require
 from .._runtime.types import Array, DType
+from .picture import Picture, resolution_in
+from .pixels import whole_resolution
+from .png import says_more_than_srgb, with_png_metadata
+from .tiff_writing import OME_TYPES, write_tiff
 
 _CHANNEL_NAMES = {1: "grey", 2: "grey and alpha", 3: "colour", 4: "colour and alpha"}
+_STEP_NAMES = {"X": "pixel size", "Y": "pixel size", "Z": "slice spacing", "T": "frame interval"}
 _ROOMY = "write .tif or .npy"
+_PROFILE_SPACE = slice(16, 20)
 
 
-def _write_npy(file: BinaryIO, pixels: Array) -> None:
-    np.save(file, pixels, allow_pickle=False)
+def _write_npy(file: BinaryIO, picture: Picture) -> str:
+    np.save(file, picture.ordered("S").pixels, allow_pickle=False)
+    return ""
 
 
-def _write_tiff(file: BinaryIO, pixels: Array) -> None:
-    channels = channel_count(pixels.shape)
-    require("tifffile", "images").imwrite(
-        file,
-        pixels,
-        photometric="rgb" if channels >= 3 else "minisblack",
-        planarconfig="contig" if channels > 1 else None,
-        extrasamples=["unassalpha"] if channels in (2, 4) else None,
-        metadata=None,
-    )
-
-
-def _write_png(file: BinaryIO, pixels: Array) -> None:
+def _write_png(file: BinaryIO, picture: Picture) -> str:
+    pixels, plain = picture.pixels, io.BytesIO()
     if pixels.dtype == np.uint16:  # Pillow has no 16-bit colour
-        file.write(require("imagecodecs", "images").png_encode(np.ascontiguousarray(pixels)))
+        plain.write(require("imagecodecs", "images").png_encode(np.ascontiguousarray(pixels)))
     else:
-        require("PIL.Image", "images").fromarray(pixels).save(file, "PNG")
+        require("PIL.Image", "images").fromarray(pixels).save(plain, "PNG")
+    data, holds_size = with_png_metadata(plain.getvalue(), picture.metadata)
+    file.write(data)
+    return "XY" * holds_size
 
 
-def _write_jpeg(file: BinaryIO, pixels: Array) -> None:
-    require("PIL.Image", "images").fromarray(pixels).save(file, "JPEG", quality=95, subsampling=0)
+def _write_jpeg(file: BinaryIO, picture: Picture) -> str:
+    dpi = whole_resolution(resolution_in(picture.metadata, "in"), 2**16 - 1)
+    options = {"dpi": dpi or (0, 0), "icc_profile": picture.metadata.profile}
+    image = require("PIL.Image", "images").fromarray(picture.pixels)
+    image.save(file, "JPEG", quality=95, subsampling=0, **options)
+    return "XY" if dpi else ""
 
 
-def _write_gif(file: BinaryIO, pixels: Array) -> None:
-    pillow = require("PIL.Image", "images")
+def _write_gif(file: BinaryIO, picture: Picture) -> str:
+    pillow, pixels = require("PIL.Image", "images"), picture.pixels
     packed = np.array(pillow.fromarray(pixels).convert("RGBA")).view(np.uint32)
     distinct, indices = np.unique(packed, return_inverse=True)
     palette = distinct.view(np.uint8).reshape(-1, 4)
@@ -56,18 +61,19 @@ def _write_gif(file: BinaryIO, pixels: Array) -> None:
     image.putpalette(palette[:, :3].tobytes())
     options = {"transparency": int(clear[0])} if len(clear) else {}
     image.save(file, "GIF", optimize=False, **options)
+    return ""
 
 
 class Format(NamedTuple):
     name: str
-    write: Callable[[BinaryIO, Array], None]
+    write: Callable[[BinaryIO, Picture], str]  # returns the axes whose steps the file holds
     dtypes: tuple[str, ...] = ()  # none: any
     channels: tuple[int, ...] = (1, 2, 3, 4)
     longest_side: int = 2**63
 
 
 NPY = Format(".npy", _write_npy)
-TIFF = Format("TIFF", _write_tiff)
+TIFF = Format("TIFF", write_tiff)
 PNG = Format("PNG", _write_png, ("uint8", "uint16", "bool"), longest_side=10**6)
 JPEG = Format("JPEG", _write_jpeg, ("uint8",), (1, 3), longest_side=65500)
 GIF = Format("GIF", _write_gif, ("uint8",), longest_side=65535)
@@ -79,42 +85,65 @@ def suffix_of(path: str) -> str:
     return os.path.splitext(path)[1].lower()
 
 
-def channel_count(shape: tuple[int, ...]) -> int:
-    return shape[2] if len(shape) == 3 else 1
-
-
 def format_of(path: str) -> Format:
     if suffix_of(path) not in FORMATS:
         raise ValueError(f"cannot write {path!r}: its name must end in one of {' '.join(FORMATS)}")
     return FORMATS[suffix_of(path)]
 
 
-def require_fit(path: str, shape: tuple[int, ...], dtype: DType) -> None:
-    """Refuse an image of which the format would lose bits or channels."""
-    form, channels = format_of(path), channel_count(shape)
+def _is_ome(path: str) -> bool:
+    return format_of(path) is TIFF and suffix_of(os.path.splitext(path)[0]) == ".ome"
+
+
+def require_fit(path: str, picture: Picture, dtype: DType) -> None:
+    """Refuse a picture of which the format would lose bits, channels or planes."""
+    form, flat = format_of(path), picture.squeezed().ordered("YXCS")
+    channels = flat.length("S") * flat.length("C")
     if form is NPY:
         return
     if dtype.char in "gG" or (dtype.kind == "b" and channels > 1):
         problem = f"does not hold this kind of {dtype} image; write .npy"
-    elif form.dtypes and dtype.name not in form.dtypes:
+    elif form is TIFF:
+        if not _is_ome(path) or dtype.name in OME_TYPES:
+            return
+        problem = f"holds no {dtype} pixels under OME's rules; leave '.ome' out of the name"
+    elif flat.axes not in ("YX", "YXS", "YXC"):
+        problem = f"holds one image, and this is a stack; {_ROOMY}, or choose one with --page"
+    elif flat.axes == "YXC" and channels != 3:
+        problem = f"holds grey or RGB and alpha, not {channels} other channels; {_ROOMY}"
+    elif dtype.name not in form.dtypes:
         convert = "" if dtype.kind == "c" else ", or convert the pixels with --dtype"
         problem = f"holds {' or '.join(form.dtypes)} pixels, not {dtype}; {_ROOMY}{convert}"
     elif channels not in form.channels:
         problem = f"does not hold {_CHANNEL_NAMES[channels]}; write .png"
-    elif max(shape[:2]) > form.longest_side:
+    elif max(flat.pixels.shape[:2]) > form.longest_side:
         problem = f"holds at most {form.longest_side} pixels a side; {_ROOMY}"
     else:
         return
     raise ValueError(f"cannot write {path!r}: {form.name} {problem}")
 
 
-def write_image(path: str, pixels: Array) -> None:
-    form = format_of(path)
-    require_fit(path, pixels.shape, pixels.dtype)
-    if form is not NPY and pixels.shape[2:] == (1,):
-        pixels = pixels[..., 0]
+def write_picture(path: str, picture: Picture) -> list[str]:
+    """Returns what the file could not hold of the metadata."""
+    form, metadata, lost = format_of(path), picture.metadata, []
+    require_fit(path, picture, picture.pixels.dtype)
+    if form not in (NPY, TIFF):
+        picture = picture.squeezed().ordered("YXCS")
+    # A palette of greys is read as grey, which its profile of RGB does not describe.
+    is_rgb = picture.length("S") >= 3 or (form is not TIFF and picture.length("C") == 3)
+    is_misfit = metadata.profile[_PROFILE_SPACE] == (b"GRAY" if is_rgb else b"RGB ")
+    if metadata.profile and (form in (NPY, GIF) or is_misfit):
+        lost.append("colour profile")
+        metadata = replace(metadata, profile=b"")
+    elif not metadata.profile and form is not PNG and says_more_than_srgb(metadata.png_colours):
+        lost.append("gamma and primaries")
+    if _is_ome(path):
+        metadata = replace(metadata, dialect="ome")
     with atomic_write(path) as file:
-        form.write(file, pixels)
+        held = form.write(file, picture._replace(metadata=metadata))
+    if form is NPY and metadata.dialect in ("imagej", "ome") and set(picture.axes) & set("TZC"):
+        lost.append(f"names of the axes ({picture.ordered('S').axes})")
+    return lost + sorted({_STEP_NAMES[axis] for axis in metadata.steps if axis not in held})
 
 
 def convert(values: Array, dtype: DType) -> tuple[Array, int]:

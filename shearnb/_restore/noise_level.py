@@ -1,59 +1,171 @@
-"""Estimating the standard deviation of white noise from one noisy plane."""
+"""The standard deviation of white noise in a sample of patches, of shape (*patch, patches)."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 import scipy.special
-from numpy.lib.stride_tricks import sliding_window_view
 
-from .._runtime.types import Array
+from .._runtime.types import SINGLE, Array
+from .patches import PATCHES_PER_PIXEL
 
-_PATCH_PIXELS = 49
-_PATCHES_PER_PIXEL = 20  # with fewer, chance spreads the eigenvalues too far
-_MOST_PATCHES = 30_000
 _REFINEMENTS = 3
 _FALSE_ALARMS = 1e-4  # the share of pure noise that is taken for texture
+_MOST_CLIPPED = 0.65  # the share of a patch up to which its noise is still told
+_LEAST_SHARE = 0.02  # of the patches, for them to count as a noisy part
+_VALUES_FOR_THE_STEP = 10_000
 
 
-def estimate_sigma(plane: Array) -> float:
-    """σ from the covariance of small patches; 0 if the plane is too small or too flat to tell."""
-    patches = _patches(plane)
-    # Saturated and masked areas hold no noise, and would pull the estimate down.
-    patches = patches[np.ptp(patches, axis=1) > 0]
-    pixels = patches.shape[1]
-    if len(patches) <= pixels:
+class Floor(NamedTuple):
+    sigma: float
+    explained: float  # the share of the patches that hold no more than a slope and this noise
+
+
+class _Sample(NamedTuple):
+    values: Array  # (pixels, patches)
+    roughness: Array  # the root mean square of each patch's details
+    evenness: Array  # their mean size over that: 0.8 for noise and texture, and less for an edge
+
+    def part(self, chosen: Array) -> "_Sample":
+        return self if chosen.all() else _Sample(*(each.compress(chosen, -1) for each in self))
+
+    def is_grainy(self, floor: Floor) -> bool:
+        """Whether it holds noise or fine texture, and not only a drawing's corners and letters."""
+        return floor.sigma > 0 and (floor.explained > 0.1 or bool(np.median(self.evenness) > 0.76))
+
+
+def noise_level(patches: Array, *, are_counts: bool = False) -> float:
+    """σ, as it was before any clipping; 0 if there is no noise, or too little data to tell.
+
+    Patches that hold no noise would pull the estimate down, so they are left out. Photon counts
+    pile up at zero and often tie, which in other data means clipping or drawing.
+    """
+    shape, raw = patches.shape[:-1], patches.reshape(-1, patches.shape[-1])
+    highest, lowest = raw.max(axis=0), raw.min(axis=0)
+    varies = highest > lowest
+    if varies.sum() <= len(raw):
         return 0.0
-    variance, spreads = _noise_floor(patches), patches.var(axis=1) * pixels
-    # Fine texture pulls it up, so try again without the patches that noise cannot explain.
-    for _ in range(_REFINEMENTS):
-        plain = patches[spreads < variance * scipy.special.chdtri(pixels - 1, _FALSE_ALARMS)]
-        if len(plain) < _PATCHES_PER_PIXEL * pixels:
+    unit = float(np.median(highest[varies] / 2 - lowest[varies] / 2))
+    clipped = _share_clipped(raw, highest, highest.max())
+    if not are_counts:
+        clipped += _share_clipped(raw, lowest, lowest.min())
+    step, values = _step(raw) / unit, raw - raw[0]
+    with np.errstate(over="ignore"):
+        values /= unit
+    values.clip(-1e12, 1e12, out=values)  # a wild pixel must not overflow the squares
+
+    details = _details(values.astype(SINGLE).reshape(patches.shape))
+    roughness = np.sqrt(np.einsum("ij,ij->j", details, details) / len(details)) + 1e-12
+    ties = (details <= 1e-4 * roughness).mean(axis=0, dtype=SINGLE)
+    # Rounded noise ties by chance, but seldom if it spans several steps.
+    is_drawn = ties >= np.where(roughness > 3 * step, 0.25, 0.7)
+    is_noisy = varies & (clipped <= _MOST_CLIPPED) & ~(is_drawn & (not are_counts))
+    noisy = _Sample(values, roughness, details.mean(axis=0) / roughness).part(is_noisy)
+    if clipped.any():
+        noisy = noisy._replace(values=noisy.values / np.sqrt(_variance_left(clipped[is_noisy])))
+    floor = _floor_above_any_gap(noisy, shape, step)
+    if is_noisy.mean() > 0.5:
+        return unit * floor.sigma
+    # Most patches look drawn. Sparse noise does too, but it is everywhere and it is white.
+    if varies.mean() > 0.5 and (sparse := _floor(values[:, varies], shape)).explained > 0.8:
+        return unit * sparse.sigma
+    return unit * floor.sigma if is_noisy.mean() > _LEAST_SHARE and noisy.is_grainy(floor) else 0.0
+
+
+def _step(values: Array) -> float:
+    """The least difference between two values: 1 for whole numbers, and nearly 0 unrounded."""
+    levels = np.unique(values[:, :: max(values.size // _VALUES_FOR_THE_STEP, 1)])
+    return float(np.diff(levels).min()) if len(levels) > 1 else 0.0
+
+
+def _share_clipped(values: Array, extremes: Array, bound: float) -> Array:
+    """Each patch's share of pixels at this bound, if they pile up there as clipping makes them."""
+    share, touching = np.zeros(len(extremes)), values.compress(extremes == bound, axis=1)
+    at_bound = touching == bound
+    distances = np.abs(touching[~at_bound] - bound)
+    next_to_it = np.count_nonzero(distances == distances.min()) if distances.size else 0
+    if at_bound.sum() > 1.5 * next_to_it:
+        share[extremes == bound] = at_bound.mean(axis=0)
+    return share
+
+
+def _variance_left(share: Array) -> Array:
+    """The variance of unit normal noise after this share of it is clipped on one side."""
+    share = np.maximum(share, 1e-12)
+    level = scipy.special.ndtri(share)
+    density = np.exp(-(level**2) / 2) / math.sqrt(2 * math.pi)
+    mean = share * level + density
+    return share * level**2 + 1 - share + level * density - mean**2
+
+
+def _details(patches: Array) -> Array:
+    """The sizes of differences that a slope does not show in, in the noise's units, as rows."""
+    axes = [axis for axis, side in enumerate(patches.shape[:-1]) if side > 1]
+    if len(axes) == 1 and patches.shape[axes[0]] > 2:
+        details = np.diff(patches, 2, axes[0]) / math.sqrt(6)
+    else:
+        details = patches
+        for axis in axes:
+            details = np.diff(details, axis=axis)
+        details /= math.sqrt(2 ** len(axes))
+    return np.abs(details, out=details).reshape(-1, patches.shape[-1])
+
+
+def _floor_above_any_gap(sample: _Sample, shape: tuple[int, ...], step: float) -> Floor:
+    """A smooth part without noise, such as a legend, lies far below all others in roughness."""
+    half_octaves = np.floor(2 * np.log2(sample.roughness)).astype(int)
+    half_octaves -= half_octaves.min(initial=0)
+    counts = np.bincount(half_octaves)
+    for edge in range(len(counts) - 1, 2, -1):
+        above, gap = counts[edge : edge + 3].sum(), counts[edge - 2 : edge].sum()
+        if above > max(_LEAST_SHARE * len(half_octaves), 5 * gap) and counts[: edge - 2].any():
+            rough, smooth = sample.part(half_octaves >= edge - 1), half_octaves < edge - 2
+            floor, below = _floor(rough.values, shape), _floor(sample.values[:, smooth], shape)
+            # Rounding alone leaves 0.29 steps.
+            if rough.is_grainy(floor) and below.sigma < max(floor.sigma / 10, 0.4 * step):
+                return floor
+    return _floor(sample.values, shape)
+
+
+def _floor(values: Array, shape: tuple[int, ...]) -> Floor:
+    """Fine texture pulls the estimate up, so it is repeated without what noise cannot explain."""
+    basis = _beyond_slopes(shape)
+    count, size = values.shape[1], len(basis)
+    if count <= len(values):
+        return Floor(0.0, 0.0)
+    values = values.T @ basis.T
+    energies = np.einsum("ij,ij->i", values, values)
+    limit = scipy.special.chdtri(size, _FALSE_ALARMS)
+    plain = energies <= 1e4 * np.median(energies)  # hot pixels would drown the rest in round-off
+    variance, moments, counted = 0.0, np.zeros((size, size)), np.zeros(count, bool)
+    for turn in range(1 + _REFINEMENTS):
+        if turn and plain.sum() < PATCHES_PER_PIXEL * size:
             break
-        variance = _noise_floor(plain)
-    return math.sqrt(variance)
+        added, dropped = values[plain & ~counted], values[counted & ~plain]
+        moments += added.T @ added - dropped.T @ dropped
+        before, counted = variance, plain
+        variance = _even_tail(np.linalg.eigvalsh(moments / plain.sum()), int(plain.sum()))
+        plain = energies < variance * limit
+        if abs(variance - before) < 0.01 * variance:
+            break
+    return Floor(math.sqrt(variance), float(plain.mean()))
 
 
-def _noise_floor(patches: Array) -> float:
+def _beyond_slopes(shape: tuple[int, ...]) -> Array:
+    """Orthonormal rows that span all patches with no mean and, if there is room, no slope."""
+    pixels = math.prod(shape)
+    slopes = [axis.ravel() for axis in np.indices(shape) if axis.any() and pixels > 2]
+    trends = np.array([np.ones(pixels), *slopes])
+    return np.linalg.svd(trends)[2][len(trends) :]
+
+
+def _even_tail(eigenvalues: Array, patches: int) -> float:
     """A picture fills few directions of the patches' space, and noise fills all of them alike.
 
-    So the largest eigenvalues are dropped until the rest lie evenly about their mean, which is σ².
+    So the largest eigenvalues are dropped until the rest spread no further than chance makes them
+    (to the Marchenko–Pastur edge). Their mean is σ².
     """
-    eigenvalues = np.linalg.eigvalsh(np.cov(patches, rowvar=False))[:-1]
-    while len(eigenvalues) > 2 and eigenvalues.mean() > np.median(eigenvalues):
-        eigenvalues = eigenvalues[:-1]
-    return max(float(eigenvalues.mean()), 0.0)
-
-
-def _patches(plane: Array) -> Array:
-    """Evenly spread patches as rows: 7 × 7, or smaller or flatter where the plane is."""
-    if plane.shape[0] > plane.shape[1]:
-        plane = plane.T
-    pixels = min(max(plane.size // _PATCHES_PER_PIXEL, 4), _PATCH_PIXELS)
-    height = min(math.isqrt(pixels), (plane.shape[0] + 1) // 2)
-    width = min(pixels // height, plane.shape[1])
-    windows = sliding_window_view(plane, (height, width))
-    count = math.prod(windows.shape[:2])
-    chosen = np.linspace(0, count - 1, min(count, _MOST_PATCHES)).astype(int)
-    return (
-        windows[np.unravel_index(chosen, windows.shape[:2])].reshape(len(chosen), -1).astype(float)
-    )
+    counts = np.arange(1, len(eigenvalues) + 1)
+    means = np.cumsum(eigenvalues) / counts
+    by_chance = eigenvalues <= means * (1 + np.sqrt(counts / patches)) ** 2
+    return max(float(means[by_chance | (counts == 1)][-1]), 0.0)

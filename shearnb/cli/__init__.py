@@ -7,7 +7,7 @@ from typing import NoReturn
 
 from .. import __version__
 from .._runtime.threads import default_workers
-from . import compare, console, images, reproduce
+from . import compare, console, images, reproduce, restore
 
 
 class _Parser(argparse.ArgumentParser):
@@ -36,7 +36,7 @@ def _parser() -> _Parser:
     parser = _Parser(prog="shearnb", description="The fast digital shearlet transform.")
     parser.add_argument("--version", action="version", version=f"shearnb {__version__}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
-    for module in (reproduce, images, compare):
+    for module in (reproduce, images, restore, compare):
         module.register(commands)
     for command in commands.choices.values():
         command.add_argument(

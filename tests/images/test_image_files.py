@@ -199,7 +199,6 @@ def test_a_tiff_thumbnail_is_not_a_page(path):
         (pixels("u1", 4), {"photometric": "separated"}, "CMYK"),
         (pixels("u1", 3), {"photometric": "cielab"}, "CIELAB"),
         (pixels("f4"), {"photometric": "miniswhite"}, "min-is-white"),
-        (pixels("u1", 6), {"photometric": "minisblack", "planarconfig": "contig"}, "6 channels"),
         (pixels("u1", 6), {"imagej": True, "truncate": True}, "stack in one TIFF page"),
     ],
 )

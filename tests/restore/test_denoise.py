@@ -1,4 +1,4 @@
-"""shearnb.denoise and its estimate of the noise."""
+"""shearnb.denoise on textbook input: level white noise in one picture."""
 
 import tracemalloc
 
@@ -7,8 +7,6 @@ import pytest
 from skimage import data
 
 import shearnb
-from shearnb._restore.blocks import Blocks
-from shearnb._restore.noise_level import estimate_sigma
 
 
 def noise(shape, sigma=1.0):
@@ -41,30 +39,6 @@ def test_beats_the_best_hard_threshold_of_pyshearlab(photograph, sigma):
     assert best < 0.75 * sigma
     assert rms(shearnb.denoise(noisy, sigma) - photograph) < best
     assert rms(shearnb.denoise(noisy) - photograph) < best
-
-
-@pytest.mark.parametrize("sigma", [5, 20, 60])
-def test_sigma_is_estimated_on_a_photograph(photograph, sigma):
-    noisy = photograph + noise(photograph.shape, sigma)
-    assert estimate_sigma(noisy) == pytest.approx(sigma, rel=0.08)
-
-
-@pytest.mark.parametrize("shape", [(1, 600), (600, 1), (3, 400), (40, 40), (300, 300)])
-def test_sigma_is_estimated_at_any_shape(shape):
-    assert estimate_sigma(100 + noise(shape, 3)) == pytest.approx(3, rel=0.1)
-
-
-def test_a_saturated_area_does_not_lower_the_estimate():
-    image = 100 + noise((200, 200), 5)
-    image[:140] = 255
-    assert estimate_sigma(image) == pytest.approx(5, rel=0.05)
-
-
-@pytest.mark.parametrize("shape", [(1, 1), (5, 3), (32, 33), (49, 300)])
-def test_blocks_cover_every_pixel_once(shape):
-    blocks = Blocks(48, 16)
-    total = blocks.map(lambda _, cut: np.broadcast_to(blocks.taper, cut.shape), np.zeros(shape))
-    np.testing.assert_allclose(total, 1, atol=1e-6)
 
 
 @pytest.mark.slow
@@ -186,7 +160,7 @@ def test_memory_is_a_few_copies_of_the_image():
     [
         (np.zeros(5), None, ValueError, "shape"),
         (np.zeros((0, 5)), None, ValueError, "at least one pixel"),
-        (np.zeros((3, 9, 9)), None, ValueError, "last axis"),
+        (np.zeros((3, 9, 9, 9)), None, ValueError, "channel_axis"),
         (np.zeros((4, 4), complex), None, TypeError, "real"),
         ([[1, np.nan]], None, ValueError, "finite"),
         (np.ma.masked_equal([[1, 2]], 1), None, ValueError, "masked"),

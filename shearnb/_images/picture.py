@@ -1,0 +1,114 @@
+"""An image or a stack, with what its file says of its axes, its colours and its size."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .._runtime.types import Array
+
+# Time, depth, channels, rows, columns, colours (grey or RGB, perhaps with alpha), and unnamed.
+AXES = "TZCYXSQ"
+
+# Lengths under their names in OME, and then ImageJ's other spellings.
+_METRES = {"km": 1e3, "m": 1.0, "dm": 0.1, "cm": 1e-2, "mm": 1e-3, "µm": 1e-6, "nm": 1e-9}
+_METRES |= {"Å": 1e-10, "pm": 1e-12, "in": 0.0254}
+_SPELLINGS = {"um": "µm", "μm": "µm", "micron": "µm", "microns": "µm", "micrometer": "µm"}
+_SPELLINGS |= {"inch": "in", "inches": "in", "meter": "m", "sec": "s", "msec": "ms", "hr": "h"}
+_SPELLINGS |= {"us": "µs", "usec": "µs"}
+
+
+class Step(NamedTuple):
+    """The distance or the time from one sample to the next."""
+
+    size: float
+    unit: str  # empty where the file gives only the pixels' shape
+
+    @property
+    def symbol(self) -> str:
+        return _SPELLINGS.get(self.unit, self.unit)
+
+    def per(self, unit: str) -> float | None:
+        """How many steps make one of this length; None if the units cannot be compared."""
+        symbol = _SPELLINGS.get(unit, unit)
+        if symbol == self.symbol:
+            return 1 / self.size
+        if symbol in _METRES and self.symbol in _METRES:
+            return _METRES[symbol] / _METRES[self.symbol] / self.size
+        return None
+
+
+@dataclass(frozen=True)
+class Metadata:
+    profile: bytes = b""  # ICC
+    png_colours: bytes = b""  # a PNG's chunks on gamma and primaries, as they were stored
+    steps: Mapping[str, Step] = field(default_factory=dict)  # by axis
+    dialect: str = ""  # of a TIFF: "imagej", "ome", or "planar" for channels within one page
+    display: Mapping[str, Any] = field(default_factory=dict)  # in the dialect's own terms
+
+    def turned(self, orientation: Any) -> "Metadata":
+        """What holds once this EXIF orientation is applied."""
+        swap = {"X": "Y", "Y": "X"} if orientation in (5, 6, 7, 8) else {}
+        return replace(self, steps={swap.get(a, a): step for a, step in self.steps.items()})
+
+    def of_one_plane(self) -> "Metadata":
+        steps = {axis: step for axis, step in self.steps.items() if axis in "YX"}
+        return replace(self, steps=steps, display={})
+
+
+class Picture(NamedTuple):
+    pixels: Array
+    axes: str  # a letter of AXES for each
+    metadata: Metadata = Metadata()
+
+    def length(self, axis: str) -> int:
+        return self.pixels.shape[self.axes.index(axis)] if axis in self.axes else 1
+
+    @property
+    def has_alpha(self) -> bool:
+        return self.length("S") in (2, 4)
+
+    def ordered(self, order: str) -> "Picture":
+        """With the axes that `order` names in that order, after any others."""
+        moves = sorted(range(len(self.axes)), key=lambda i: order.find(self.axes[i]))
+        axes = "".join(self.axes[i] for i in moves)
+        return Picture(self.pixels.transpose(moves), axes, self.metadata)
+
+    def squeezed(self) -> "Picture":
+        """Without axes of one entry, other than rows and columns."""
+        lengths = zip(self.axes, self.pixels.shape, strict=True)
+        axes, shape = zip(*((a, n) for a, n in lengths if n > 1 or a in "YX"), strict=True)
+        return Picture(np.reshape(self.pixels, shape), "".join(axes), self.metadata)
+
+
+def flat_picture(pixels: Array, metadata: Metadata) -> Picture:
+    """One image, with its colours last if it has any."""
+    return Picture(pixels, "YXS"[: pixels.ndim], metadata)
+
+
+def sound_steps(**steps: tuple[Any, Any]) -> dict[str, Step]:
+    """The steps, given as (size, unit), whose size is a positive number."""
+    sound = {}
+    for axis, (size, unit) in steps.items():
+        try:
+            if 0 < float(size) < math.inf:
+                sound[axis] = Step(float(size), str(unit))
+        except (TypeError, ValueError):
+            continue
+    return sound
+
+
+def steps_of_resolution(across: Any, down: Any, unit: str) -> dict[str, Step]:
+    """The steps for so many pixels to a unit. Square pixels of no unit say nothing."""
+    counts = sound_steps(X=(across, unit), Y=(down, unit))
+    if len(counts) < 2 or (not unit and across == down == 1):
+        return {}
+    return {axis: Step(1 / count.size, unit) for axis, count in counts.items()}
+
+
+def resolution_in(metadata: Metadata, unit: str) -> tuple[float, float] | None:
+    """Pixels to this unit, across and down, if the metadata tell."""
+    across, down = (metadata.steps[a].per(unit) if a in metadata.steps else None for a in "XY")
+    return (across, down) if across and down else None

@@ -1,0 +1,33 @@
+"""A quick, smooth stand-in for masked pixels, so that the rim of the data is no edge."""
+
+import numpy as np
+import scipy.ndimage
+
+from .._runtime.types import Array
+
+
+def bridge(plane: Array, mask: Array) -> None:
+    """Set the masked pixels to means of the known ones, taken wider the further off those are."""
+    plane[mask] = 0
+    np.copyto(plane, _means(plane, (~mask).astype(plane.dtype)), where=mask)
+
+
+def _means(sums: Array, weights: Array) -> Array:
+    """Local sums over local weights. Where those are small, the same at half the size."""
+    sums, weights = (scipy.ndimage.uniform_filter(each, 3) for each in (sums, weights))
+    if max(sums.shape) == 1:
+        return sums / weights
+    wider = _means(_halved(sums), _halved(weights))
+    for axis, length in enumerate(sums.shape):
+        wider = wider.take(np.arange(length) // 2, axis)
+    doubt = 0.1 * np.clip(1 - 2 * weights, 0, 1)
+    sums += doubt * scipy.ndimage.uniform_filter(wider, 3)
+    sums /= weights + doubt
+    return sums
+
+
+def _halved(array: Array) -> Array:
+    for axis, length in enumerate(array.shape):
+        even = np.arange(0, length, 2)
+        array = (array.take(even, axis) + array.take(even + 1, axis, mode="clip")) / 2
+    return array

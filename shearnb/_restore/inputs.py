@@ -1,0 +1,133 @@
+"""What an array's axes and its mask mean. All the restoring functions read them alike."""
+
+import math
+import numbers
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._runtime import checks
+from .._runtime.memory import require_memory
+from .._runtime.types import Array
+
+Progress = Callable[[float], None]  # is told the fraction that is done
+
+_CORE_BYTES = 44  # for each pixel of the one plane that is in work
+
+
+class Layout(NamedTuple):
+    """A plane is one channel of an image or a volume."""
+
+    shape: tuple[int, ...]
+    channel_axis: int | None
+    has_alpha: bool
+
+    @property
+    def channels(self) -> int:
+        return 1 if self.channel_axis is None else self.shape[self.channel_axis]
+
+    @property
+    def colours(self) -> int:
+        return self.channels - self.has_alpha
+
+    @property
+    def plane_shape(self) -> tuple[int, ...]:
+        return tuple(n for axis, n in enumerate(self.shape) if axis != self.channel_axis)
+
+    def planes(self, array: Array) -> Array:
+        """A view with the channels first. A volume of one slice becomes an image."""
+        view = (
+            array[None] if self.channel_axis is None else np.moveaxis(array, self.channel_axis, 0)
+        )
+        is_thin = view.ndim == 4 and 1 in view.shape[1:]
+        return view.squeeze(view.shape.index(1, 1)) if is_thin else view
+
+    def masks(self, mask: ArrayLike | None) -> list[Array | None]:
+        """For each plane, where it holds no data; None where that is nowhere.
+
+        Planes with equal masks get the same object.
+        """
+        if mask is None:
+            return [None] * self.channels
+        array = checks.as_numbers(mask, "mask")
+        shared = tuple(1 if axis == self.channel_axis else n for axis, n in enumerate(self.shape))
+        if array.shape not in (self.shape, self.plane_shape, shared):
+            allowed = " or ".join(map(str, dict.fromkeys([self.plane_shape, self.shape])))
+            raise ValueError(f"mask must have the shape {allowed} of the image, got {array.shape}")
+        if array.dtype != bool:
+            marked = array != 0
+            if array.dtype.kind in "fc" and (marked & (array != array.real.max())).any():
+                raise ValueError(
+                    "mask must be true where a pixel holds no data and false elsewhere, but it "
+                    "has values in between or NaN; pass a comparison such as mask > 0.5"
+                )
+            array = marked
+        masks = list(self.planes(array if array.shape == self.shape else array.reshape(shared)))
+        if all(np.array_equal(masks[0], other) for other in masks[1:]):
+            return [masks[0] if masks[0].any() else None] * self.channels
+        return [each if each.any() else None for each in masks]
+
+    def require_room(self, dtype: np.dtype[Any], work: str) -> None:
+        """For the result, two planes of its type, and the work on one plane."""
+        pixels, size = math.prod(self.plane_shape), checks.working_type(dtype).itemsize
+        require_memory(
+            pixels * ((self.channels + 2) * size + _CORE_BYTES),
+            f"{work} an image of shape {self.shape}",
+            "To need fewer, use float32, or work on overlapping blocks",
+        )
+
+
+def checked_image(image: ArrayLike, channel_axis: Any) -> tuple[Array, Layout]:
+    if np.ma.isMaskedArray(image) and np.ma.is_masked(image):
+        raise ValueError(
+            "image has masked values; pass image.data, with mask=numpy.ma.getmaskarray(image)"
+        )
+    array = checks.as_numbers(image, "image")
+    if array.dtype.kind == "c":
+        raise TypeError("image must be real; pass image.real and image.imag one by one")
+    if isinstance(channel_axis, str) and channel_axis == "auto":
+        is_colour = array.ndim > 2 and array.shape[-1] <= 4
+        axis = array.ndim - 1 if is_colour else None
+        layout = Layout(array.shape, axis, is_colour and array.shape[-1] in (2, 4))
+    else:
+        layout = Layout(array.shape, _checked_axis(channel_axis, array.ndim), False)
+    if len(layout.plane_shape) not in (2, 3) or array.size == 0:
+        hint = ". Name the channels with channel_axis, and pass a series of volumes one by one"
+        raise ValueError(
+            "image must have the shape (height, width) or (depth, height, width), apart from its "
+            f"channels, with at least one pixel; got {array.shape} with channel_axis="
+            f"{channel_axis!r}{hint if len(layout.plane_shape) > 3 else ''}"
+        )
+    return array, layout
+
+
+def _checked_axis(axis: Any, ndim: int) -> int | None:
+    if axis is None:
+        return None
+    if isinstance(axis, bool) or not isinstance(axis, numbers.Integral):
+        error = ValueError if isinstance(axis, str) else TypeError
+        raise error(f"channel_axis must be 'auto', None or an integer, got {axis!r}")
+    if not -ndim <= int(axis) < ndim:
+        raise ValueError(f"channel_axis is {axis}, but the image has only {ndim} axes")
+    return int(axis) % ndim
+
+
+def require_finite_data(planes: Array, masks: list[Array | None]) -> None:
+    if planes.dtype.kind != "f":
+        return
+    for plane, mask in zip(planes, masks, strict=False):
+        known = True if mask is None else ~mask
+        # The extremes show NaN and infinity without a copy of the plane.
+        ends = plane.min(where=known, initial=0), plane.max(where=known, initial=0)
+        if not np.isfinite(ends).all():
+            raise ValueError(
+                "image must be finite where it holds data, but it has NaN or infinity; mark those "
+                "pixels too, as with mask=~numpy.isfinite(image)"
+            )
+
+
+def share_of(progress: Progress | None, index: int, count: int) -> Progress | None:
+    """The progress of one of `count` equal parts of the work."""
+    return None if progress is None else lambda fraction: progress((index + fraction) / count)

@@ -1,0 +1,57 @@
+"""Mixing channels into planes that have little in common, and finding the noise of each."""
+
+import numpy as np
+import scipy.sparse.csgraph
+
+from .._runtime.types import Array
+from .noise_level import noise_level
+
+_RELATED = 0.4  # the correlation below which mixing two channels would only double their edges
+
+
+def rotation_of(patches: Array) -> Array:
+    """Orthonormal rows that gather what the channels share, for patches of equal noise.
+
+    They are the principal components of the patches' slopes, in which edges outweigh the noise.
+    For a photograph those are near brightness and two colour differences.
+    """
+    channels, shape = len(patches), patches.shape[1:-1]
+    ramps = [ramp - ramp.mean() for ramp in np.indices(shape).reshape(len(shape), -1)]
+    slopes = (np.array(ramps) @ patches.reshape(channels, -1, patches.shape[-1])).reshape(
+        channels, -1
+    )
+    sizes = np.abs(slopes).max(axis=0)
+    cap = np.quantile(sizes, 0.98)  # so that a few wild pixels do not decide
+    slopes *= np.divide(cap, sizes, out=np.ones_like(sizes), where=sizes > cap)
+    covariance = slopes @ slopes.T
+    spreads = np.sqrt(np.diag(covariance))
+    related = np.abs(covariance) > _RELATED * np.outer(spreads, spreads)
+    count, families = scipy.sparse.csgraph.connected_components(related)
+    rotation = np.zeros_like(covariance)
+    for family in range(count):
+        block = np.ix_(families == family, families == family)
+        rotation[block] = np.linalg.eigh(covariance[block])[1].T[::-1]
+    return rotation
+
+
+def levels_of(patches: Array, rotation: Array, *, is_given: bool) -> Array:
+    """The noise of each mixed plane, for channels that were divided by their σ.
+
+    It is 1 if their noises are independent. Noise that they share, as in grey saved as RGB,
+    gathers in one plane and leaves the others.
+    """
+    levels = np.ones(len(rotation))
+    mixed = np.flatnonzero(np.count_nonzero(rotation, axis=1) > 1)
+    if not len(mixed):
+        return levels
+    found = np.array([noise_level(np.tensordot(rotation[i], patches, 1)) for i in mixed])
+    overall = np.sqrt(np.mean(found**2))
+    if found.min() > 0.8 * min(overall, 1) or overall < 0.3:
+        # Independent. Texture raises the estimate of a channel more than that of a difference.
+        levels[mixed] = 1 if is_given or overall < 0.3 else np.minimum(found, 1)
+    elif overall < 0.75:
+        # Most of the stated noise is not white, so nothing is known of where it is absent.
+        levels[mixed] = np.maximum(found / overall, 1)
+    else:
+        levels[mixed] = found / overall
+    return levels

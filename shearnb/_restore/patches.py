@@ -1,0 +1,82 @@
+"""A sample of small patches, from which all that is known of the noise is estimated."""
+
+import math
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from .._runtime.types import Array
+
+PATCHES_PER_PIXEL = 20  # with fewer, chance spreads the covariance's eigenvalues too far
+_MOST_PIXELS = 49
+_MOST_TRIES = 200_000  # places at which to look for a patch between masked pixels
+_GOLDEN = (math.sqrt(5) - 1) / 2
+
+
+class TooFewPixelsError(ValueError):
+    """The mask leaves no patches."""
+
+
+def sample_patches(planes: Sequence[Array], mask: Array | None, most: int) -> Array:
+    """Evenly spread patches that hold no masked pixel, as (planes, *patch shape, patches).
+
+    They are 7 × 7 or 3 × 4 × 4, or smaller where the plane or the gaps in the mask are.
+    """
+    if mask is not None:
+        box = _box_around(~mask)
+        planes, mask = [plane[box] for plane in planes], mask[box]
+    shape = planes[0].shape
+    found = []
+    for patch in _patch_shapes(shape):
+        places = tuple(n - side + 1 for n, side in zip(shape, patch, strict=True))
+        corners = _spread(places, most if mask is None else _MOST_TRIES)
+        if mask is not None:
+            for offset in np.ndindex(patch):
+                corners = corners[:, ~mask[tuple(corners + np.array(offset)[:, None])]]
+            corners = corners[:, _spread((corners.shape[1],), most)[0]]
+        found.append((corners.shape[1] / math.prod(patch), patch, corners))
+        if mask is None or found[-1][0] >= PATCHES_PER_PIXEL:
+            break
+    _, patch, corners = max(found, key=lambda each: each[0])
+    sample = np.empty((len(planes), *patch, corners.shape[1]))
+    for patches, plane in zip(sample, planes, strict=True):
+        patches[...] = np.moveaxis(sliding_window_view(plane, patch)[tuple(corners)], 0, -1)
+    if mask is not None and corners.shape[1] <= math.prod(patch):
+        raise TooFewPixelsError(
+            "the mask leaves too few neighbouring pixels to estimate the noise; give its sigma"
+        )
+    return sample
+
+
+def _box_around(known: Array) -> tuple[slice, ...]:
+    axes = set(range(known.ndim))
+    used = [np.flatnonzero(known.any(axis=tuple(axes - {axis}))) for axis in sorted(axes)]
+    return tuple(slice(indices[0], indices[-1] + 1) for indices in used)
+
+
+def _patch_shapes(shape: tuple[int, ...]) -> Iterator[tuple[int, ...]]:
+    """From the best to the smallest. Lines fit between masked rows."""
+    largest = min(max(math.prod(shape) // PATCHES_PER_PIXEL, 4), _MOST_PIXELS)
+    for pixels in (largest, 27, 16, 9, 4):
+        sides, left = [1] * len(shape), min(pixels, largest)
+        for done, axis in enumerate(np.argsort(shape, kind="stable")):
+            even = int(left ** (1 / (len(shape) - done)) + 1e-9)
+            sides[axis] = min(even, (shape[axis] + 1) // 2)
+            left //= sides[axis]
+        yield tuple(sides)
+    for length in (4, 2):
+        for axis in reversed(range(len(shape))):
+            if shape[axis] >= length:
+                yield tuple(length if other == axis else 1 for other in range(len(shape)))
+
+
+def _spread(shape: tuple[int, ...], most: int) -> Array:
+    """Indices of up to `most` entries, at strides that fall in step with no pattern."""
+    count = math.prod(shape)
+    if count <= most:
+        return np.indices(shape).reshape(len(shape), -1)
+    steps = np.arange(most)
+    return np.array(
+        np.unravel_index(((steps + steps * _GOLDEN % 1) * (count / most)).astype(int), shape)
+    )

@@ -1,0 +1,92 @@
+"""Noise that grows with the brightness: its fit, and the transform that levels it."""
+
+import math
+import warnings
+from typing import NamedTuple
+
+import numpy as np
+
+from .._runtime.types import Array
+from .noise_level import noise_level
+from .patches import PATCHES_PER_PIXEL, sample_patches
+
+_PATCHES = 24_000
+_MOST_GROUPS = 12
+_REWEIGHTINGS = 8
+_SCATTER = 0.1  # of a group's variance, relative; what strays further counts less
+_LEVEL = 1.15  # the ratio of variances up to which noise counts as level
+_ROOT = math.sqrt(1.5)  # the stabilised value of no photons
+
+
+class Noise(NamedTuple):
+    """Level noise of this σ if the gain is 0. Else the variance is gain · (brightness − zero)."""
+
+    sigma: float
+    gain: float = 0.0
+    zero: float = 0.0  # the offset, less the variance of the read-out over the gain
+
+    def stabilise(self, plane: Array) -> None:
+        """Anscombe's 2 √(photons + 3/8), in place, whose noise has σ = 1."""
+        plane -= self.zero
+        plane *= 4 / self.gain
+        plane += 1.5
+        np.sqrt(np.maximum(plane, 0, out=plane), out=plane)
+
+    def restore(self, plane: Array) -> None:
+        """From the mean of stabilised values to the mean brightness, in place.
+
+        Squaring alone would fall a quarter of a photon short. The correction is Mäkitalo and Foi's
+        closed form of the exact unbiased inverse, which is 0 for no photons.
+        """
+        inverse = 1 / np.maximum(plane, _ROOT)
+        correction = 1 / 4 + inverse * (_ROOT / 4 + inverse * (-11 / 8 + inverse * 5 / 8 * _ROOT))
+        plane[...] = (np.maximum(plane, 0) ** 2 / 4 - 3 / 8 + correction) * self.gain + self.zero
+
+
+def fit_photon_noise(plane: Array, mask: Array | None) -> Noise:
+    """A line through the noise's variance in groups of patches of like brightness."""
+    patches = sample_patches([plane], mask, _PATCHES)[0]
+    values = patches.reshape(-1, patches.shape[-1])
+    varies = np.flatnonzero(values.max(axis=0) > values.min(axis=0))
+    means = values.mean(axis=0)
+    count = min(len(varies) // (PATCHES_PER_PIXEL * len(values)), _MOST_GROUPS)
+    groups = np.array_split(varies[np.argsort(means[varies])], max(count, 3))
+    points = [
+        (means[group].mean(), sigma)
+        for group in groups
+        if len(group) and (sigma := noise_level(patches[..., group], are_counts=True))
+    ]
+    if len(points) < 3:
+        return _level_instead(patches, "has too few noisy pixels to fit it to the brightness")
+
+    # In units of the brightness's range and of a middling σ, so that squares cannot overflow.
+    brightness, sigmas = np.array(points).T
+    darkest, span, unit = brightness[0], np.ptp(brightness), np.median(sigmas)
+    position, variances = (brightness - darkest) / (span or 1), (sigmas / unit) ** 2
+    start, rise, misfit = _robust_line(position, variances)
+    if misfit > 0.25 or _LEVEL * (start + rise) < 0.75 * start:
+        return _level_instead(patches, "has a variance that does not grow in line with brightness")
+    if start + rise < _LEVEL * start:
+        return Noise(noise_level(patches))
+    gain = rise * unit * (unit / span)
+    return Noise(float(unit), float(gain), float(darkest - span * start / rise))
+
+
+def _robust_line(x: Array, y: Array) -> tuple[float, float, float]:
+    """The value at 0, the slope and the median relative misfit. Texture spoils some points."""
+    design, fitted, trust = np.stack([np.ones_like(x), x], axis=1), y, np.ones_like(y)
+    for _ in range(_REWEIGHTINGS):
+        weights = trust / fitted
+        line = np.linalg.lstsq(design * weights[:, None], y * weights)[0]
+        fitted = np.maximum(design @ line, y.min() / 2)
+        misfits = np.abs(np.log(y / fitted))
+        trust = 1 / np.sqrt(1 + (misfits / _SCATTER) ** 2)
+    return float(line[0]), float(line[1]), float(np.median(misfits))
+
+
+def _level_instead(patches: Array, reason: str) -> Noise:
+    sigma = noise_level(patches)
+    if sigma:
+        message = f"the noise is taken as level and not as Poisson noise: the image {reason}"
+        warnings.warn(message, RuntimeWarning, stacklevel=6)
+    return Noise(sigma)

@@ -1,0 +1,96 @@
+"""What the commands that read one file and write another have in common."""
+
+import math
+import os
+import sys
+from argparse import ArgumentParser, Namespace
+from contextlib import suppress
+from typing import Any
+
+import numpy as np
+
+from .._images import FORMATS, JPEG, Picture, convert, format_of, write_picture
+from .._runtime.atomic import atomic_write
+from .._runtime.types import Array, DType
+
+IMAGE = "IMAGE", "a PNG, JPEG, GIF, TIFF, BMP, WebP or .npy file"
+NEW_IMAGE = "IMAGE", f"the image to write: {' '.join(FORMATS)}"
+
+
+class _Trial(Exception):
+    """Ends a trial write, so that it leaves nothing behind."""
+
+
+def add_command(
+    commands: Any, run: Any, source: tuple[str, str], target: tuple[str, str], text: str
+) -> ArgumentParser:
+    parser: ArgumentParser = commands.add_parser(
+        run.__name__.lstrip("_"), help=text, description=f"{text.capitalize()}."
+    )
+    parser.add_argument("input", metavar=source[0], help=source[1])
+    parser.add_argument("-o", "--output", required=True, metavar=target[0], help=target[1])
+    if source is IMAGE:
+        parser.add_argument("--page", type=int, help="which image of a stack, counted from 0")
+    if target is NEW_IMAGE:
+        parser.add_argument(
+            "--dtype",
+            choices=["uint8", "uint16", "float32", "float64"],
+            help="store the values, unscaled, as this type (default: that of the original)",
+        )
+    parser.set_defaults(run=run)
+    return parser
+
+
+def require_writable(options: Namespace) -> None:
+    """Refuse a bad output path before the work, and any name or link that leads to an input."""
+    path = options.output
+    if not os.path.basename(path):
+        raise ValueError(f"cannot write {path!r}: give the name of a file, not of a folder")
+    target = os.path.realpath(path)  # what atomic_write replaces
+    for role in ("input", "mask"):
+        source = getattr(options, role, None)
+        if source is not None and os.path.exists(target) and os.path.samefile(source, target):
+            raise ValueError(f"cannot write {path!r}: it is the {role}; choose another name")
+    if os.path.exists(target) and not os.access(target, os.W_OK):
+        raise PermissionError(f"cannot write {path!r}: permission denied")
+    with suppress(_Trial), atomic_write(path):
+        raise _Trial
+
+
+class Output:
+    """An image file to be. It converts values to its type, and then warns of what was lost."""
+
+    def __init__(self, path: str, dtype: DType) -> None:
+        self.path, self.dtype = path, dtype
+        self.clipped, self.low, self.high, self.is_flattened = 0, math.inf, -math.inf, False
+
+    def converted(self, values: Array) -> Array:
+        if self.dtype.kind in "biu" and np.isnan(values).any():
+            raise ValueError(f"{self.dtype} cannot hold the masked NaN; use --dtype float32")
+        pixels, clipped = convert(values, self.dtype)
+        if clipped:
+            self.clipped += clipped
+            self.low = min(self.low, float(np.nanmin(values)))
+            self.high = max(self.high, float(np.nanmax(values)))
+        elif self.dtype.kind == "u" and pixels.max() <= 1:
+            self.is_flattened |= bool(np.abs(values - pixels).max() > 0.01)
+        return pixels
+
+    def write(self, picture: Picture) -> None:
+        lost = write_picture(self.path, picture)
+        if self.clipped:
+            warn(
+                f"{self.clipped:,} of {picture.pixels.size:,} values were clipped to the range of "
+                f"{self.dtype} (they run from {self.low:.6g} to {self.high:.6g}); "
+                "--dtype float32 keeps them"
+            )
+        elif self.is_flattened and picture.pixels.max() <= 1:
+            warn("values are not scaled, and these were all rounded to 0 or 1")
+        if format_of(self.path) is JPEG:
+            warn("JPEG changes pixel values; .png and .tif keep them")
+        if lost:
+            warn(f"{self.path!r} cannot hold the {', the '.join(lost)} of the original")
+
+
+def warn(message: str) -> None:
+    print(f"shearnb: warning: {message}", file=sys.stderr)
