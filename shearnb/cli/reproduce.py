@@ -51,6 +51,7 @@ def _reproduce(options: Namespace) -> int:
     from .. import paper
     from ..paper._barbara import load_barbara
     from ..paper._folder import Folder
+    from ..paper._table import counted
     from ..paper._weight_tables import barbara_table
 
     start = time.perf_counter()
@@ -82,6 +83,8 @@ def _reproduce(options: Namespace) -> int:
 
     for table in tables:
         print(_summary(table))
+    if cells := [cell for table in tables for cell in table.cells]:
+        print(f"By grade: {counted(cell.grade if cell.ok else 'FAILED' for cell in cells)}")
     print(
         f"{len(tables)} table(s) and {len(jobs) - len(tables)} figure(s) in "
         f"{time.perf_counter() - start:.0f} s; {len(folder.written)} file(s) written and "
@@ -98,6 +101,9 @@ def _summary(table: Table) -> str:
     )
     if timed := [cell for cell in table.cells if cell.status == "machine-dependent"]:
         line += f" (in this run, {', '.join(f'{c.row} = {c.computed:.3g}' for c in timed)})"
+    for cell in table.cells:
+        if cell.row == "M_alg":  # the files hold only a bound
+            line += f" (in this run, M_alg = {cell.computed:.2g})"
     if table.number == 2:
         line += f". {table.cells[-1].note}"
     return line
@@ -114,5 +120,5 @@ def _verdict(tables: list[Table]) -> int:
             file=sys.stderr,
         )
     if tables and not failed:
-        print("No value has left its tolerance, apart from the known differences.")
+        print("No value has left its tolerance, and no known difference has moved.")
     return 1 if failed else 0

@@ -1,9 +1,11 @@
 """[D1] algebraic exactness, [D2] isometry and [D3] tightness: how near each is to the identity."""
 
+from collections.abc import Iterable
 from functools import partial
 
 import numpy as np
 
+from .._runtime.types import Array
 from .._transform import ShearletTransform
 from .._weights import conjugate_gradients
 from ._atoms import probed
@@ -35,13 +37,12 @@ def isometry(
     if not isinstance(transform, ShearletTransform):
         as_directional(transform)
         return not_applicable(["M_isom1", "M_isom2", "M_isom3"], NEEDS_GRID)
-    images, gram = partial(random_images, transform.shape, count, seed), transform.gram
-    closeness = max(relative_error(gram(x), x) for x in images(pixels))
-    recovery = max(
-        relative_error(conjugate_gradients(gram, gram(x), None, PAPER_RTOL, 500)[0], x)
-        for x in images("normal")
-    )
-    return {"M_isom1": closeness, "M_isom2": condition_number(transform), "M_isom3": recovery}
+    images = partial(random_images, transform.shape, count, seed)
+    return {
+        "M_isom1": max(gram_errors(transform, images(pixels))),
+        "M_isom2": condition_number(transform),
+        "M_isom3": max(recovery_errors(transform, images("normal"))),
+    }
 
 
 def tightness(
@@ -66,6 +67,18 @@ def tightness(
             found = frame.inverse(frame.forward(x))
         by_inverse.append(relative_error(found, x))
     return {"M_tight1": max(by_adjoint), "M_tight2": max(by_inverse)}
+
+
+def gram_errors(transform: ShearletTransform, images: Iterable[Array]) -> list[float]:
+    return [relative_error(transform.gram(x), x) for x in images]
+
+
+def recovery_errors(transform: ShearletTransform, images: Iterable[Array]) -> list[float]:
+    gram = transform.gram
+    return [
+        relative_error(conjugate_gradients(gram, gram(x), None, PAPER_RTOL, 500)[0], x)
+        for x in images
+    ]
 
 
 def condition_number(transform: ShearletTransform) -> float:

@@ -26,15 +26,17 @@ EDGES = {
 }
 
 
-def line_image(n: int, shear: float = 0.0) -> Array:
+def line_image(n: int, shear: float = 0.0, *, centred: bool = False) -> Array:
     """The authors' test line, one pixel thick on row N/2 − 1, sheared to the slope −`shear`.
 
     Pixel (u, v) takes the value at (u, v + shear · u), rounded away from zero and wrapped round.
+    `centred` moves the result down by one row, through the origin, where the paper's text has it.
     """
     v, u = _coordinates(n)
     source = v + float(checks.exact_real(shear, "shear")) * u
     rounded = np.trunc(source + np.copysign(0.5, source))
-    return ((rounded + 1) % n == 0).astype(float)
+    line = ((rounded + 1) % n == 0).astype(float)
+    return np.roll(line, 1, axis=0) if checks.flag(centred, "centred") else line
 
 
 def ridge_image(n: int, slope: float) -> Array:
@@ -43,9 +45,12 @@ def ridge_image(n: int, slope: float) -> Array:
     return np.sinc(v - slope * u) * np.cos(np.pi * u / n) ** 2
 
 
-def edge_images(n: int) -> dict[str, Array]:
-    """The eight lines of [D7], by their equations. u runs along a row, and v down a column."""
-    lines = {label: line_image(n, -slope) for label, (_, slope) in EDGES.items()}
+def edge_images(n: int, *, centred: bool = False) -> dict[str, Array]:
+    """The eight lines of [D7], by their equations. u runs along a row, and v down a column.
+
+    Like the authors', each lies one pixel off its equation, unless it is `centred`.
+    """
+    lines = {label: line_image(n, -t, centred=centred) for label, (_, t) in EDGES.items()}
     return {label: x if EDGES[label][0] == 1 else x.T.copy() for label, x in lines.items()}
 
 

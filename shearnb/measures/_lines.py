@@ -1,12 +1,12 @@
 """[D5] shear invariance and [D7] geometric exactness: how a transform sees straight lines."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from .._runtime.types import Array
-from .._transform import ShearletTransform, twin
+from .._runtime.types import Array, Key
+from .._transform import ShearletTransform
 from ._atoms import Probed, aligned, at_scale, flanking, probed, scales_of
 from ._images import EDGES, edge_images, line_image, ridge_image
 from ._protocol import (
@@ -19,7 +19,8 @@ from ._protocol import (
     side,
     slope,
 )
-from ._shearlets import NEEDS_GRID, Shearlets, Toolbox, Transform
+from ._shearlets import NEEDS_GRID, Shearlets, Transform
+from ._toolbox import Toolbox
 
 _SHEAR = 0.5
 _GEOMETRY = ("M_geo1", "M_geo2")
@@ -31,7 +32,8 @@ def shear_invariance(transform: Transform, *, method: str = "text") -> Scores:
     """[D5] How far shearing a line by ½ is from moving its coefficients to other bands.
 
     M_shear,j is the largest distance between a tile of the sheared line and the tile of the flat
-    line that should equal it, over the norm of the image. The authors scaled tiles their own way.
+    line that should equal it, over the norm of the image. The text's line passes through the
+    origin. The authors' lay one row off, and they compared twin sums in their own scaling.
 
     Other transforms place coefficients differently, so the comparable method compares the norms of
     the bands, over that of their scale, at the middle scale and the finest. Its line has no
@@ -42,17 +44,20 @@ def shear_invariance(transform: Transform, *, method: str = "text") -> Scores:
     pairs = {j: found for j in scales if (found := _sheared_pairs(frame.bands, j))}
     if method == "comparable":
         return _shear_by_norms(frame, pairs)
-    images = line_image(n), line_image(n, _SHEAR)
+    images = [line_image(n, shear, centred=method == "text") for shear in (0, _SHEAR)]
     if not isinstance(transform, ShearletTransform):
         reason = 'it compares positions in sheared tiles; use method="comparable"'
         return not_applicable([f"M_shear,{j}" for j in scales], reason)
-    flat, sheared = (_twin_sums(transform, image, method) for image in images)
+    flat, sheared = (_tiles(transform, image, method) for image in images)
+    keys = dict(enumerate(Shearlets(transform).keys, start=1))
     scores: Scores = {}
     for j, found in pairs.items():
-        if any(sheared[a].shape != flat[b].shape for a, b in found):
+        # Cone 11 alone: the bands of a complex transform repeat each direction in cone 12.
+        matched = [(keys[a], keys[b]) for a, b in found if keys[a][0] == keys[b][0] == 11]
+        if any(transform.tile_shape(a) != transform.tile_shape(b) for a, b in matched):
             scores[f"M_shear,{j}"] = NotApplicable("the tiles of this scale differ in shape")
         else:
-            distance = max(norm(sheared[a] - flat[b]) for a, b in found)
+            distance = max(norm(sheared(a) - flat(b)) for a, b in matched)
             scores[f"M_shear,{j}"] = distance / norm(images[0])
     return scores
 
@@ -62,7 +67,8 @@ def geometric_exactness(transform: Transform, *, method: str = "text") -> Scores
 
     M_geo1 is for the bands aligned with each line and M_geo2 for all others: the slope of log₂ of
     the mean maximum against the scale j. The finest scale, which the grid cuts off, is left out,
-    as are those with fewer than six directions. The authors scaled tiles their own way.
+    as are those with fewer than six directions. The text's lines pass through the origin. The
+    authors' lay one pixel off, and they took twin sums of phased tiles in their own scaling.
 
     The comparable method takes atoms of unit norm, and slopes per octave of frequency. The paper's
     lines run along the very middles of shearlet bands, so it takes eight of irrational slope, and
@@ -82,18 +88,23 @@ def geometric_exactness(transform: Transform, *, method: str = "text") -> Scores
     if method == "comparable":
         return _geometry_by_octaves(frame, scales)
     maxima = np.zeros((2, len(scales)))
-    for label, image in edge_images(n).items():
+    for label, image in edge_images(n, centred=method == "text").items():
         sector, gradient = EDGES[label]
+        peaks = np.zeros(len(bands))
+        counted = np.ones(len(bands), bool)  # those that may stand for the line
         if isinstance(transform, ShearletTransform):
-            arrays = _twin_sums(transform, image, method)
+            tiles = _tiles(transform, image, method, phased=True)
+            for i, key in enumerate(Shearlets(transform).keys, start=1):
+                peaks[i] = np.abs(tiles(key)).max() if key[1] in scales else 0
+                # A diagonal has half a tile in each sector, of which the authors read only one.
+                counted[i] = method == "text" or key[0] // 10 == sector
         else:
-            arrays = frame.forward(image)
-        peaks = np.array([np.abs(values).max() for values in arrays])
+            peaks[:] = [np.abs(values).max() for values in frame.forward(image)]
         angle = math.degrees(math.atan(gradient))
         for column, j in enumerate(scales):
             along = aligned(bands, j, angle if sector == 1 else 90 - angle)
             others = [i for i in at_scale(bands, j) if i not in along]
-            maxima[:, column] += peaks[along].max(), peaks[others].max()
+            maxima[:, column] += (peaks * counted)[along].max(), peaks[others].max()
     return {name: slope(scales, np.log2(row)) for name, row in zip(_GEOMETRY, maxima, strict=True)}
 
 
@@ -140,13 +151,21 @@ def _sheared_pairs(bands: Sequence[Band], scale: int) -> list[tuple[int, int]]:
     return [(a, b) for a in slopes for b in slopes if abs(slopes[b] - slopes[a] - _SHEAR) < 1e-6]
 
 
-def _twin_sums(transform: ShearletTransform, image: Array, method: str) -> list[Array]:
-    """Each tile plus that of the opposite cone, in the order of the bands."""
-    if method == "authors":
-        return [tile + twin(tile) for tile in Toolbox(transform).forward(image)]
-    c = transform.forward(image)
-    keys = Shearlets(transform).keys
-    return [c.lowpass, *(c[key] + c[key[0] // 10 * 10 + 3 - key[0] % 10, *key[1:]] for key in keys)]
+def _tiles(
+    transform: ShearletTransform, image: Array, method: str, *, phased: bool = False
+) -> Callable[[Key], Array]:
+    """The text's single tiles, or the authors' twin sums: a tile plus that of the opposite cone."""
+    if method == "text":
+        return transform.forward(image).__getitem__
+    toolbox = Toolbox(transform, phased=phased)
+    grid = toolbox.grid(image)
+
+    def twin_sum(key: Key) -> Array:
+        sector, j, s = key[0] // 10, *key[1:]
+        first, second = (toolbox.tile(grid, (10 * sector + half, j, s)) for half in (1, 2))
+        return first + second
+
+    return twin_sum
 
 
 def _directions(bands: Sequence[Band], scale: int) -> int:

@@ -12,10 +12,20 @@ from .._runtime.types import Array
 from .._transform import ShearletTransform, quantize, threshold
 from ._atoms import Probed, probed
 from ._images import cartoon_image, gaussian_image
-from ._protocol import Scores, checked_method, norm, not_applicable, relative_error, side
-from ._shearlets import NEEDS_GRID, Toolbox, Transform
+from ._protocol import (
+    PAPER_RTOL,
+    Scores,
+    checked_method,
+    norm,
+    not_applicable,
+    relative_error,
+    side,
+)
+from ._shearlets import NEEDS_GRID, Shearlets, Transform
+from ._toolbox import Toolbox
 
 _TIE = 1 + 1e-9  # symmetric images have equal coefficients, which round-off must not rank
+_System = Probed | Shearlets | Toolbox
 
 LEVELS = {
     "M_thres1": (2, 4, 6, 8, 10),
@@ -29,25 +39,28 @@ def robustness(transform: Transform, *, method: str = "text") -> Scores:
 
     With m the largest modulus, M_thres1,p keeps the largest 2⁻ᵖ of the coefficients, M_thres2,p
     drops those below m (1 − 2⁻ᵖ), and M_quant,q rounds to multiples of m / 2^q. The low-pass is
-    left alone and uncounted. The authors scaled tiles their own way.
+    left alone and uncounted. The text stops conjugate gradients at a residual of 1e-6. The authors
+    took phased tiles in their own scaling, and the error of the complex image that these give.
 
     The comparable method damages the low-pass too, and takes atoms of unit norm. Its M_thres1,p
     keeps N² / 2ᵖ real numbers as `approximation` does, so that redundancy earns nothing. Its m is
     the image's norm, so that every transform meets the same thresholds and steps.
     """
     method, frame = checked_method(method), probed(transform)
-    if method == "authors":
-        if not isinstance(transform, ShearletTransform):
-            names = (f"{name},{p}" for name, levels in LEVELS.items() for p in levels)
-            return not_applicable(names, NEEDS_GRID)
-        frame = Probed(Toolbox(transform))
+    ours = transform if isinstance(transform, ShearletTransform) else None
+    if method == "authors" and ours is None:
+        names = (f"{name},{p}" for name, levels in LEVELS.items() for p in levels)
+        return not_applicable(names, NEEDS_GRID)
     image = gaussian_image(side(frame.shape), centre=-1 if method == "authors" else 0)
     if method == "comparable":
         trial = _Trial(frame, image, frame.gains)
         budgets = [image.size >> int(p) for p in LEVELS["M_thres1"]]
         by_count = _best_terms(frame, image, budgets)
     else:
-        trial = _Trial(frame, image, [float(band.scale is not None) for band in frame.bands])
+        system: _System = frame
+        if ours is not None:
+            system = Shearlets(ours, PAPER_RTOL) if method == "text" else Toolbox(ours, phased=True)
+        trial = _Trial(system, image, [float(band.scale is not None) for band in system.bands])
         by_count = [trial.keeping(len(trial.ranked) >> int(p)) for p in LEVELS["M_thres1"]]
     m = norm(image) if method == "comparable" else float(trial.ranked[0])
 
@@ -95,7 +108,7 @@ def redundancy(transform: Transform) -> Scores:
 class _Trial:
     """One image's coefficients, each band times its gain. A gain of zero spares the band."""
 
-    def __init__(self, frame: Probed, image: Array, gains: Sequence[float]) -> None:
+    def __init__(self, frame: _System, image: Array, gains: Sequence[float]) -> None:
         self.frame, self.image, self.gains = frame, image, gains
         self.arrays = [c * (g or 1) for c, g in zip(frame.forward(image), gains, strict=True)]
         exposed = [c for c, gain in zip(self.arrays, gains, strict=True) if gain]

@@ -1,15 +1,12 @@
-"""This package's transform as a `DirectionalTransform`, in its own scaling or the authors'."""
+"""This package's transform as a `DirectionalTransform`."""
 
 import math
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 
-from .._fourier import ppft_adjoint
-from .._runtime.types import DOUBLE, Array
-from .._transform import Coefficients, ShearletTransform, options_of
-from .._weights import DEFAULT_RTOL, conjugate_gradients
+from .._runtime.types import Array
+from .._transform import Coefficients, ShearletTransform
 from ._protocol import Band, DirectionalTransform
 
 Transform = ShearletTransform | DirectionalTransform
@@ -17,16 +14,11 @@ Transform = ShearletTransform | DirectionalTransform
 NEEDS_GRID = "it is defined on the pseudo-polar grid, which only a ShearletTransform has"
 
 
-def variant(transform: ShearletTransform, **changes: Any) -> ShearletTransform:
-    """The same transform, but for some options."""
-    return ShearletTransform(**{**options_of(transform), **changes})
-
-
 class Shearlets:
     """The low-pass, then the stored tiles, times √2 if each stands for its twin too."""
 
-    def __init__(self, transform: ShearletTransform) -> None:
-        self.transform, self.shape = transform, transform.shape
+    def __init__(self, transform: ShearletTransform, rtol: float | None = None) -> None:
+        self.transform, self.shape, self.rtol = transform, transform.shape, rtol
         halved = transform.zeros().is_real
         keys = transform.keys()
         self.keys = [key for key in keys if key[0] % 10 == 1 or not halved]
@@ -44,7 +36,7 @@ class Shearlets:
         return self.transform.adjoint(self._unscaled(coefficients)).real
 
     def inverse(self, coefficients: Sequence[Array]) -> Array:
-        return self.transform.inverse(self._unscaled(coefficients)).real
+        return self.transform.inverse(self._unscaled(coefficients), rtol=self.rtol).real
 
     def mirrors(self) -> list[int]:
         """For each band, one whose atoms are mirror images of its own: a quarter of them serve."""
@@ -61,30 +53,6 @@ class Shearlets:
         for key, gain, tile in zip(self.keys, self.gains, coefficients[1:], strict=True):
             np.multiply(tile, 1 / gain, out=c[key])
         return c
-
-
-class Toolbox(Shearlets):
-    """The scaling behind the published Tables 4, 7, 8 and 9, which is not a Parseval frame's.
-
-    There are no weights, the grid is divided by the root of its size, and the inverse DFT of a tile
-    by the tile's size. The weights serve only to recover an image. It has no adjoint to speak of.
-    """
-
-    def __init__(self, transform: ShearletTransform) -> None:
-        super().__init__(variant(transform, weights=None, tight=False))
-        self.weighted, points = transform, math.prod(transform.grid_shape)
-        self.gains = [(points * math.prod(transform.tile_shape(key))) ** -0.5 for key in self.keys]
-
-    def inverse(self, coefficients: Sequence[Array]) -> Array:
-        grid = self.transform.window_adjoint(self._unscaled(coefficients))
-        return nearest_image(self.weighted, grid)
-
-
-def nearest_image(transform: ShearletTransform, grid: Array) -> Array:
-    """The real solution x of P* w P x = P* w grid."""
-    plain = variant(transform, tight=False) if transform.tight else transform
-    b = np.ascontiguousarray(ppft_adjoint(plain.weights * grid).real)
-    return conjugate_gradients(plain.gram, b, None, DEFAULT_RTOL[DOUBLE], 500)[0]
 
 
 def as_directional(transform: Transform) -> DirectionalTransform:

@@ -20,8 +20,7 @@ if TYPE_CHECKING:
 
     from matplotlib.figure import Figure
 
-_JITTER = 3  # the factor by which a timing or round-off may move without counting as a change
-_ROUND_OFF = 1e-12
+_JITTER = 3  # the factor by which a timing may move without counting as a change
 _DPI = 200
 # No dates and no versions, which would change the bytes of an unchanged picture.
 _METADATA = {
@@ -65,40 +64,46 @@ class Folder:
         """It shows whatever the folder holds, so that a partial run leaves it whole."""
         tables = {n: self._read(f"table_{n}.md") for n in _readme.TABLES}
         figures = [n for n in _readme.CAPTIONS if (self.path / f"figure_{n}.png").is_file()]
-        self._write("README.md", _readme.readme(tables, figures).encode())
+        grades = [line.get("grade") or "ungraded" for n in tables for line in self._records(n)]
+        self._write("README.md", _readme.readme(tables, grades, figures).encode())
 
     def _without_jitter(self, table: Table) -> Table:
-        """The table, with the stored values of timings and round-off if they are near enough."""
+        """The table, with the stored values of timings if they are near enough."""
         stored = self._stored_values(table.number)
 
         def is_near(cell: Cell) -> bool:
             old = stored.get((cell.row, cell.column, cell.status), 0.0)
             return 0 < old / _JITTER <= cell.computed <= old * _JITTER
 
-        kept = [cell for cell in table.cells if cell.computed < _ROUND_OFF and is_near(cell)]
         # The timed values come from one fit, so they stay or go together. Its constant swings
         # with its exponent, and says nothing of whether the speed has changed.
         timed = [cell for cell in table.cells if cell.status == "machine-dependent"]
-        if _readme.setup() in self._old_readme and all(
+        if _readme.setup() not in self._old_readme or not all(
             (cell.row, cell.column, cell.status) in stored
             and (is_near(cell) or cell.row == "M_speed2")
             for cell in timed
         ):
-            kept += timed
+            return table
         cells = (
             replace(cell, computed=stored[cell.row, cell.column, cell.status])
-            if cell in kept
+            if cell in timed
             else cell
             for cell in table.cells
         )
         return replace(table, cells=tuple(cells))
 
     def _stored_values(self, number: int) -> dict[tuple[str, str, str], float]:
-        lines = csv.DictReader(io.StringIO(self._read(f"table_{number}.csv")))
+        lines = self._records(number)
         try:
             return {(x["row"], x["column"], x["status"]): float(x["computed"]) for x in lines}
-        except (csv.Error, KeyError, TypeError, ValueError):  # a damaged file is written anew
+        except (KeyError, TypeError, ValueError):  # a damaged file is written anew
             return {}
+
+    def _records(self, number: int) -> list[dict[str, str]]:
+        try:
+            return list(csv.DictReader(io.StringIO(self._read(f"table_{number}.csv"))))
+        except csv.Error:
+            return []
 
     def _read(self, name: str) -> str:
         path = self.path / name

@@ -67,13 +67,13 @@ def as_latex(sheet: Sheet) -> str:
     lines = [
         r"% Needs \usepackage{booktabs}.",
         r"\begin{table}[ht]",
-        r"\centering",
+        r"\centering\footnotesize",
         rf"\caption{{{_escape_latex(sheet.title)}}}",
         rf"\label{{tab:shearnb-{sheet.number}}}",
         rf"\begin{{tabular}}{{{'l' * len(rows[0])}}}",
         *(r"\toprule", heading, r"\midrule", *body, r"\bottomrule"),
         r"\end{tabular}",
-        r"\par\raggedright\footnotesize",
+        r"\par\raggedright",
         *below,
         r"\end{table}",
     ]
@@ -104,7 +104,14 @@ def _escape_latex(text: str) -> str:
 
 
 def _latex_cell(text: str) -> str:
-    if number := re.fullmatch(r"(-?[\d.]+)(?:e(-?\d+))?( \(timed\))?", text):
+    words = text.split(" ")
+    if words[0] == "below" or words[1:2] in ([], ["to"], [TIMED.strip()]):
+        return " ".join(map(_latex_word, words))
+    return _escape_latex(text)
+
+
+def _latex_word(text: str) -> str:
+    if number := re.fullmatch(r"(-?[\d.]+)(?:e(-?\d+))?", text):
         power = rf" \cdot 10^{{{number[2]}}}" if number[2] else ""
-        return f"${number[1]}{power}${number[3] or ''}"
+        return f"${number[1]}{power}$"
     return _escape_latex(text)

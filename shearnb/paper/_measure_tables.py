@@ -1,17 +1,19 @@
 """Tables 4 to 9: the coefficients of a line, and the quality measures [D1]–[D8]."""
 
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 
 from .. import measures
-from .._runtime.types import Key
 from .._transform import ShearletTransform
+from ..measures._frame import gram_errors, recovery_errors
+from ..measures._images import random_images
 from ..measures._protocol import Scores, numbers
-from ..measures._shearlets import Toolbox
+from ..measures._toolbox import Toolbox
 from ._published import ONLY_COLUMN, PUBLISHED
-from ._table import Table, judged
-from ._tolerances import DETERMINISTIC, RANDOM, ROUND_OFF, SOLVER
+from ._table import Cell, Table, judged
+from ._tolerances import RANDOM, ROUND_OFF, SAMPLE, SOLVER, Gap
 
 _TOOLBOX = (
     "the authors' scaling (no weights, and division by the roots of the grid's and the tile's size)"
@@ -20,25 +22,25 @@ _TOOLBOX = (
 
 def table4() -> Table:
     """Table 4: the largest coefficients of a horizontal line, in its own tile and in others."""
-    line = measures.line_image(512)
-    toolbox = Toolbox(ShearletTransform(line.shape, oversampling=4))
-    tiles = zip(toolbox.keys, toolbox.forward(line)[1:], strict=True)
-    theirs = {key: np.abs(tile).max() for key, tile in tiles}
-    c = ShearletTransform(line.shape).forward(line)
-    parseval: dict[Key, float] = {key: np.abs(c[key]).max() for key in c.keys() if key[0] % 10 == 1}
-    gaps = {
-        0: "Not reached. The likely cause is that the authors' code joins the tiles on a seam.",
-        5: "Off by one in the last printed digit. The cause is not known.",
-    }
+    toolbox = Toolbox(ShearletTransform((512, 512), oversampling=4))
+    grid = toolbox.grid(measures.line_image(512))
+    c = ShearletTransform((512, 512)).forward(measures.line_image(512, centred=True))
+    parseval = {key: np.abs(c[key]).max() for key in c.keys() if key[0] % 10 == 1}
     scales = range(-1, 6)
-    cells = [judged(4, "c0_max", j, theirs[11, j, 0], parseval[11, j, 0]) for j in scales]
+    cells = [
+        judged(4, "c0_max", j, np.abs(toolbox.tile(grid, (11, j, 0))).max(), parseval[11, j, 0])
+        for j in scales
+    ]
     for j in scales:
-        other_cone = max(peak for key, peak in theirs.items() if key[:2] == (21, j))
+        theirs = max(
+            np.abs(toolbox.joined_tile(grid, j, s)).max() for s in toolbox.tiling.shears(j)
+        )
         others = max(peak for key, peak in parseval.items() if key[1] == j and key != (11, j, 0))
-        cells.append(judged(4, "c1_max", j, other_cone, others, gap=gaps.get(j, "")))
+        cells.append(judged(4, "c1_max", j, theirs, others))
     protocol = (
-        f"N = 512; c0_max is from the tile (11, j, 0). Ours: R = 4, {_TOOLBOX}, and c1_max from "
-        "cone 21 alone. As defined: R = 8, Parseval scaling, and c1_max from all unaligned tiles."
+        f"N = 512; c0_max is from the tile (11, j, 0). Ours: R = 4, {_TOOLBOX}, a line one row off "
+        "the origin, and c1_max from cone 21 alone, with joined seams. As defined: R = 8, Parseval "
+        "scaling, a line through the origin, and c1_max from all unaligned tiles."
     )
     title = "The largest coefficients of a horizontal line"
     return Table(4, title, protocol, tuple(cells), ("maximum", "j"))
@@ -52,26 +54,27 @@ def table5() -> Table:
     )
     theirs |= their_tight | numbers(measures.algebraic_exactness(transform))
     text |= text_tight
-    rules = {
-        "M_alg": (ROUND_OFF, 2),
-        "M_isom1": (RANDOM, 3),
-        "M_isom2": (DETERMINISTIC, 4),
-        "M_isom3": (SOLVER, 2),
-        "M_tight1": (RANDOM, 3),
-        "M_tight2": (SOLVER, 2),
-    }
-    cells = []
-    for name, (tolerance, digits) in rules.items():
-        as_defined = text[name] if name in ("M_isom1", "M_tight1") else None
-        cells.append(
-            judged(
-                5, name, ONLY_COLUMN, theirs[name], as_defined, tolerance=tolerance, digits=digits
-            )
-        )
+    uniform, normal = (random_images((512, 512), SAMPLE, 0, kind) for kind in ("uniform", "normal"))
+    random = RANDOM.for_worst_of_five(gram_errors(transform, uniform))
+    solver = SOLVER.for_worst_of_five(recovery_errors(transform, normal))
+
+    def cell(name: str, as_defined: float | None = None, **rules: Any) -> Cell:
+        return judged(5, name, ONLY_COLUMN, theirs[name], as_defined, **rules)
+
+    # As W* W = Id, the errors of [D3] are those of [D2], and scatter alike.
+    cells = [
+        cell("M_alg", tolerance=ROUND_OFF, digits=2, floor=1e-14),
+        cell("M_isom1", text["M_isom1"], tolerance=random),
+        cell("M_isom2", digits=4),
+        cell("M_isom3", tolerance=solver, digits=2),
+        cell("M_tight1", text["M_tight1"], tolerance=random),
+        cell("M_tight2", tolerance=solver, digits=2),
+    ]
     protocol = (
         "N = 512, R = 8; the worst of 5 random images. Conjugate gradients stop at a residual of "
         "1e-6. For M_isom1 and M_tight1, ours has uniform pixels, as the authors drew them, and as "
-        "defined has normal ones."
+        "defined has normal ones. The interval is where a worst of 5 may lie, by the scatter of "
+        f"{SAMPLE} images."
     )
     return Table(5, "Exactness, isometry and tightness, [D1]–[D3]", protocol, tuple(cells))
 
@@ -80,15 +83,22 @@ def table6() -> Table:
     """Table 6: the localisation [D4] of the reference shearlet."""
     theirs, text = _both(measures.localisation, ShearletTransform((512, 512)))
     gaps = {
-        "M_supp": "Of the same order, and the cause of the rest is not known. Both values say that "
-        "the spectrum nearly vanishes around zero.",
-        "M_smooth2": "Not reproduced. The spectrum's modulus, in place of its complex values, does "
-        "not give the published value either.",
+        "M_supp": Gap(
+            "Of the same order, and the cause of the rest is not known. Both values say that the "
+            "spectrum nearly vanishes around zero.",
+            "2.40e-5",
+        ),
+        "M_smooth2": Gap(
+            "The cause is not known. The spectrum's modulus, in place of its complex values, does "
+            "not give the published value either. Ours is near 0.27, but round-off could tip "
+            "that second digit.",
+            "0.27",
+        ),
     }
     # The Hölder fits reach down to round-off, which shows in their later digits.
-    digits = {"M_decay1": 4, "M_supp": 3, "M_decay2": 4, "M_smooth1": 3, "M_smooth2": 2}
+    digits = {"M_decay1": 4, "M_supp": 3, "M_decay2": 4, "M_smooth1": 3, "M_smooth2": 1}
     cells = [
-        judged(6, name, ONLY_COLUMN, theirs[name], text[name], gap=gaps.get(name, ""), digits=count)
+        judged(6, name, ONLY_COLUMN, theirs[name], text[name], gap=gaps.get(name), digits=count)
         for name, count in digits.items()
     ]
     protocol = (
@@ -105,7 +115,8 @@ def table7() -> Table:
     cells = [judged(7, row, j, theirs[f"{row},{j}"], text[f"{row},{j}"]) for row, j in PUBLISHED[7]]
     protocol = (
         f"N = 256, R = 8; a line and its shear by ½. Ours: {_TOOLBOX}, which shrinks the fine "
-        "scales. As defined: Parseval scaling, which shows how the pixel staircase aliases them."
+        "scales, on twin sums of a line one row off the origin. As defined: Parseval scaling, on "
+        "single tiles of a line through the origin; the pixel staircase aliases the fine scales."
     )
     return Table(7, "Shear invariance, [D5]", protocol, tuple(cells), ("measure", "j"))
 
@@ -118,15 +129,14 @@ def table8() -> Table:
         for name, digits in {"M_speed1": 3, "M_speed2": 2, "M_speed3": 3}.items()
     ]
     theirs, text = _both(measures.geometric_exactness, ShearletTransform((256, 256)))
-    gaps = {"M_geo1": "One of the logs in the authors' own toolbox has our value, not the paper's."}
     cells += [
-        judged(8, name, ONLY_COLUMN, value, text[name], gap=gaps.get(name, ""), digits=4)
-        for name, value in theirs.items()
+        judged(8, name, ONLY_COLUMN, value, text[name], digits=4) for name, value in theirs.items()
     ]
     protocol = (
         "R = 8. Speed: N = 32 to 512, on all cores, against SciPy's FFT on one. Geometry: N = 256, "
-        f"and slopes of the base-2 logarithm over j = 1, 2, 3. Ours: {_TOOLBOX}. As defined: "
-        "Parseval scaling."
+        f"and slopes of the base-2 logarithm over j = 1, 2, 3. Ours: {_TOOLBOX}, the phased "
+        "window, twin sums, and lines one pixel off the origin. As defined: Parseval scaling, "
+        "single tiles, and lines through the origin."
     )
     return Table(8, "Speed and geometric exactness, [D6] and [D7]", protocol, tuple(cells))
 
@@ -135,20 +145,21 @@ def table9() -> Table:
     """Table 9: robustness [D8] against thresholding and quantisation."""
     theirs = numbers(measures.robustness(ShearletTransform((512, 512)), method="authors"))
     text = numbers(measures.robustness(ShearletTransform((256, 256))))
-    near = "Near the published value, but outside the tolerance. The cause is not known."
-    gaps = {
-        "M_thres1,2": "Both values are only the accuracy of the solver, and ours runs further.",
-        **{f"M_thres2,{p}": near for p in (0.021, 0.031, 0.041)},
-        **{f"M_quant,{q}": near for q in (7.5, 7, 6.5, 6)},
-    }
+    floor = Gap(
+        "The published value is the accuracy of the authors' solver, and ours runs further.",
+        "1.0e-12",  # the residual at which ours stops
+        ROUND_OFF,
+    )
     cells = []
     for row, level in PUBLISHED[9]:
         name = f"{row},{level}"
-        gap, digits = gaps.get(name, ""), 2 if row == "M_thres1" else 3
-        cells.append(judged(9, row, level, theirs[name], text[name], gap=gap, digits=digits))
+        gap, digits = floor if name == "M_thres1,2" else None, 2 if row == "M_thres1" else 3
+        values = theirs[name], text[name]
+        cells.append(judged(9, row, level, *values, gap=gap, digits=digits, floor=1e-11))
     protocol = (
         "R = 8; the relative error of a Gaussian, recovered from damaged coefficients. Ours: "
-        f"N = 512 and {_TOOLBOX}. As defined: N = 256 and Parseval scaling."
+        f"N = 512, {_TOOLBOX}, the phased window, and the error of the complex image. As defined: "
+        "N = 256, Parseval scaling, and conjugate gradients stopped at a residual of 1e-6."
     )
     return Table(9, "Robustness, [D8]", protocol, tuple(cells), ("measure", "p or q"))
 

@@ -10,6 +10,7 @@ from ..measures._markup import escape_markdown, markdown_grid
 from ._figures import CAPTIONS
 from ._formats import FORMATS
 from ._published import PUBLISHED
+from ._table import counted
 from ._tolerances import TOLERANCES
 
 MARK = "<!-- Written by `shearnb reproduce`, which will undo any edit. -->"
@@ -20,20 +21,26 @@ _INTRODUCTION = """\
 # The paper's tables and figures, regenerated
 
 The nine tables and eleven figures of Kutyniok, Shahram and Zhuang, *ShearLab: A Rational Design of
-a Digital Parabolic Scaling Algorithm*, computed by shearnb at the paper's full sizes.
+a Digital Parabolic Scaling Algorithm* (SIAM Journal on Imaging Sciences 5(4), 2012;
+arXiv:1106.1319), computed by shearnb at the paper's full sizes.
 
 **Ours** follows the protocol that the authors really used. **As defined** follows the paper's text,
 where that is another protocol. A cell is
 
-- `reproduced` if ours is within [its tolerance](#tolerances) of the published value;
+- `reproduced` if ours is within [its tolerance](#tolerances) of the published value. Its **grade**
+  says what that is worth: `printed digits` if ours rounds to the published value, and otherwise the
+  kind of tolerance;
 - `differs` if it is not, with a note on what is known of the cause;
 - `machine-dependent` if it is a timing;
 - `new` if the paper has N/A."""
 
 
-def readme(tables: Mapping[int, str], figures: Collection[int]) -> str:
+def readme(tables: Mapping[int, str], grades: Collection[str], figures: Collection[int]) -> str:
     """`tables` holds the Markdown of each table, or nothing if it has not been written."""
-    parts = [MARK, _INTRODUCTION, "## Tables"]
+    parts = [MARK, _INTRODUCTION]
+    if grades:
+        parts.append(escape_markdown(f"Cells by grade: {counted(grades)}."))
+    parts.append("## Tables")
     for n, text in tables.items():
         files = _links(f"table_{n}", FORMATS)
         body = text.removeprefix(f"**Table {n}.** ")  # the heading says it
@@ -48,9 +55,9 @@ def readme(tables: Mapping[int, str], figures: Collection[int]) -> str:
 
 
 def tolerances() -> str:
-    rows = [(each.name, each.cells, each.rule, each.reason) for each in TOLERANCES]
+    rows = [(each.grade, each.cells, each.rule, each.reason) for each in TOLERANCES]
     return "Ours is compared with every number that rounds to the printed one.\n\n" + markdown_grid(
-        [("kind", "cells", "ours must be", "why"), *rows]
+        [("grade", "cells", "ours must be", "why"), *rows]
     )
 
 

@@ -1,14 +1,18 @@
 """A table of the paper with our values beside the published ones, and the judging of its cells."""
 
 import math
+from collections import Counter
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 from ..measures._markup import rounded
 from ._formats import TIMED, Sheet, as_markdown, as_text
 from ._published import ONLY_COLUMN, PUBLISHED
-from ._tolerances import DETERMINISTIC, Tolerance
+from ._tolerances import DETERMINISTIC, GRADES, Gap, Tolerance
 
-CSV_COLUMNS = ("row", "column", "published", "computed", "as_defined", "status", "note")
+CSV_COLUMNS = ("row", "column", "published", "computed", "as_defined", "status", "note", "grade")
+
+_UNGRADED = ("differs", "machine-dependent", "new")
 
 
 @dataclass(frozen=True)
@@ -28,7 +32,12 @@ class Cell:
     note : str
         Why the cell differs, or what else a reader must know of it.
     ok : bool
-        False if the value left its tolerance with no known cause.
+        False if the value left its tolerance, or a known difference left its recorded value.
+    grade : str
+        What "reproduced" is worth here: "printed digits", "within 2%", "random scatter", "another
+        picture" or "round-off or solver". Any other cell has its status as its grade.
+    interval : (float, float) or None
+        For random images, where the run's own scatter lets the published value lie.
     """
 
     row: str
@@ -41,6 +50,9 @@ class Cell:
     ok: bool = True
     _printed: str = field(default="N/A", repr=False)
     _digits: int = field(default=3, repr=False)  # those on which all machines agree
+    grade: str = ""
+    interval: tuple[float, float] | None = None
+    _floor: float = field(default=0, repr=False)  # below it, no digit is the same on all machines
 
 
 @dataclass(frozen=True, repr=False)
@@ -55,7 +67,7 @@ class Table:
 
     @property
     def ok(self) -> bool:
-        """Whether every value is within its tolerance, or differs for a known cause."""
+        """Whether every value is within its tolerance, and no known difference has moved."""
         return all(cell.ok for cell in self.cells)
 
     def __getitem__(self, key: str | tuple[str, str | float]) -> Cell:
@@ -84,23 +96,55 @@ def printed_of(cell: Cell) -> str:
     return cell._printed
 
 
+def counted(grades: Iterable[str]) -> str:
+    """How many cells have each grade, from the strongest to the weakest."""
+    counts = Counter(grades)
+    order = dict.fromkeys([*GRADES, *_UNGRADED, *counts])
+    return ", ".join(f"{grade} ({counts[grade]})" for grade in order if counts[grade])
+
+
 def sheet_of(table: Table) -> Sheet:
     """Values are rounded, so that machines agree."""
     notes = list(dict.fromkeys(cell.note for cell in table.cells if cell.note))
-    rows = [[*table._headings, "published", "ours", "as defined", "status"]]
-    records = [list(CSV_COLUMNS)]
-    for cell in table.cells:
-        computed, as_defined = (rounded(x, cell._digits) for x in (cell.computed, cell.as_defined))
-        published = "" if cell.published is None else cell._printed
-        labels = [cell.row, cell.column]
-        records.append([*labels, published, computed, as_defined, cell.status, cell.note])
-        computed += TIMED if cell.status == "machine-dependent" else ""
-        status = f"{cell.status} [{notes.index(cell.note) + 1}]" if cell.note else cell.status
-        rows.append([*labels[: len(table._headings)], cell._printed, computed, as_defined, status])
-    if all(cell.as_defined is None for cell in table.cells):
-        rows = [[*row[:-2], row[-1]] for row in rows]
+    labels = len(table._headings)
+    rows = [[*table._headings, "published", "ours", "interval", "as defined", "status", "grade"]]
+    rows += [[cell.row, cell.column][:labels] + _shown(cell, notes) for cell in table.cells]
+    filled = [i for i in range(len(rows[0])) if any(row[i] for row in rows[1:])]
+    rows = [[row[i] for i in filled] for row in rows] if table.cells else rows
     below = [table.protocol, *(f"[{i}] {note}" for i, note in enumerate(notes, start=1))]
-    return Sheet(table.number, table.title, rows, len(table._headings), below, records)
+    records = [list(CSV_COLUMNS), *map(_record, table.cells)]
+    return Sheet(table.number, table.title, rows, labels, below, records)
+
+
+def _shown(cell: Cell, notes: list[str]) -> list[str]:
+    computed, interval, as_defined = _values(cell)
+    computed = f"below {computed}" if _is_round_off(cell) else computed
+    computed += TIMED if cell.status == "machine-dependent" else ""
+    status = f"{cell.status} [{notes.index(cell.note) + 1}]" if cell.note else cell.status
+    grade = "" if cell.grade == cell.status else cell.grade
+    return [cell._printed, computed, interval, as_defined, status, grade]
+
+
+def _record(cell: Cell) -> list[str]:
+    computed, interval, as_defined = _values(cell)
+    published = "" if cell.published is None else cell._printed
+    remarks = [
+        cell.note,
+        f"The interval is {interval}." if interval else "",
+        "The computed value is an upper bound." if _is_round_off(cell) else "",
+    ]
+    note = " ".join(filter(None, remarks))
+    return [cell.row, cell.column, published, computed, as_defined, cell.status, note, cell.grade]
+
+
+def _values(cell: Cell) -> tuple[str, str, str]:
+    ours = rounded(cell._floor, 1) if _is_round_off(cell) else rounded(cell.computed, cell._digits)
+    interval = " to ".join(rounded(end, 2) for end in cell.interval or ())
+    return ours, interval, rounded(cell.as_defined, cell._digits)
+
+
+def _is_round_off(cell: Cell) -> bool:
+    return abs(cell.computed) < cell._floor
 
 
 def judged(
@@ -111,26 +155,31 @@ def judged(
     as_defined: float | None = None,
     *,
     tolerance: Tolerance | None = DETERMINISTIC,
-    gap: str = "",
+    gap: Gap | None = None,
     note: str = "",
     digits: int = 3,
+    floor: float = 0,
 ) -> Cell:
     """Compare a value with the published one.
 
-    A timing has no `tolerance`. `gap` is what is known of a cell that is not reproduced.
+    A timing has no `tolerance`. A value below `floor` is round-off, and is shown as that bound.
     """
-    printed, ok = PUBLISHED[number][row, str(column)], True
+    printed, ok, grade = PUBLISHED[number][row, str(column)], True, ""
     if not (math.isfinite(computed) and math.isfinite(as_defined or 0)):
         status, ok, note = "differs", False, f"FAILED: the value is not finite. {note}"
     elif printed is None:
         status = "new"
     elif tolerance is None:
         status = "machine-dependent"
+    elif gap is not None:
+        status, ok = "differs", gap.tolerance.admits(computed, gap.recorded)
+        moved = f"FAILED: this known difference has left its recorded value, {gap.recorded}."
+        note = f"{gap.note if ok else moved} {note}"
     elif tolerance.admits(computed, printed):
-        status = "reproduced"
+        status, grade = "reproduced", tolerance.grade_of(computed, printed)
     else:
-        status, ok = "differs", bool(gap)
-        note = (gap or f"FAILED: outside its tolerance ({tolerance.rule}).") + f" {note}"
+        status, ok = "differs", False
+        note = f"FAILED: outside its tolerance ({tolerance.rule}). {note}"
     return Cell(
         row=row,
         column=str(column),
@@ -142,4 +191,7 @@ def judged(
         ok=ok,
         _printed=printed or "N/A",
         _digits=digits,
+        grade=grade or status,
+        interval=tolerance.interval if tolerance else None,
+        _floor=floor,
     )

@@ -1,74 +1,126 @@
-"""How near to a published value ours must be to count as reproduced, and why."""
+"""How near to a published value ours must be, why, and what grade that earns."""
 
-from dataclasses import dataclass
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from decimal import Decimal
+from statistics import fmean, stdev
+from typing import NamedTuple
+
+EQUAL = "printed digits"  # the grade of a deterministic value that rounds to the published one
+SAMPLE = 20  # the random images from which a run measures their scatter
+
+_DEVIATIONS = 3
+_PUBLISHED_SAMPLE = 5
+_LARGEST_OF_FIVE = 1.163, 0.669  # its mean and standard deviation, for standard normal values
 
 
 @dataclass(frozen=True)
 class Tolerance:
-    """Ours may be from `low` to `high` times any number that rounds to the printed one."""
+    """Ours may be from `low` to `high` times any number that rounds to the printed one.
 
-    name: str
+    With an `interval`, ours and such a number must both lie in it instead.
+    """
+
+    grade: str
     cells: str
-    low: float
-    high: float
+    rule: str
     reason: str
+    low: float = 1
+    high: float = 1
+    interval: tuple[float, float] | None = None
 
     def admits(self, value: float, printed: str) -> bool:
-        published = Decimal(printed)
-        size, half_digit = abs(float(published)), 10.0 ** int(published.as_tuple().exponent) / 2
-        signed = -value if published < 0 else value
-        return self.low * (size - half_digit) <= signed <= self.high * (size + half_digit)
+        if self.interval is None:
+            return _is_between(value, printed, self.low, self.high)
+        (least, most), (first, last) = _rounding_to(printed), self.interval
+        return first <= value <= last and first <= most and least <= last
 
-    @property
-    def rule(self) -> str:
-        if self.low == 0:
-            return f"at most {self.high:g} times as large"
-        if abs(self.low + self.high - 2) < 1e-9:
-            return f"within {self.high - 1:.0%}"
-        return f"within a factor of {self.high:g}"
+    def grade_of(self, value: float, printed: str) -> str:
+        # Only a deterministic value earns its digits: a random one may hit them by luck.
+        return EQUAL if self is DETERMINISTIC and _is_between(value, printed, 1, 1) else self.grade
+
+    def for_mean_of_five(self, errors: Sequence[float]) -> "Tolerance":
+        """Where the mean of five more such errors may lie, given that ours is uncertain too."""
+        deviation = stdev(errors) * math.sqrt(1 / _PUBLISHED_SAMPLE + 1 / len(errors))
+        return self._around(fmean(errors), deviation)
+
+    def for_worst_of_five(self, errors: Sequence[float]) -> "Tolerance":
+        """Where the largest of five such errors may lie, if they are normally distributed."""
+        (shift, spread), scatter, n = _LARGEST_OF_FIVE, stdev(errors), len(errors)
+        # The last two terms are the uncertainty of the sample's own mean and scatter.
+        deviation = scatter * math.sqrt(spread**2 + 1 / n + shift**2 / (2 * n - 2))
+        return self._around(fmean(errors) + shift * scatter, deviation)
+
+    def _around(self, centre: float, deviation: float) -> "Tolerance":
+        reach = _DEVIATIONS * deviation
+        return replace(self, interval=(max(centre - reach, 0), centre + reach))
 
 
-def _within(name: str, cells: str, share: float, reason: str) -> Tolerance:
-    return Tolerance(name, cells, 1 - share, 1 + share, reason)
+def _rounding_to(printed: str) -> tuple[float, float]:
+    """The least and the greatest size of a number that is printed so."""
+    number = Decimal(printed)
+    size, half_digit = abs(float(number)), 10.0 ** int(number.as_tuple().exponent) / 2
+    return size - half_digit, size + half_digit
+
+
+def _is_between(value: float, printed: str, low: float, high: float) -> bool:
+    least, most = _rounding_to(printed)
+    return low * least <= (-value if float(printed) < 0 else value) <= high * most
+
+
+def _within(grade: str, cells: str, share: float, reason: str) -> Tolerance:
+    return Tolerance(grade, cells, f"within {share:.0%}", reason, 1 - share, 1 + share)
 
 
 DETERMINISTIC = _within(
-    "deterministic",
+    "within 2%",
     "all but those below",
     0.02,
     "Nothing is random, but the authors stopped their iterations early, and the paper leaves "
     "details such as borders open.",
 )
-RANDOM = _within(
-    "random images",
+RANDOM = Tolerance(
+    "random scatter",
     "Table 1, M_isom1, M_tight1",
-    0.45,
-    "The authors' five images are unknown. At N = 32 one image's error scatters by a third, so a "
-    "mean of five by 15%; this is three such deviations.",
-)
-SOLVER = Tolerance(
-    "stopped solver",
-    "M_isom3, M_tight2",
-    1 / 3,
-    3,
-    "The error that is left at a residual of 1e-6 varies fivefold between random images.",
-)
-ROUND_OFF = Tolerance(
-    "round-off",
-    "M_alg",
-    0,
-    10,
-    "The exact value is zero. What is left depends on the FFT and the processor.",
+    "in the cell's interval, with the published value",
+    f"The authors' five images are unknown. The run measures the scatter of {SAMPLE} images, and "
+    f"allows {_DEVIATIONS} standard deviations of a mean of five (Table 1) or a worst of five "
+    "(Table 5).",
 )
 OTHER_SCAN = _within(
-    "another Barbara",
+    "another picture",
     "Table 2, Choices 1 and 2",
     0.15,
-    "The authors took the palette indices of one GIF file. Any other copy has other pixels.",
+    "The authors took the palette indices of one GIF file, and any other copy has other pixels. "
+    "The figure is what was observed on sporco's copy, not a bound with a reason.",
 )
 OTHER_SCAN_CHOICE3 = _within(
-    "another Barbara", "Table 2, Choice 3", 0.35, "The error of Choice 3 depends more on the copy."
+    OTHER_SCAN.grade, "Table 2, Choice 3", 0.35, "This too is only what was observed on that copy."
+)
+SOLVER = Tolerance(
+    "round-off or solver",
+    "M_isom3, M_tight2",
+    RANDOM.rule,
+    "The error that is left at a residual of 1e-6 depends on the random image. The interval is "
+    "that of a worst of five, as above.",
+)
+ROUND_OFF = Tolerance(
+    SOLVER.grade,
+    "M_alg",
+    "at most 10 times as large",
+    "The exact value is zero. What is left depends on the FFT and the processor.",
+    low=0,
+    high=10,
 )
 
-TOLERANCES = (DETERMINISTIC, RANDOM, SOLVER, ROUND_OFF, OTHER_SCAN, OTHER_SCAN_CHOICE3)
+TOLERANCES = (DETERMINISTIC, RANDOM, OTHER_SCAN, OTHER_SCAN_CHOICE3, SOLVER, ROUND_OFF)
+GRADES = (EQUAL, *dict.fromkeys(each.grade for each in TOLERANCES))  # the strongest first
+
+
+class Gap(NamedTuple):
+    """A known difference from the paper. Ours is held to its own `recorded` value instead."""
+
+    note: str
+    recorded: str
+    tolerance: Tolerance = DETERMINISTIC

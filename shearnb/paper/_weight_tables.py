@@ -2,21 +2,21 @@
 
 import os
 from collections.abc import Iterator
+from statistics import fmean
 
 import numpy as np
 
 from .._runtime.types import Array
 from .._transform import ShearletTransform
-from ..measures._frame import condition_number
+from ..measures._frame import condition_number, gram_errors
 from ..measures._images import random_images
 from ..measures._protocol import relative_error
 from ._barbara import SIDE, Barbara, load_barbara
 from ._table import Table, judged
-from ._tolerances import DETERMINISTIC, OTHER_SCAN, OTHER_SCAN_CHOICE3, RANDOM
+from ._tolerances import DETERMINISTIC, OTHER_SCAN, OTHER_SCAN_CHOICE3, RANDOM, SAMPLE
 
 _SIZES = (32, 64, 128, 256, 512)
 _HEADINGS = ("weights", "N")
-_IMAGES = 20  # the authors drew 5; more estimate the same mean with less scatter
 
 
 def table1() -> Table:
@@ -24,13 +24,15 @@ def table1() -> Table:
     cells = []
     for row, n, transform in _transforms():
         uniform, normal = (
-            float(np.mean([_error(transform, x) for x in random_images((n, n), _IMAGES, 0, kind)]))
+            gram_errors(transform, random_images((n, n), SAMPLE, 0, kind))
             for kind in ("uniform", "normal")
         )
-        cells.append(judged(1, row, n, uniform, normal, tolerance=RANDOM))
+        tolerance = RANDOM.for_mean_of_five(uniform)
+        cells.append(judged(1, row, n, fmean(uniform), fmean(normal), tolerance=tolerance))
     protocol = (
-        f"R = 8; the mean over {_IMAGES} images, where the paper has 5. Ours: pixels uniform on "
-        "[0, 1), as the authors drew them. As defined: standard normal pixels."
+        f"R = 8; the mean over {SAMPLE} images, where the paper has 5. Ours: pixels uniform on "
+        "[0, 1), as the authors drew them. As defined: standard normal pixels. The interval is "
+        "where a mean of 5 may lie, by the scatter of our images."
     )
     return Table(1, "The error of P*wP on random images", protocol, tuple(cells), _HEADINGS)
 
@@ -61,7 +63,7 @@ def barbara_table(image: Barbara) -> Table:
         "R = 8; every (512/N)-th pixel. The authors took the palette indices of their barbara.gif. "
     ) + (
         f"This is another copy, so it need only be {OTHER_SCAN.rule} of their values "
-        f"({OTHER_SCAN_CHOICE3.rule} for Choice 3)."
+        f"({OTHER_SCAN_CHOICE3.rule} for Choice 3), which is what was observed on sporco's copy."
         if image.indices is None
         else "Ours: the same. As defined: the grey values."
     )

@@ -17,9 +17,10 @@ from shearnb.cli.reproduce import NAMES
 from shearnb.paper import _readme
 from shearnb.paper._published import PUBLISHED
 from shearnb.paper._table import judged
+from shearnb.paper._tolerances import ROUND_OFF
 
 ROOT = Path(__file__).parents[2]
-COLUMNS = ["row", "column", "published", "computed", "as_defined", "status", "note"]
+COLUMNS = ["row", "column", "published", "computed", "as_defined", "status", "note", "grade"]
 
 
 @pytest.fixture
@@ -39,7 +40,7 @@ def run_noisy(run, monkeypatch):
     def noisy(ratio, round_off=7e-16):
         timed = {"M_speed1": 1 + ratio / 1000, "M_speed2": ratio**-4.0, "M_speed3": ratio}
         cells = [judged(8, name, "value", value, tolerance=None) for name, value in timed.items()]
-        exactness = judged(5, "M_alg", "value", round_off, gap="known", digits=2)
+        exactness = judged(5, "M_alg", "value", round_off, tolerance=ROUND_OFF, floor=1e-14)
         monkeypatch.setattr(paper, "table8", lambda: paper.Table(8, "Speed", "", tuple(cells)))
         monkeypatch.setattr(paper, "table5", lambda: paper.Table(5, "Exact", "", (exactness,)))
         assert run("table5", "table8") == 0
@@ -78,18 +79,20 @@ def test_it_writes_what_was_asked_for(run, out, capsys):
         "4",
         "0.003",
         "3.09e-3",
-        "0.446",
+        "0.250",
         "reproduced",
         "",
+        "printed digits",
     ]
     assert (out / "figure_8.pdf").read_bytes().startswith(b"%PDF")
     with Image.open(out / "figure_8.png") as picture:
         assert picture.width > 1000
-    assert "| M_shear | 4 | 0.003 | 3.09e-3 | 0.446 | reproduced |" in readme(out)
+    assert "| M_shear | 4 | 0.003 | 3.09e-3 | 0.250 | reproduced | printed digits |" in readme(out)
     assert f"numpy {np.__version__}" in readme(out)
     assert "Not made yet: run `shearnb reproduce table1`" in readme(out)
     printed = capsys.readouterr()
-    assert "Table 7: 4 reproduced\n1 table(s) and 1 figure(s)" in printed.out
+    assert "4 reproduced\nBy grade: printed digits (4)\n1 table(s) and 1 figure(s)" in printed.out
+    assert "Cells by grade: printed digits (4)." in readme(out)
     assert "1/2" in printed.err  # the progress bar
 
 
@@ -137,20 +140,22 @@ def test_another_picture_does_not_pass_for_barbara(run, tmp_path, capsys):
 def test_jitter_rewrites_nothing_but_is_reported(run_noisy, out, capsys):
     run_noisy(50)
     before = stamps(out)
-    run_noisy(90, round_off=9e-16)
+    run_noisy(90, round_off=5e-15)
     assert stamps(out) == before
-    assert "M_speed3 = 90" in capsys.readouterr().out
+    printed = capsys.readouterr().out
+    assert "M_speed3 = 90" in printed
+    assert "M_alg = 5e-15" in printed
+    assert "| below 1e-14 |" in readme(out)
 
 
 def test_a_real_change_is_written(run_noisy, out):
     run_noisy(50)
-    run_noisy(10, round_off=5e-15)
+    run_noisy(10)
     assert [line["computed"] for line in read_csv(out / "table_8.csv")] == [
         "1.01",
         "1.00e-4",
         "10.0",
     ]
-    assert read_csv(out / "table_5.csv")[0]["computed"] == "5.0e-15"
     assert "10.0 (timed)" in readme(out)
 
 
@@ -235,6 +240,7 @@ def test_the_committed_folder_is_whole_and_small():
     assert len(linked) == 9 * 3 + 11 * 2
     assert sum((folder / name).stat().st_size for name in linked) < 15e6
     assert "FAILED" not in readme(folder)
+    assert "differs (3)" in readme(folder)
     for number, printed in PUBLISHED.items():
         lines = read_csv(folder / f"table_{number}.csv")
         assert {(x["row"], x["column"]): x["published"] or None for x in lines} == printed

@@ -11,6 +11,7 @@ import reference
 from shearnb import ShearletTransform, measures
 from shearnb.measures import Band, NotApplicable, _speed
 from shearnb.measures._localisation import decay_rate, holder_exponent
+from shearnb.measures._toolbox import Toolbox
 
 METHODS = ["text", "authors"]
 WITH_METHOD = [
@@ -55,48 +56,90 @@ def gram_matrix(T):
     return kernel[np.abs(down), np.where(down < 0, -along, along) + n - 1]
 
 
-def scaled_tiles(T, image, method):
+def window_block(n, key, phased):
+    window, (sector, rows, columns) = reference.window_block(n, 4, key, "quadratic")
+    if not phased:
+        return window, (sector, rows, columns)
+    turn = abs(rows - 2 * n) * (2 if key[1] == -1 else 1 / 2)
+    return (window * np.exp(1j * turn))[:, ::-1], (sector, rows, columns[:, ::-1])
+
+
+def scaled_tiles(T, image, method, phased=False):
     """Every tile, and the factor by which the authors' scaling differs from the unitary one."""
     grid = reference.ppft(image, 4) * (np.sqrt(T.weights) if method == "text" else 1)
-    tiles = {key: reference.tile(grid, key) for key in reference.keys(len(image), 4)}
-    gains = {
-        key: 1 if method == "text" else (grid.size * tile.size) ** -0.5
-        for key, tile in tiles.items()
-    }
-    return {key: tile * gains[key] for key, tile in tiles.items()}, gains
+    tiles, gains = {}, {}
+    for key in reference.keys(len(image), 4):
+        window, index = window_block(len(image), key, phased)
+        gains[key] = 1 if method == "text" else (grid.size * window.size) ** -0.5
+        tiles[key] = reference.inverse_dft(window * grid[index]) * gains[key]
+    return tiles, gains
 
 
-def twin_sums(T, image, method):
-    tiles, _ = scaled_tiles(T, image, method)
+def compared(T, image, method, phased=False):
+    """By sector, scale and shear: the text's single tiles, or the authors' twin sums."""
+    tiles, _ = scaled_tiles(T, image, method, phased)
     return {
-        (cone // 10, j, s): tile + tiles[cone + 1, j, s]
+        (cone // 10, j, s): tile if method == "text" else tile + tiles[cone + 1, j, s]
         for (cone, j, s), tile in tiles.items()
         if cone % 10 == 1
     }
 
 
-def line(n, shear):
+def line(n, shear, method="authors"):
     image = np.zeros((n, n))
     for r, c in np.ndindex(n, n):
         source = r - n // 2 + (c - n // 2) * shear
         rounded = int(math.copysign(math.floor(abs(source) + 0.5), source))
-        image[r, c] = (rounded + n // 2) % n == n // 2 - 1
+        image[(r + (method == "text")) % n, c] = (rounded + n // 2) % n == n // 2 - 1
     return image
 
 
 @pytest.mark.parametrize("shear", [0, 0.5, -0.5, 1, -1, 0.25])
 def test_the_line_is_sheared_pixel_by_pixel(shear):
     assert np.array_equal(measures.line_image(16, shear), line(16, shear))
+    assert np.array_equal(measures.line_image(16, shear, centred=True), line(16, shear, "text"))
 
 
-def test_the_edges_follow_their_equations():
+@pytest.mark.parametrize("centred", [False, True])
+def test_the_edges_follow_their_equations(centred):
     v, u = np.mgrid[-16:16, -16:16]
-    edges = measures.edge_images(32)
+    edges = measures.edge_images(32, centred=centred)
     assert len(edges) == 8
     for label, image in edges.items():
         left, right = label.replace("−", "-").split(" = ")
-        distance = np.abs(eval(f"{left} - ({right})", {"u": u, "v": v}))
-        assert np.median(distance[image == 1]) <= 1.5, label
+        distance = eval(f"{left} - ({right})", {"u": u, "v": v}) + (not centred)
+        assert image.sum() == 32
+        assert image[distance == 0].all(), label
+        assert np.all(np.abs(distance[image == 1]) % 32 <= 0.5), label
+
+
+@pytest.mark.parametrize("j", [-1, 0, 1, 2])
+def test_joined_seams_against_plain_sums(j):
+    image = np.random.default_rng(0).standard_normal((16, 16))
+    grid = reference.ppft(image, 4) / math.sqrt(2 * 65 * 17)
+
+    def block(cone, s):
+        window, index = window_block(16, (cone, j, s), phased=False)
+        return window * grid[index]
+
+    blocks = {0: block(21, 0)}
+    if j >= 0:
+        blocks[-(2**j)] = np.hstack([block(21, -(2**j))[:, ::-1], block(11, -(2**j))])
+        blocks[2**j] = np.hstack([block(21, 2**j), block(12, 2**j)[:, ::-1]])
+    toolbox = Toolbox(transform(16))
+    for s, joined in blocks.items():
+        expected = reference.inverse_dft(joined) / math.sqrt(joined.size)
+        found = toolbox.joined_tile(toolbox.grid(image), j, s)
+        np.testing.assert_allclose(found, expected, atol=1e-13)
+
+
+@pytest.mark.parametrize(
+    "options", [{}, {"tight": True}, {"dilation": 2}, {"n_scales": 2}, {"weights": "choice3"}]
+)
+def test_the_phased_toolbox_gives_an_undamaged_image_back(options):
+    toolbox = Toolbox(transform(16, **options), phased=True)
+    image = np.random.default_rng(0).standard_normal((16, 16))
+    np.testing.assert_allclose(toolbox.inverse(toolbox.forward(image)), image, atol=1e-10)
 
 
 def test_algebraic_exactness_sees_a_faulty_windowing(monkeypatch):
@@ -192,7 +235,7 @@ def test_localisation_measures_the_reference_atom_and_its_centred_spectrum(metho
 @pytest.mark.parametrize("method", METHODS)
 def test_shear_invariance_against_plain_sums(method):
     T = transform(32)
-    flat, sheared = (twin_sums(T, line(32, shear), method) for shear in (0, 0.5))
+    flat, sheared = (compared(T, line(32, shear, method), method) for shear in (0, 0.5))
     expected = {
         f"M_shear,{j}": max(
             np.linalg.norm(sheared[1, j, s - 2**j // 2] - flat[1, j, s]) / math.sqrt(32)
@@ -209,13 +252,15 @@ def test_geometric_exactness_against_plain_sums(method):
     T, maxima = transform(32), np.zeros((2, 2))
     lines = [*((1, t) for t in (-1, -0.5, 0, 0.5)), *((2, t) for t in (1, 0.5, 0, -0.5))]
     for sector, slope in lines:
-        image = line(32, -slope) if sector == 1 else line(32, -slope).T
-        peaks = {key: np.abs(tile).max() for key, tile in twin_sums(T, image, method).items()}
+        image = line(32, -slope, method) if sector == 1 else line(32, -slope, method).T
+        tiles = compared(T, image, method, phased=method == "authors")
+        peaks = {key: np.abs(tile).max() for key, tile in tiles.items()}
         for j in (1, 2):
             # A diagonal line lies on a seam, whose tile has a half in each sector.
             own = {(i, j, slope * 2**j) for i in ((1, 2) if abs(slope) == 1 else (sector,))}
             others = [peak for key, peak in peaks.items() if key[1] == j and key not in own]
-            maxima[:, j - 1] += max(peaks[key] for key in own), max(others)
+            counted = own if method == "text" else [(sector, j, slope * 2**j)]
+            maxima[:, j - 1] += max(peaks[key] for key in counted), max(others)
     slopes = np.log2(maxima[:, 1] / maxima[:, 0])
     assert list(measures.geometric_exactness(T, method=method).values()) == pytest.approx(slopes)
 
@@ -225,7 +270,7 @@ def test_robustness_against_a_dense_solve(method):
     T = transform(16)
     u = np.arange(-8, 8) + (method == "authors")
     image = np.exp(-np.add.outer(u**2, u**2) / 512)
-    tiles, gains = scaled_tiles(T, image, method)
+    tiles, gains = scaled_tiles(T, image, method, phased=method == "authors")
     ranked = np.sort(np.abs(np.concatenate([tile.ravel() for tile in tiles.values()])))[::-1]
     gram, m = gram_matrix(T), ranked[0]
     weights = np.sqrt(T.weights) if method == "text" else T.weights
@@ -233,8 +278,9 @@ def test_robustness_against_a_dense_solve(method):
     def error(damage):
         change = np.zeros(T.grid_shape, complex)
         for key, tile in tiles.items():
-            window, index = reference.window_block(16, 4, key, "quadratic")
-            change[index] += window * np.fft.fft2(damage(tile) - tile, norm="ortho") / gains[key]
+            window, index = window_block(16, key, phased=method == "authors")
+            block = np.fft.fft2(damage(tile) - tile, norm="ortho") / gains[key]
+            change[index] += window.conj() * block
         wrong = np.linalg.solve(gram, reference.ppft_adjoint(weights * change).ravel())
         return np.linalg.norm(wrong) / np.linalg.norm(image)
 
@@ -246,7 +292,9 @@ def test_robustness_against_a_dense_solve(method):
     }
     scores = measures.robustness(T, method=method)
     assert len(scores) == 15
-    assert {name: scores[name] for name in expected} == pytest.approx(expected)
+    # The text's solver may leave its residual times the condition number.
+    slack = 1e-6 * np.linalg.cond(gram) if method == "text" else 1e-11
+    assert {name: scores[name] for name in expected} == pytest.approx(expected, abs=slack)
 
 
 def test_speed_recovers_a_known_law_from_the_best_times(monkeypatch):
@@ -307,6 +355,7 @@ def test_bad_counts_and_seeds_are_refused(measure, options):
         (lambda: measures.reference_atom(Doubled()), "must be a ShearletTransform"),
         (lambda: measures.line_image(15), "n must be even"),
         (lambda: measures.line_image(16, math.nan), "shear must be finite"),
+        (lambda: measures.line_image(16, centred="yes"), "centred must be"),
         (lambda: measures.speed(transform(16)), "build must make a transform"),
         (lambda: measures.speed(sizes=(32, 32)), "two different sides"),
         (lambda: measures.speed(repeats=0), "repeats must be at least 1"),

@@ -5,7 +5,9 @@ import io
 import numpy as np
 import pytest
 
-from shearnb.paper._figures import CAPTIONS, FIGURES
+from shearnb import ShearletTransform
+from shearnb.measures import reference_atom
+from shearnb.paper._figures import CAPTIONS, FIGURES, _ingredients, _lines
 
 pytestmark = pytest.mark.slow
 
@@ -34,6 +36,44 @@ def test_figure_is_labelled_and_fits_its_page(number):
     coloured = [image for ax in figure.axes for image in ax.images if image.cmap.name != "gray_r"]
     scales = {(image.norm.vmin, image.norm.vmax) for image in coloured if image.colorbar}
     assert {(image.norm.vmin, image.norm.vmax) for image in coloured} == scales
+
+
+@pytest.mark.parametrize(
+    ("number", "module", "source"),
+    [
+        (4, _ingredients, "grid_weights"),
+        (6, _lines, "ppft"),
+        (9, _ingredients, "reference_atom"),
+        (10, _lines, "ppft"),
+        (11, _lines, "ppft"),
+    ],
+)
+def test_other_round_off_gives_the_same_drawing(number, module, source, monkeypatch):
+    def drawn():
+        axes = FIGURES[number]().axes
+        images = [image.get_array().tobytes() for ax in axes for image in ax.images]
+        return images, [np.asarray(line.get_ydata()).tobytes() for ax in axes for line in ax.lines]
+
+    before, exact, generator = drawn(), getattr(module, source), np.random.default_rng(0)
+
+    def noisy(*arguments, **options):
+        values = exact(*arguments, **options)
+        return values * (1 + 1e-14 * generator.standard_normal(values.shape))
+
+    monkeypatch.setattr(module, source, noisy)
+    assert drawn() == before
+
+
+def test_figure_9_shows_the_shearlet_above_the_squared_window():
+    transform = ShearletTransform((512, 512))
+    for ax, as_published in zip(FIGURES[9]().axes[::2], (False, True), strict=True):
+        atom = reference_atom(transform, as_published)
+        np.testing.assert_allclose(ax.images[0].get_array(), atom / atom.max(), atol=1e-6)
+        assert ("shearlet" in ax.get_title()) != as_published
+
+
+def test_the_lines_of_figure_11_pass_through_the_origin():
+    assert [ax.images[0].get_array()[128, 128] for ax in FIGURES[11]().axes[:8]] == [1] * 8
 
 
 def test_drawing_twice_gives_the_same_file():

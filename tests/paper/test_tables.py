@@ -3,12 +3,14 @@
 The model shares no code with the package. Its values stand here alone, with the digits it gave.
 """
 
+import csv
 import functools
 import math
 import os
 import pickle
 import re
 from decimal import Decimal
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -18,7 +20,7 @@ import shearnb
 from shearnb import measures, paper
 from shearnb.paper._formats import as_csv, as_latex
 from shearnb.paper._table import judged, sheet_of
-from shearnb.paper._tolerances import DETERMINISTIC, ROUND_OFF, SOLVER
+from shearnb.paper._tolerances import DETERMINISTIC, OTHER_SCAN, RANDOM, ROUND_OFF, Gap
 
 # The authors' barbara.gif is not distributed with this package.
 BARBARA_GIF = os.environ.get("SHEARNB_BARBARA_GIF")
@@ -35,31 +37,25 @@ MODEL = {
     (3, "Choice 2", "computed"): "1.381 1.503 1.621 1.731 1.834",
     (3, "Choice 3", "computed"): "1.760 1.887 2.001 2.104",
     (4, "c0_max", "computed"): ".160 .0975 .0681 .0378 .0182 .0126 .00265",
-    (4, "c1_max", "computed"): ".149 .0345 .00737 .0019 4.8e-4 2.3e-4 2.5e-5",
+    (4, "c1_max", "computed"): ".1494 .04799 .007344 .001892 4.796e-4 2.339e-4 2.436e-5",
+    (4, "c0_max", "as_defined"): ".2499 .4884 .8972 1.348 1.892 2.824 .3410",
     (5, "M_isom2", "computed"): "1.834",
-    (6, None, "computed"): "-1.919 2.4e-5 -3.257 1.338 0.27",
+    (6, None, "computed"): "-1.919 2.4e-5 -3.257 1.338",
     (6, None, "as_defined"): "-1.665 3.7e-5 -3.512 1.318 0.256",
     (7, "M_shear", "computed"): "1.588e-5 1.835e-4 1.539e-3 3.089e-3",
-    (7, "M_shear", "as_defined"): "3.7e-4 1.2e-2 0.28 0.45",
-    (8, None, "computed"): "- - - -1.3213 -2.0329",
-    (8, None, "as_defined"): "- - - 0.05 -0.50",
-    (9, "M_thres1", "computed"): "- 7.2e-8 2.5e-5 9.9e-4 6.8e-3",
-    (9, "M_thres2", "computed"): ".0052 .040 .083 .12 .16",
-    (9, "M_quant", "computed"): ".033 .042 .060 .079 .10",
+    (7, "M_shear", "as_defined"): "2.350e-3 .01960 .1557 .2501",
+    (8, None, "computed"): "- - - -1.352757 -2.032056",
+    (8, None, "as_defined"): "- - - 0.528 -0.352",
+    (9, "M_thres1", "computed"): "- 7.12e-8 2.509e-5 1.002e-3 6.792e-3",
+    (9, "M_thres2", "computed"): ".0049798 .039337 .07792 .11277 .15371",
+    (9, "M_quant", "computed"): ".033792 .046523 .057399 .071099 .10917",
     (9, "M_thres1", "as_defined"): "- 1.7e-7 2.0e-5 5.7e-4 6.5e-3",
     (9, "M_thres2", "as_defined"): "5.3e-4 .0082 .018 .028 .038",
     (9, "M_quant", "as_defined"): ".0071 .0095 .012 .015 .021",
 }
 
 # Where the model misses the paper too.
-GAPS = {
-    4: {("c1_max", "0"), ("c1_max", "5")},
-    6: {("M_supp", "value"), ("M_smooth2", "value")},
-    8: {("M_geo1", "value")},
-    9: {("M_thres1", "2")}
-    | {("M_thres2", p) for p in ("0.021", "0.031", "0.041")}
-    | {("M_quant", q) for q in ("7.5", "7", "6.5", "6")},
-}
+GAPS = {6: {("M_supp", "value"), ("M_smooth2", "value")}, 9: {("M_thres1", "2")}}
 
 
 @functools.cache
@@ -102,6 +98,19 @@ def test_every_cell_has_the_status_it_should(number, count):
             assert (cell.status, cell.published) == ("new", None)
         else:
             assert cell.status == ("machine-dependent" if "speed" in cell.row else "reproduced")
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("number", [1, 2, 3, 4, 5, 6, 7, 9])  # Table 8 has timings
+def test_the_committed_table_is_todays(number):
+    committed = Path(__file__).parents[2] / "paper_figures" / f"table_{number}.csv"
+    assert as_csv(sheet_of(table(number))) == committed.read_text(encoding="utf-8")
+
+
+@pytest.mark.slow
+def test_the_smoothness_of_the_spectrum_agrees_with_the_model_up_to_round_off():
+    # Noise of 1e-16 in the atom moves this value by 0.003, and the model gave two digits.
+    assert table(6)["M_smooth2"].computed == pytest.approx(0.27, abs=0.005 + 0.003)
 
 
 @pytest.mark.slow
@@ -173,21 +182,21 @@ def test_table_5_agrees_with_the_model_on_a_typical_image():
 
 
 @pytest.mark.slow
-def test_the_first_cell_of_table_9_is_below_the_models_solver_error():
+def test_the_first_cell_of_table_9_is_the_error_of_the_solver():
     cell = table(9)["M_thres1", 2]
-    assert cell.computed < 2e-11
-    # The model's 1.2e-10 holds the error of its solver too: a residual of 1e-10 gives it back.
+    assert cell.computed < 1e-11
+    # The model stopped at a residual of 1e-10, and the text asks for 1e-6.
     transform = shearnb.ShearletTransform((256, 256))
     u = np.arange(-128, 128)
     image = np.exp(-np.add.outer(u**2, u**2) / 512)
     c = transform.forward(image)
     kept = shearnb.keep_largest(c, sum(tile.size for tile in c.values()) // 4)
-    loose, converged = (
+    models, texts = (
         np.linalg.norm(transform.inverse(kept, rtol=rtol) - image) / np.linalg.norm(image)
-        for rtol in (1e-10, 1e-12)
+        for rtol in (1e-10, 1e-6)
     )
-    assert_agrees([loose], "1.2e-10")
-    assert cell.as_defined == pytest.approx(converged, rel=0.01, abs=0)
+    assert_agrees([models], "1.2e-10")
+    assert cell.as_defined == pytest.approx(texts, rel=0.01, abs=0)
 
 
 @pytest.mark.parametrize(
@@ -197,7 +206,6 @@ def test_the_first_cell_of_table_9_is_below_the_models_solver_error():
         (DETERMINISTIC, "-2.032", [-2.0, -2.07], [-1.98, -2.08, 2.032]),
         (DETERMINISTIC, "0.002", [0.0015, 0.0025], [0.0014, 0.0026]),
         (DETERMINISTIC, "2.4e-5", [2.31e-5, 2.49e-5], [2.3e-5, 2.5e-5]),
-        (SOLVER, "3.3e-7", [1.1e-7, 1e-6], [1e-7, 1.1e-6]),
         (ROUND_OFF, "6.6e-16", [0, 6e-15], [7e-15]),
     ],
 )
@@ -206,17 +214,67 @@ def test_tolerances_allow_for_the_printed_digits(tolerance, printed, inside, out
     assert not any(tolerance.admits(value, printed) for value in outside)
 
 
-def test_a_miss_fails_unless_its_cause_is_known():
+@pytest.mark.parametrize(
+    ("interval_for", "statistic"),
+    [(RANDOM.for_mean_of_five, np.mean), (RANDOM.for_worst_of_five, np.max)],
+)
+def test_an_interval_is_three_deviations_of_five_new_images(interval_for, statistic):
+    errors = np.random.default_rng(0).normal(10, 1, (4000, 25))
+    low, high = np.transpose([interval_for(row[:20].tolist()).interval for row in errors])
+    misses = statistic(errors[:, 20:], axis=1) - (low + high) / 2
+    assert abs(misses.mean()) < 0.05  # the deviation is under 1, and known to 1/√4000 of itself
+    assert np.mean(high - low) / 2 == pytest.approx(3 * misses.std(), rel=0.05)
+
+
+def test_ours_and_the_published_value_must_both_lie_in_the_interval():
+    tolerance = RANDOM.for_mean_of_five([0.9e-3, 1.1e-3] * 10)  # from 0.846e-3 to 1.154e-3
+    assert tolerance.admits(1e-3, "8.5e-4")
+    assert tolerance.admits(1e-3, "1.2e-3")  # which may have been 1.15e-3
+    assert not tolerance.admits(1e-3, "8.4e-4")
+    assert not tolerance.admits(1e-3, "1.3e-3")
+    assert not tolerance.admits(1.2e-3, "1.0e-3")
+    shown = paper.Table(1, "", "", (judged(1, "Choice 1", 512, 1e-3, tolerance=tolerance),))
+    assert "8.5e-4 to 1.2e-3" in repr(shown)
+    assert "8.5e-4 to 1.2e-3" in as_csv(sheet_of(shown))
+
+
+def test_a_miss_fails_and_so_does_a_known_difference_that_moves():
     def verdict(value, **options):
         cell = judged(7, "M_shear", 4, value, **options)
         return cell.status, cell.ok
 
-    assert verdict(0.003) == verdict(0.003, gap="known") == ("reproduced", True)
+    gap = Gap("known", "4.00e-3")
+    assert verdict(0.003) == ("reproduced", True)
     assert verdict(0.004) == ("differs", False)
-    assert verdict(0.004, gap="known") == ("differs", True)
-    assert verdict(math.nan, gap="known") == ("differs", False)
+    assert verdict(0.004, gap=gap) == ("differs", True)
+    for moved in (0.003, 0.0042, math.nan):
+        assert verdict(moved, gap=gap) == ("differs", False)
     assert verdict(0.003, as_defined=math.inf) == ("differs", False)
     assert verdict(1e9, tolerance=None) == ("machine-dependent", True)
+
+
+@pytest.mark.parametrize(
+    ("value", "tolerance", "grade"),
+    [
+        (1.8344, DETERMINISTIC, "printed digits"),
+        (1.8346, DETERMINISTIC, "within 2%"),
+        (1.9, DETERMINISTIC, "differs"),
+        (1.834, RANDOM.for_mean_of_five([1.7, 1.9]), "random scatter"),
+        (1.834, OTHER_SCAN, "another picture"),
+        (1.834, ROUND_OFF, "round-off or solver"),
+        (1.834, None, "machine-dependent"),
+    ],
+)
+def test_only_a_deterministic_value_is_graded_by_its_digits(value, tolerance, grade):
+    cell = judged(5, "M_isom2", "value", value, tolerance=tolerance)
+    assert cell.grade == grade
+    heading, line = csv.reader(as_csv(sheet_of(paper.Table(5, "", "", (cell,)))).splitlines())
+    assert (heading[-1], line[-1]) == ("grade", grade)
+
+
+def test_a_cell_made_without_a_grade_still_prints():
+    cell = paper.Cell("a", "value", 1.0, 1.01, None, "reproduced", "", True, "1.0", 3)
+    assert "a        1.0        1.01  reproduced" in repr(paper.Table(1, "", "", (cell,)))
 
 
 def speed_table(seconds, note=""):

@@ -86,6 +86,35 @@ def test_section_4_1_bounds_on_the_transform_of_a_sloped_line(eighth, oversampli
         assert np.all((moduli[sector] * 2 * frequency)[unaliased] <= 1 / q + 1e-12)
 
 
+@given(st.sampled_from([32, 64, 128]), st.sampled_from([2, 4, 8]), ramps)
+def test_section_4_1_upper_bounds_on_the_coefficients_of_a_horizontal_line(n, oversampling, nu):
+    T = ShearletTransform((n, n), oversampling=oversampling, weights=None, nu=nu)
+    c, common = T.forward(line(n, Fraction(0))), (oversampling * n + 1) * n * np.log(2)
+    off_the_seams = [(cone, j, s) for cone, j, s in c if j >= 0 and abs(s) < 2**j]
+    assert len(off_the_seams) > 100
+    for cone, j, s in off_the_seams:
+        bound = common / 2**j if cone > 20 else common * np.log(n / 2)
+        if cone < 20 and s == 0:
+            bound += (4 ** (j + 1) * oversampling / 2 + 1) * n
+        tile = c[cone, j, s]
+        assert np.abs(tile).max() <= bound / np.sqrt(tile.size)
+
+
+def test_section_4_1_has_the_aligned_coefficients_grow_but_only_the_weights_make_them():
+    """The slopes are those of a separate NumPy model, to the digits that it gave."""
+    image, scales = line(512, Fraction(0)), [1, 2, 3, 4]
+
+    def slope(c, cone, shears):
+        peaks = [max(np.abs(c[cone, j, s]).max() for s in shears(2**j)) for j in scales]
+        return pytest.approx(np.polyfit(scales, np.log2(peaks), 1)[0], abs=0.005)
+
+    plain = ShearletTransform(image.shape, weights=None).forward(image)
+    assert slope(plain, 11, lambda top: [0]) == -0.40  # the paper claims at least +0.5
+    assert slope(plain, 11, lambda top: range(1, top + 1)) == -1.08
+    assert slope(plain, 21, lambda top: range(-top, top + 1)) == -1.37
+    assert slope(ShearletTransform(image.shape).forward(image), 11, lambda top: [0]) == 0.55
+
+
 @given(transforms(weights=designs), generators)
 def test_a_real_images_opposite_cones_are_conjugate_twins(T, rng):
     image = noise(rng, T.shape)

@@ -11,7 +11,7 @@ from ..._transform import ShearletTransform, settings_of
 from ..._weights import grid_weights
 from ...measures import reference_atom
 from ...plot._shared import BLUE, ORANGE, add_colorbar, show_magnitudes, show_signed
-from ._layout import centred, new_figure, point_up
+from ._layout import centred, new_figure, point_up, steady
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -20,7 +20,10 @@ if TYPE_CHECKING:
 def figure4() -> Figure:
     """The three choices of weights for N = 128 and R = 8."""
     n, k_max, unit = 128, 512, 1e-6
-    weights = [grid_weights(n, design=f"choice{choice}") / unit for choice in (1, 2, 3)]
+    radius = np.maximum(np.abs(np.arange(-k_max, k_max + 1)), 1)[:, None]
+    # w / |k| takes few distinct values, so it is safer to round than w.
+    fitted = (grid_weights(n, design=f"choice{choice}") / unit for choice in (1, 2, 3))
+    weights = [steady(w / radius) * radius for w in fitted]
     k, ell = np.arange(1, k_max + 1), np.arange(1 - n // 2, n // 2)
     figure = new_figure(9.5, 6)
     rows = figure.add_gridspec(2, 1, height_ratios=[1.1, 1])
@@ -72,22 +75,22 @@ def _fraction(value: float) -> str:
 
 
 def figure9() -> Figure:
-    """The reference shearlet of [D4], in space and in frequency."""
+    """The reference shearlet of [D4], and the image that the authors measured in its place."""
     n = 512
     transform = ShearletTransform((n, n))
-    atom = reference_atom(transform)
-    spectrum = np.abs(np.fft.fftshift(np.fft.fft2(atom)))
-    figure = new_figure(10, 4)
-    space, frequency = figure.subplots(1, 2)
-
-    image = show_signed(space, atom / atom.max(), **centred(atom))
-    space.set(xlim=(-128, 128), ylim=(-128, 128), xlabel="$u$", ylabel="$v$")
-    space.set_title("In space")
-    add_colorbar(space, image, "$I$ / its peak")
-
     step = float(settings_of(transform).grid.default_m0) / n  # of ω, between the DFT's frequencies
-    image = show_magnitudes(frequency, spectrum / spectrum.max(), 4, **centred(atom, step))
-    frequency.set(xlabel=r"$\omega_x$", ylabel=r"$\omega_y$", title="In frequency")
-    frequency.set(xlim=(-300, 300), ylim=(-300, 300))
-    add_colorbar(frequency, image, r"$|\hat I|$ / its peak", extend="min")
+    figure = new_figure(10, 7.8)
+    images = {"The reference shearlet": False, "The squared-window image": True}
+    for (space, frequency), name in zip(figure.subplots(2, 2), images, strict=True):
+        atom = reference_atom(transform, as_published=images[name])
+        image = show_signed(space, steady(atom / atom.max()), **centred(atom))
+        space.set(xlim=(-128, 128), ylim=(-128, 128), xlabel="$u$", ylabel="$v$", title=name)
+        add_colorbar(space, image, "$I$ / its peak")
+
+        spectrum = np.abs(np.fft.fftshift(np.fft.fft2(atom)))
+        spectrum = steady(spectrum / spectrum.max())
+        image = show_magnitudes(frequency, spectrum, 4, **centred(atom, step))
+        frequency.set(xlabel=r"$\omega_x$", ylabel=r"$\omega_y$", title="Its spectrum")
+        frequency.set(xlim=(-300, 300), ylim=(-300, 300))
+        add_colorbar(frequency, image, r"$|\hat I|$ / its peak", extend="min")
     return figure

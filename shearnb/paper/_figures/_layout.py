@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
 from ..._runtime.types import Array
 from ...plot._shared import matplotlib
 
@@ -14,6 +16,15 @@ if TYPE_CHECKING:
 
 def new_figure(width: float, height: float) -> Figure:
     return matplotlib("figure").Figure(figsize=(width, height), layout="constrained")
+
+
+def steady(values: Array) -> Array:
+    """Rounded to about a millionth of the peak, so that no file holds round-off.
+
+    A value on the border of two colours, such as zero, would otherwise fall on either side.
+    """
+    power = round(float(np.log10(np.abs(values).max())))
+    return np.round(values, 6 - power) + 0.0  # the sum turns −0.0 into 0.0
 
 
 def point_up(ax: Axes) -> None:

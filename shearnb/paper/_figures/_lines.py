@@ -11,7 +11,7 @@ from ..._fourier import ppft
 from ..._runtime.types import Array
 from ...measures import edge_images, line_image
 from ...plot._shared import add_colorbar, show_magnitudes
-from ._layout import centred, new_figure, point_up
+from ._layout import centred, new_figure, point_up, steady
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -24,7 +24,8 @@ _DECADES = 2
 def figure6() -> Figure:
     """A horizontal and a sloping line, and their transforms."""
     figure = new_figure(8, 6.8)
-    lines = {"A horizontal line": line_image(128), "A line of slope 1/4": line_image(128, -1 / 4)}
+    shears = {"A horizontal line": 0, "A line of slope 1/4": -1 / 4}
+    lines = {title: line_image(128, shear, centred=True) for title, shear in shears.items()}
     for (space, frequency), (title, line) in zip(figure.subplots(2, 2), lines.items(), strict=True):
         _draw_line(space, line, title)
         image = _draw_spectrum(frequency, line, "Its pseudo-polar transform")
@@ -35,12 +36,13 @@ def figure6() -> Figure:
 def figure10() -> Figure:
     """The line of [D5] and its shear, and their transforms on Ω¹."""
     figure, n = new_figure(8.4, 6.8), 256
-    lines = {"$I$": line_image(n), "$I_s$ for $s = 1/2$": line_image(n, 1 / 2)}
+    shears = {"$I$": 0, "$I_s$ for $s = 1/2$": 1 / 2}
+    lines = {title: line_image(n, shear, centred=True) for title, shear in shears.items()}
     spectra = [r"$\hat I$ on $\Omega_R^1$", r"$\hat I_s$ on $\Omega_R^1$"]
     rows = zip(figure.subplots(2, 2), lines.items(), spectra, strict=True)
     for (space, frequency), (title, line), name in rows:
         _draw_line(space, line, title)
-        modulus = np.abs(ppft(line)[0])
+        modulus = steady(np.abs(ppft(line)[0]))
         k, slope = np.divide(modulus.shape, 2)
         image = show_magnitudes(
             frequency, modulus, _DECADES, extent=(-slope, slope, -k, k), origin="lower"
@@ -53,7 +55,7 @@ def figure10() -> Figure:
 
 def figure11() -> Figure:
     """The eight lines of [D7], and their transforms."""
-    figure, lines = new_figure(9.8, 9.2), edge_images(256)
+    figure, lines = new_figure(9.8, 9.2), edge_images(256, centred=True)
     panels = figure.subplots(4, 4)
     pairs = zip(panels[:2].flat, panels[2:].flat, lines.items(), strict=True)
     for space, frequency, (equation, line) in pairs:
@@ -80,7 +82,7 @@ def _draw_line(ax: Axes, line: Array, title: str) -> None:
 
 def _draw_spectrum(ax: Axes, line: Array, title: str) -> AxesImage:
     n = len(line)
-    image = plot.grid(ppft(line), log=True, colorbar=False, ax=ax)
+    image = plot.grid(steady(np.abs(ppft(line))), log=True, colorbar=False, ax=ax)
     image.set_clim(n / 10**_DECADES, n)  # a line has N pixels, so its transform peaks at N
     ax.set(title=title, xticks=_ticks(n), yticks=_ticks(n))
     point_up(ax)
