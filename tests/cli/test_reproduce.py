@@ -4,6 +4,7 @@ import csv
 import re
 import subprocess
 import sys
+from collections import Counter
 from pathlib import Path
 
 import matplotlib
@@ -244,6 +245,14 @@ def test_the_committed_folder_is_whole_and_small():
     for number, printed in PUBLISHED.items():
         lines = read_csv(folder / f"table_{number}.csv")
         assert {(x["row"], x["column"]): x["published"] or None for x in lines} == printed
+
+
+def test_the_manual_counts_the_grades_as_the_committed_tables_do():
+    lines = [line for path in ROOT.glob("paper_figures/*.csv") for line in read_csv(path)]
+    found = Counter(x["grade"] for x in lines if x["status"] in ("reproduced", "differs"))
+    manual = (ROOT / "docs" / "reproducing.md").read_text(encoding="utf-8")
+    stated = re.findall(r"^\| `(.+?)` \| (\d+) \|", manual, re.MULTILINE)
+    assert {grade: int(count) for grade, count in stated} == found
 
 
 def test_the_manual_states_the_tolerances_in_force():
