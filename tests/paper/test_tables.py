@@ -314,7 +314,7 @@ def test_a_file_name_stays_text_in_every_format():
     markdown = r"'\*a\*\_&#60;b&#62;[c\](d) 5%, &#36;e&#36; \\f#.gif'"
     assert markdown in named._repr_markdown_()
     assert r"\_$<$b$>$[c](d) 5\%, \$e\$ \textbackslash{}f\#.gif" in as_latex(sheet_of(named))
-    assert as_csv(sheet_of(named)).endswith(f',"{named.cells[1].note}"\n')
+    assert as_csv(sheet_of(named)).endswith(f',"{named.cells[1].note}",within 2%\n')
 
 
 @pytest.mark.slow
