@@ -5,6 +5,7 @@ import scipy.sparse.csgraph
 
 from .._runtime.types import Array
 from .noise_level import noise_level
+from .patches import slopes_of
 
 _RELATED = 0.4  # the correlation below which mixing two channels would only double their edges
 
@@ -15,11 +16,7 @@ def rotation_of(patches: Array) -> Array:
     They are the principal components of the patches' slopes, in which edges outweigh the noise.
     For a photograph those are near brightness and two colour differences.
     """
-    channels, shape = len(patches), patches.shape[1:-1]
-    ramps = [ramp - ramp.mean() for ramp in np.indices(shape).reshape(len(shape), -1)]
-    slopes = (np.array(ramps) @ patches.reshape(channels, -1, patches.shape[-1])).reshape(
-        channels, -1
-    )
+    slopes = slopes_of(patches).reshape(len(patches), -1)
     sizes = np.abs(slopes).max(axis=0)
     cap = np.quantile(sizes, 0.98)  # so that a few wild pixels do not decide
     slopes *= np.divide(cap, sizes, out=np.ones_like(sizes), where=sizes > cap)

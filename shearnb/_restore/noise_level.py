@@ -7,9 +7,9 @@ import numpy as np
 import scipy.special
 
 from .._runtime.types import SINGLE, Array
-from .patches import PATCHES_PER_PIXEL
 
 _REFINEMENTS = 3
+_FEWEST_PER_PIXEL = 10  # patches that a refinement must be left with
 _FALSE_ALARMS = 1e-4  # the share of pure noise that is taken for texture
 _MOST_CLIPPED = 0.65  # the share of a patch up to which its noise is still told
 _LEAST_SHARE = 0.02  # of the patches, for them to count as a noisy part
@@ -30,8 +30,9 @@ class _Sample(NamedTuple):
         return self if chosen.all() else _Sample(*(each.compress(chosen, -1) for each in self))
 
     def is_grainy(self, floor: Floor) -> bool:
-        """Whether it holds noise or fine texture, and not only a drawing's corners and letters."""
-        return floor.sigma > 0 and (floor.explained > 0.1 or bool(np.median(self.evenness) > 0.76))
+        """Whether it holds noise or fine texture, and not only corners, letters or hot pixels."""
+        least = 0.7 if floor.explained > 0.1 else 0.76
+        return floor.sigma > 0 and bool(np.median(self.evenness) > least)
 
 
 def noise_level(patches: Array, *, are_counts: bool = False) -> float:
@@ -63,7 +64,7 @@ def noise_level(patches: Array, *, are_counts: bool = False) -> float:
     noisy = _Sample(values, roughness, details.mean(axis=0) / roughness).part(is_noisy)
     if clipped.any():
         noisy = noisy._replace(values=noisy.values / np.sqrt(_variance_left(clipped[is_noisy])))
-    floor = _floor_above_any_gap(noisy, shape, step)
+    floor = _floor_above_any_gap(noisy, shape)
     if is_noisy.mean() > 0.5:
         return unit * floor.sigma
     # Most patches look drawn. Sparse noise does too, but it is everywhere and it is white.
@@ -83,8 +84,9 @@ def _share_clipped(values: Array, extremes: Array, bound: float) -> Array:
     share, touching = np.zeros(len(extremes)), values.compress(extremes == bound, axis=1)
     at_bound = touching == bound
     distances = np.abs(touching[~at_bound] - bound)
-    next_to_it = np.count_nonzero(distances == distances.min()) if distances.size else 0
-    if at_bound.sum() > 1.5 * next_to_it:
+    steps = distances / distances.min() if distances.size else np.ones(1)
+    are_few_counts = 1 < steps.mean() < 2  # their zeros are true values
+    if at_bound.sum() > 1.5 * np.count_nonzero(steps == 1) and not are_few_counts:
         share[extremes == bound] = at_bound.mean(axis=0)
     return share
 
@@ -111,7 +113,7 @@ def _details(patches: Array) -> Array:
     return np.abs(details, out=details).reshape(-1, patches.shape[-1])
 
 
-def _floor_above_any_gap(sample: _Sample, shape: tuple[int, ...], step: float) -> Floor:
+def _floor_above_any_gap(sample: _Sample, shape: tuple[int, ...]) -> Floor:
     """A smooth part without noise, such as a legend, lies far below all others in roughness."""
     half_octaves = np.floor(2 * np.log2(sample.roughness)).astype(int)
     half_octaves -= half_octaves.min(initial=0)
@@ -119,10 +121,13 @@ def _floor_above_any_gap(sample: _Sample, shape: tuple[int, ...], step: float) -
     for edge in range(len(counts) - 1, 2, -1):
         above, gap = counts[edge : edge + 3].sum(), counts[edge - 2 : edge].sum()
         if above > max(_LEAST_SHARE * len(half_octaves), 5 * gap) and counts[: edge - 2].any():
-            rough, smooth = sample.part(half_octaves >= edge - 1), half_octaves < edge - 2
-            floor, below = _floor(rough.values, shape), _floor(sample.values[:, smooth], shape)
-            # Rounding alone leaves 0.29 steps.
-            if rough.is_grainy(floor) and below.sigma < max(floor.sigma / 10, 0.4 * step):
+            rough = sample.part(half_octaves >= edge - 1)
+            smooth = sample.part(half_octaves < edge - 2).values
+            floor = _floor(rough.values, shape)
+            # Rounding alone leaves 0.29 steps. More than that is a quieter noise, and it counts.
+            step = np.median(np.abs(smooth).min(axis=0, where=smooth != 0, initial=np.inf))
+            below = _floor(smooth, shape).sigma
+            if rough.is_grainy(floor) and below < max(floor.sigma / 100, 0.4 * step):
                 return floor
     return _floor(sample.values, shape)
 
@@ -139,7 +144,7 @@ def _floor(values: Array, shape: tuple[int, ...]) -> Floor:
     plain = energies <= 1e4 * np.median(energies)  # hot pixels would drown the rest in round-off
     variance, moments, counted = 0.0, np.zeros((size, size)), np.zeros(count, bool)
     for turn in range(1 + _REFINEMENTS):
-        if turn and plain.sum() < PATCHES_PER_PIXEL * size:
+        if turn and plain.sum() < _FEWEST_PER_PIXEL * size:
             break
         added, dropped = values[plain & ~counted], values[counted & ~plain]
         moments += added.T @ added - dropped.T @ dropped

@@ -49,6 +49,13 @@ def sample_patches(planes: Sequence[Array], mask: Array | None, most: int) -> Ar
     return sample
 
 
+def slopes_of(patches: Array) -> Array:
+    """The sample's rise from pixel to pixel along each axis, as (planes, axes, patches)."""
+    shape = patches.shape[1:-1]
+    ramps = np.array([ramp.ravel() - ramp.mean() for ramp in np.indices(shape)])
+    return np.linalg.pinv(ramps.T) @ patches.reshape(len(patches), -1, patches.shape[-1])
+
+
 def _box_around(known: Array) -> tuple[slice, ...]:
     axes = set(range(known.ndim))
     used = [np.flatnonzero(known.any(axis=tuple(axes - {axis}))) for axis in sorted(axes)]

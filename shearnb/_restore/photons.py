@@ -5,13 +5,15 @@ import warnings
 from typing import NamedTuple
 
 import numpy as np
+import scipy.ndimage
 
 from .._runtime.types import Array
 from .noise_level import noise_level
-from .patches import PATCHES_PER_PIXEL, sample_patches
+from .patches import PATCHES_PER_PIXEL, sample_patches, slopes_of
 
 _PATCHES = 24_000
 _MOST_GROUPS = 12
+_FEWEST_IN_A_GROUP = 200
 _REWEIGHTINGS = 8
 _SCATTER = 0.1  # of a group's variance, relative; what strays further counts less
 _LEVEL = 1.15  # the ratio of variances up to which noise counts as level
@@ -26,11 +28,13 @@ class Noise(NamedTuple):
     zero: float = 0.0  # the offset, less the variance of the read-out over the gain
 
     def stabilise(self, plane: Array) -> None:
-        """Anscombe's 2 √(photons + 3/8), in place, whose noise has σ = 1."""
+        """Anscombe's 2 √(photons + 3/8), in place, whose noise has σ = 1.
+
+        Below no photons it goes on along its tangent, so that no value is cut off.
+        """
         plane -= self.zero
-        plane *= 4 / self.gain
-        plane += 1.5
-        np.sqrt(np.maximum(plane, 0, out=plane), out=plane)
+        plane /= self.gain
+        plane[...] = np.sqrt(4 * np.maximum(plane, 0) + 1.5) + np.minimum(plane, 0) * (2 / _ROOT)
 
     def restore(self, plane: Array) -> None:
         """From the mean of stabilised values to the mean brightness, in place.
@@ -38,23 +42,25 @@ class Noise(NamedTuple):
         Squaring alone would fall a quarter of a photon short. The correction is Mäkitalo and Foi's
         closed form of the exact unbiased inverse, which is 0 for no photons.
         """
-        inverse = 1 / np.maximum(plane, _ROOT)
-        correction = 1 / 4 + inverse * (_ROOT / 4 + inverse * (-11 / 8 + inverse * 5 / 8 * _ROOT))
-        plane[...] = (np.maximum(plane, 0) ** 2 / 4 - 3 / 8 + correction) * self.gain + self.zero
+        below = np.minimum(plane - _ROOT, 0) * (_ROOT / 2)
+        inverse = 1 / np.maximum(plane, _ROOT, out=plane)
+        correction = inverse * (_ROOT / 4 + inverse * (-11 / 8 + inverse * (5 / 8 * _ROOT)))
+        plane[...] = (plane**2 / 4 - 1 / 8 + correction + below) * self.gain + self.zero
 
 
 def fit_photon_noise(plane: Array, mask: Array | None) -> Noise:
     """A line through the noise's variance in groups of patches of like brightness."""
     patches = sample_patches([plane], mask, _PATCHES)[0]
     values = patches.reshape(-1, patches.shape[-1])
-    varies = np.flatnonzero(values.max(axis=0) > values.min(axis=0))
     means = values.mean(axis=0)
-    count = min(len(varies) // (PATCHES_PER_PIXEL * len(values)), _MOST_GROUPS)
-    groups = np.array_split(varies[np.argsort(means[varies])], max(count, 3))
+    usable = np.flatnonzero((values.max(axis=0) > values.min(axis=0)) & ~_is_steep(patches))
+    count = min(len(usable) // (PATCHES_PER_PIXEL * len(values)), _MOST_GROUPS)
+    groups = np.array_split(usable[np.argsort(means[usable])], max(count, 3))
     points = [
         (means[group].mean(), sigma)
         for group in groups
-        if len(group) and (sigma := noise_level(patches[..., group], are_counts=True))
+        if len(group) >= _FEWEST_IN_A_GROUP
+        and (sigma := noise_level(patches[..., group], are_counts=True))
     ]
     if len(points) < 3:
         return _level_instead(patches, "has too few noisy pixels to fit it to the brightness")
@@ -70,6 +76,17 @@ def fit_photon_noise(plane: Array, mask: Array | None) -> Noise:
         return Noise(noise_level(patches))
     gain = rise * unit * (unit / span)
     return Noise(float(unit), float(gain), float(darkest - span * start / rise))
+
+
+def _is_steep(patches: Array) -> Array:
+    """Where a true slope rises so far out of the dark that a patch has no one variance."""
+    values = patches.reshape(-1, patches.shape[-1])
+    rise = (np.array(patches.shape[:-1]) - 1) @ np.abs(slopes_of(patches[None])[0])
+    means, jitter = values.mean(axis=0), np.abs(np.diff(values, axis=0)).mean(axis=0)
+    # Judged by its own jitter, a patch would be kept for being noisy.
+    order = np.argsort(means)
+    jitter[order] = scipy.ndimage.uniform_filter1d(jitter[order], _FEWEST_IN_A_GROUP)
+    return (rise > jitter) & (rise > (means - values.min()) / 2)
 
 
 def _robust_line(x: Array, y: Array) -> tuple[float, float, float]:
@@ -88,5 +105,5 @@ def _level_instead(patches: Array, reason: str) -> Noise:
     sigma = noise_level(patches)
     if sigma:
         message = f"the noise is taken as level and not as Poisson noise: the image {reason}"
-        warnings.warn(message, RuntimeWarning, stacklevel=6)
+        warnings.warn(message, RuntimeWarning, stacklevel=2)
     return Noise(sigma)

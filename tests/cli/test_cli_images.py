@@ -13,35 +13,11 @@ import shearnb
 from shearnb._images import writing
 from shearnb._transform import archive
 from shearnb._transform.loading import load_with_source
-from shearnb.cli import main
 
 
 @pytest.fixture(autouse=True)
 def _in_an_empty_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-
-
-@pytest.fixture
-def run(capfd):
-    def succeeds(line):
-        status = main(line.split())
-        printed = capfd.readouterr()
-        assert status == 0, printed.err
-        return printed
-
-    return succeeds
-
-
-@pytest.fixture
-def refused(capfd):
-    def fails(line, message):
-        before = {path: path.read_bytes() for path in Path().iterdir() if path.is_file()}
-        assert main(line.split()) == 1
-        (error,) = capfd.readouterr().err.splitlines()
-        assert message in error
-        assert {path: path.read_bytes() for path in Path().iterdir() if path.is_file()} == before
-
-    return fails
 
 
 def saved(dtype="u1", shape=(7, 10)):
