@@ -1,6 +1,7 @@
 """Reading TIFF files. tifffile gives the stored samples, and this module says what they mean."""
 
 import math
+from dataclasses import replace
 from typing import Any, BinaryIO
 from xml.etree import ElementTree
 
@@ -18,7 +19,7 @@ from .pixels import (
     require_room,
     upright,
 )
-from .tiff_metadata import own_ome, tiff_metadata
+from .tiff_metadata import TINT, own_ome, tiff_metadata
 
 _MIN_IS_WHITE, _MIN_IS_BLACK, _RGB, _PALETTE, _CMYK, _YCBCR = 0, 1, 2, 3, 5, 6
 _PHOTOMETRIC_TAG = 262
@@ -45,7 +46,10 @@ def read_tiff(file: BinaryIO, page: int | None, whole: bool) -> Picture:
         if whole and page is None and (len(pages) > 1 or is_packed):
             for each in pages:
                 _check(each, tifffile, tiff.filehandle.size)
-            return _picture(*_stack(tiff, pages), pages[0], tiff_metadata(tiff, pages[0], ome))
+            metadata = tiff_metadata(tiff, pages[0], ome)
+            if metadata.dialect == "imagej" and _is_tinted(pages[0]):
+                metadata = replace(metadata, display={**metadata.display, TINT: pages[0].colormap})
+            return _picture(*_stack(tiff, pages), pages[0], metadata)
         chosen = pages[chosen_page(len(pages), page)]
         if is_packed:
             raise UnsupportedError("holds a stack in one TIFF page; save it with a page a slice")
@@ -54,6 +58,13 @@ def read_tiff(file: BinaryIO, page: int | None, whole: bool) -> Picture:
         if len(pages) > 1:
             metadata = metadata.of_one_plane()
         return _picture(chosen.asarray(), chosen.axes, chosen, metadata)
+
+
+def _is_tinted(page: Any) -> bool:
+    """Whether a palette is a smooth ramp, such as ImageJ's "Fire", that only shows intensities."""
+    if page.photometric != _PALETTE:
+        return False
+    return np.abs(np.diff(page.colormap.astype(int))).max() <= page.colormap.max() / 8
 
 
 def _stack(tiff: Any, pages: list[Any]) -> tuple[Array, str]:
@@ -100,7 +111,9 @@ def _picture(samples: Array, axes: str, page: Any, metadata: Metadata) -> Pictur
         place = samples.ndim - len(page.axes) + page.axes.index("S")
     else:
         place, samples, axes = samples.ndim, samples[..., None], axes + "S"
-    pixels = np.moveaxis(_meaning(np.moveaxis(samples, place, -1), page), -1, place)
+    pixels = samples
+    if TINT not in metadata.display:
+        pixels = np.moveaxis(_meaning(np.moveaxis(samples, place, -1), page), -1, place)
     if axes[place] in "SQ":
         has_alpha = page.extrasamples[-1:] in ((_PREMULTIPLIED,), (_STRAIGHT,))
         is_colour = page.photometric > _MIN_IS_BLACK or has_alpha

@@ -7,6 +7,7 @@ from xml.etree import ElementTree
 from .picture import Metadata, Step, sound_steps, steps_of_resolution
 
 RESOLUTION_UNITS = {1: "", 2: "in", 3: "cm", 4: "mm", 5: "µm"}
+TINT = "colormap"  # the key, in a display, of the palette that intensities are shown with
 _PROFILE_TAG, _ACROSS_TAG, _DOWN_TAG, _UNIT_TAG = 34675, 282, 283, 296
 _IMAGEJ_DISPLAY = ("mode", "LUTs", "Ranges", "min", "max", "fps")
 

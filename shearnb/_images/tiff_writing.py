@@ -4,7 +4,7 @@ from typing import Any, BinaryIO
 
 from .._runtime.extras import require
 from .picture import Metadata, Picture, Step, resolution_in
-from .tiff_metadata import RESOLUTION_UNITS
+from .tiff_metadata import RESOLUTION_UNITS, TINT
 
 OME_TYPES = ("int8", "int16", "int32", "uint8", "uint16", "uint32", "float32", "float64", "bool")
 _IMAGEJ_TYPES = ("uint8", "uint16", "int16", "float32")
@@ -30,7 +30,7 @@ def write_tiff(file: BinaryIO, picture: Picture) -> str:
         options |= {"metadata": None if is_flat else {"axes": picture.axes}, "ome": False}
     if picture.metadata.profile:
         options["iccprofile"] = picture.metadata.profile
-    require("tifffile", "images").imwrite(file, picture.pixels, **_samples(picture), **options)
+    require("tifffile", "images").imwrite(file, picture.pixels, **_samples(picture) | options)
     return held
 
 
@@ -95,6 +95,9 @@ def _for_imagej(picture: Picture) -> tuple[dict[str, Any], str]:
             notes[key], held = steps[axis].size, held + axis
             if escaped(steps[axis]) not in ("", "sec", notes.get("unit")):
                 notes[unit_key] = escaped(steps[axis])
+    tint = notes.pop(TINT, None)
+    if tint is not None and picture.pixels.dtype == "uint8":
+        options |= {"colormap": tint, "photometric": "palette"}
     return options | {"imagej": True, "metadata": notes}, held
 
 

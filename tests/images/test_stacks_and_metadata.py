@@ -149,6 +149,19 @@ def test_imagej_keeps_its_calibration():
         assert after.pages[0].resolution == (4, 5)
 
 
+@pytest.mark.parametrize("axes", ["ZYX", "TYX"])
+def test_an_imagej_stack_shown_in_green_keeps_its_intensities(axes):
+    stack, green = values(5, 6, 7, dtype="u1"), np.outer([0, 257, 0], range(256)).astype("u2")
+    tifffile.imwrite("in.tif", stack, imagej=True, colormap=green, metadata={"axes": axes})
+    copy("in.tif", "out.tif")
+    with tifffile.TiffFile("out.tif") as tiff:
+        assert tiff.series[0].axes == axes
+        np.testing.assert_array_equal(tiff.asarray(), stack)
+        np.testing.assert_array_equal(tiff.pages[0].colormap, green)
+    tifffile.imwrite("in.tif", stack, imagej=True, colormap=257 * values(3, 256))
+    assert read_picture("in.tif", whole=True).axes.endswith("YXS")  # true indexed colours
+
+
 def test_what_imagej_cannot_hold_is_written_as_ome():
     write_imagej()
     picture = read_picture("in.tif", whole=True)
