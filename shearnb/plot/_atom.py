@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, cast
 
 import numpy as np
 
+from .._bands import ShearletBands
 from .._runtime.types import Array, Key
 from .._transform import ShearletTransform
 from . import _shared
@@ -18,8 +19,8 @@ _VISIBLE = 0.05  # of the peak
 
 
 def atom(
-    transform: ShearletTransform,
-    key: Key,
+    transform: ShearletTransform | ShearletBands,
+    key: Key | int,
     position: tuple[int, int] = (0, 0),
     *,
     zoom: bool = True,
@@ -28,15 +29,26 @@ def atom(
 ) -> AxesImage:
     """The real part of ``transform.atom(key, position)``, on the image's rows and columns.
 
+    For a `ShearletBands`, `key` is the index of a band, and the atom lies at the centre.
+
     Parameters
     ----------
     zoom : bool
         Narrow the view to where the atom is visible. The artist holds the whole image either way.
     """
-    values = _shared.checked_transform(transform).atom(key, position)
+    if isinstance(transform, ShearletBands):
+        _shared.require_plane(transform)
+        if not np.array_equal(position, (0, 0)):
+            raise ValueError("a band's atom is drawn at the image's centre; leave out position")
+        band = _shared.checked_band(key, transform)
+        values, title = transform.atom(band), f"atom of band {band}"
+    else:
+        tile = cast(Key, key)
+        values = _shared.checked_transform(transform).atom(tile, position)
+        title = "atom ({}, {}, {})".format(*tile)
     ax = _shared.axes(ax)
     artist = _shared.show_signed(ax, values.real, origin="upper")
-    ax.set(xlabel="column", ylabel="row", title="atom ({}, {}, {})".format(*key))
+    ax.set(xlabel="column", ylabel="row", title=title)
     ax.locator_params(integer=True, min_n_ticks=1)
     if zoom:
         rows, columns = _visible_square(np.abs(values))

@@ -1,14 +1,17 @@
-"""The tiles as thumbnails, each laid out like the image."""
+"""The tiles or the bands as thumbnails, each laid out like the image."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable
-from typing import TYPE_CHECKING
+from collections.abc import Callable, Iterable
+from functools import partial
+from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
 import scipy.ndimage
+from numpy.typing import ArrayLike
 
+from .._bands import ShearletBands
 from .._runtime.types import Array, Key
 from .._transform import Coefficients, settings_of, twin
 from . import _shared
@@ -21,7 +24,8 @@ _WIDTH = 1200  # of the whole picture, roughly, in pixels
 
 
 def mosaic(
-    coefficients: Coefficients,
+    coefficients: Coefficients | ArrayLike,
+    transform: ShearletBands | None = None,
     *,
     scales: Iterable[int] | None = None,
     colorbar: bool = True,
@@ -34,21 +38,33 @@ def mosaic(
     pixel, as do those of opposite cones and of a batch, it shows the largest. The low-pass and the
     atoms that lie outside the image are not drawn.
 
+    ``mosaic(B.forward(image), B)`` draws the bands of a `ShearletBands`, in their own order and
+    with the low-pass.
+
     Parameters
     ----------
     scales : list of int, optional
         The scales to draw; by default all.
     """
-    c = _shared.checked_coefficients(coefficients)
-    transform = c.transform
-    groups = {j: _keys_by_orientation(c, j) for j in _checked_scales(scales, transform.scales)}
+    groups: dict[int, list[Any]]
+    thumbnail: Callable[[Any, tuple[int, int]], Array]
+    if transform is None:
+        c = _shared.checked_coefficients(coefficients, "; for bands, call mosaic(bands, B)")
+        chosen = _shared.checked_scales(scales, c.transform.scales)
+        groups = {j: _keys_by_orientation(c, j) for j in chosen}
+        height, width = c.transform.shape
+        thumbnail, label = partial(_thumbnail, c), "tiles, by increasing orientation"
+    else:
+        bands = _shared.checked_bands(cast(ArrayLike, coefficients), transform)
+        chosen = _shared.checked_scales(scales, range(len(transform.shears) + 1))
+        groups = {j: list(np.flatnonzero(transform.scale == j)) for j in chosen}
+        height, width = transform.shape
+        thumbnail, label = partial(_band_thumbnail, bands), "bands, in their order"
     # Strips are squeezed, so that their thumbnails stay visible.
-    aspect = float(np.clip(transform.shape[0] / transform.shape[1], 1 / 4, 4))
+    aspect = float(np.clip(height / width, 1 / 4, 4))
     columns = _column_count([len(keys) for keys in groups.values()], aspect)
     size = max(4, round(aspect * _WIDTH / columns)), max(4, _WIDTH // columns)
-    blocks = [
-        _block([_thumbnail(c, key, size) for key in keys], columns) for keys in groups.values()
-    ]
+    blocks = [_block([thumbnail(key, size) for key in keys], columns) for keys in groups.values()]
 
     ax, colors = _shared.axes(ax), _shared.matplotlib("colors")
     artist = ax.imshow(
@@ -56,25 +72,10 @@ def mosaic(
     )
     tops = np.cumsum([0] + [len(block) for block in blocks[:-1]])
     ax.set_yticks(tops + size[0] / 2, [f"${j}$" for j in groups])
-    ax.set(ylabel="scale $j$", xlabel="tiles, by increasing orientation", xticks=[], frame_on=False)
+    ax.set(ylabel="scale $j$", xlabel=label, xticks=[], frame_on=False)
     if colorbar:
         _shared.add_colorbar(ax, artist, "modulus / largest of the scale")
     return artist
-
-
-def _checked_scales(scales: Iterable[int] | None, available: range) -> list[int]:
-    if scales is None:
-        return list(available)
-    if not isinstance(scales, Iterable):
-        raise TypeError(
-            f"scales must be a list of scales, such as [{available[-1]}]; got {scales!r}"
-        )
-    wanted = list(scales)
-    if not wanted or any(j not in available for j in wanted):
-        raise ValueError(
-            f"scales must be one or more of {available[0]} to {available[-1]}, got {wanted}"
-        )
-    return [j for j in available if j in wanted]
 
 
 def _keys_by_orientation(c: Coefficients, j: int) -> list[Key]:
@@ -102,6 +103,15 @@ def _block(thumbnails: list[Array], columns: int) -> Array:
         y, x = index // columns * (height + gap), index % columns * (width + gap)
         block[y : y + height, x : x + width] = thumbnail / top
     return block
+
+
+def _band_thumbnail(bands: Array, band: int, size: tuple[int, int]) -> Array:
+    """The largest modulus in each cell of a raster, so that no thin line is lost."""
+    modulus = np.abs(bands[..., band, :, :]).reshape(-1, *bands.shape[-2:]).max(axis=0)
+    for axis, cells in enumerate(size):
+        starts = np.arange(cells) * modulus.shape[axis] // cells
+        modulus = np.maximum.reduceat(modulus, starts, axis)
+    return modulus
 
 
 def _thumbnail(c: Coefficients, key: Key, size: tuple[int, int]) -> Array:

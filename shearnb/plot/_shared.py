@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
+from .._bands import ShearletBands
 from .._runtime import checks
 from .._runtime.extras import require
 from .._runtime.types import Array
@@ -32,15 +35,63 @@ def checked_transform(transform: object) -> ShearletTransform:
     return transform
 
 
-def checked_coefficients(coefficients: object) -> Coefficients:
+def checked_coefficients(coefficients: object, hint: str = "") -> Coefficients:
     if not isinstance(coefficients, Coefficients):
         raise TypeError(
-            f"expected Coefficients, as forward returns them, got {type(coefficients).__name__}"
+            "expected Coefficients, as forward returns them, got "
+            f"{type(coefficients).__name__}{hint}"
         )
     if coefficients.size == 0:
         raise ValueError(f"the batch {coefficients.batch_shape} is empty: there is nothing to draw")
     checks.require_finite(buffer_of(coefficients), "coefficients")
     return coefficients
+
+
+def require_plane(transform: object) -> None:
+    if not isinstance(transform, ShearletBands):
+        raise TypeError(
+            "expected the bands, then the shearnb.ShearletBands that made them; got "
+            f"{type(transform).__name__} in second place"
+        )
+    if len(transform.shape) != 2:
+        raise ValueError(
+            f"the plots are for images, but these bands are for volumes of {transform.shape}; "
+            "show a slice of a band or of an atom with imshow"
+        )
+
+
+def checked_bands(bands: ArrayLike, transform: ShearletBands) -> Array:
+    require_plane(transform)
+    values, shape = checks.clean(bands, "bands"), (transform.n_bands, *transform.shape)
+    if values.shape[-3:] != shape:
+        raise ValueError(
+            f"bands must end in the shape {shape}, as forward returns them; got {values.shape}"
+        )
+    if values.size == 0:
+        raise ValueError(f"the batch {values.shape[:-3]} is empty: there is nothing to draw")
+    return values
+
+
+def checked_band(band: object, transform: ShearletBands) -> int:
+    index = checks.integer(band, "a band", minimum=-transform.n_bands)
+    if index >= transform.n_bands:
+        raise ValueError(f"a band must be less than n_bands, {transform.n_bands}; got {band}")
+    return index % transform.n_bands
+
+
+def checked_scales(scales: Iterable[int] | None, available: range) -> list[int]:
+    if scales is None:
+        return list(available)
+    if not isinstance(scales, Iterable):
+        raise TypeError(
+            f"scales must be a list of scales, such as [{available[-1]}]; got {scales!r}"
+        )
+    wanted = list(scales)
+    if not wanted or any(j not in available for j in wanted):
+        raise ValueError(
+            f"scales must be one or more of {available[0]} to {available[-1]}, got {wanted}"
+        )
+    return [j for j in available if j in wanted]
 
 
 def axes(ax: Axes | None) -> Axes:
