@@ -5,6 +5,7 @@ from functools import partial
 
 import numpy as np
 
+from .._bands import ShearletBands
 from .._runtime import checks
 from .._transform import ShearletTransform
 from ._adapters import Curvelets, PyShearLab, Wavelets
@@ -57,6 +58,7 @@ def contenders() -> dict[str, Builder]:
         "shearnb": ours,
         "shearnb tight": partial(ours, tight=True),
         "shearnb dyadic": partial(ours, tight=True, dilation=2, oversampling=2),
+        "shearnb bands": partial(ShearletBands, workers=1),
         "pyShearLab": PyShearLab,
         "curvelets": Curvelets,
         "PyWavelets": Wavelets,
@@ -97,7 +99,9 @@ def scorecard(
         | (_timings(builders[name], transform, size) if timed else {})
         for name, transform in built.items()
     }
-    ours = (name for name, each in built.items() if isinstance(each, ShearletTransform))
+    ours = (
+        name for name, each in built.items() if isinstance(each, ShearletTransform | ShearletBands)
+    )
     return Scorecard(size, scores, skipped, tuple(rows), tuple(ours))
 
 

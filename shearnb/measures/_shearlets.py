@@ -5,11 +5,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from .._bands import ShearletBands
 from .._runtime.types import Array
 from .._transform import Coefficients, ShearletTransform
+from ._aligned import AlignedBands
 from ._protocol import Band, DirectionalTransform
 
-Transform = ShearletTransform | DirectionalTransform
+Transform = ShearletTransform | ShearletBands | DirectionalTransform
 
 NEEDS_GRID = "it is defined on the pseudo-polar grid, which only a ShearletTransform has"
 
@@ -58,6 +60,8 @@ class Shearlets:
 def as_directional(transform: Transform) -> DirectionalTransform:
     if isinstance(transform, ShearletTransform):
         return Shearlets(transform)
+    if isinstance(transform, ShearletBands):
+        return AlignedBands(transform)
     members = ("shape", "bands", "forward", "adjoint", "inverse")
     missing = [name for name in members if not hasattr(transform, name)]
     if missing:
