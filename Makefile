@@ -1,6 +1,9 @@
 # Each target makes its own virtual environment, .venv-<extra>, the first time it runs.
 PYTHON ?= python3
 NBVAL = --nbval --nbval-current-env --nbval-sanitize-with notebooks/sanitize.cfg
+# PyTorch is installed only on request, as in TORCH="torch==2.13.0": its default build is huge.
+TORCH ?=
+ADD_TORCH = $(if $(TORCH),$(<D)/bin/python -m pip install --quiet "$(TORCH)")
 
 .PHONY: figures test quick thorough lint wheel bench lab notebooks clean
 .PRECIOUS: .venv-%/ready
@@ -9,7 +12,8 @@ figures: .venv-paper/ready  ## every table and figure of the paper, into paper_f
 	.venv-paper/bin/shearnb reproduce
 
 test: .venv-test/ready  ## all tests, and the notebooks under strict nbval
-	.venv-test/bin/pytest $(NBVAL) tests notebooks
+	$(ADD_TORCH)
+	.venv-test/bin/pytest $(if $(TORCH),--require-torch) $(NBVAL) tests notebooks
 
 quick: .venv-test/ready  ## the tests that are not marked slow
 	.venv-test/bin/pytest -m "not slow"
@@ -26,15 +30,20 @@ lint: .venv-lint/ready
 wheel: .venv-lint/ready
 	.venv-lint/bin/python -m build
 
-bench: .venv-bench/ready  ## time us and the peers, and rewrite the figures in docs/performance.md
+bench: .venv-bench/ready  ## time us and the peers, and rewrite the figures in docs/
+	$(ADD_TORCH)
 	.venv-bench/bin/python benchmarks/speed.py --write
+	.venv-bench/bin/python benchmarks/layer.py --write
 
 lab: .venv-lab/ready  ## open the notebooks
+	$(ADD_TORCH)
 	.venv-lab/bin/jupyter lab notebooks
 
 notebooks: .venv-lab/ready  ## run the notebooks and store their outputs
+	$(ADD_TORCH)
 	.venv-lab/bin/jupyter nbconvert --to notebook --execute --inplace \
-		--ExecutePreprocessor.record_timing=False notebooks/*.ipynb
+		--ExecutePreprocessor.record_timing=False \
+		$(filter-out $(if $(TORCH),,%_network.ipynb),$(sort $(wildcard notebooks/*.ipynb)))
 
 clean:
 	rm -rf .venv-* dist

@@ -60,7 +60,7 @@ __all__ = [
 
 
 def _import(name: str) -> Any:
-    if name in _SUBMODULES:
+    if name in (*_SUBMODULES, "torch"):  # not in dir(), or help() would need PyTorch
         return importlib.import_module(f"{__name__}.{name}")
     if name not in _HOMES:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

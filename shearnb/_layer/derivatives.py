@@ -1,0 +1,90 @@
+"""What autograd, vmap and the compiler need to know: the filtering is linear, and takes any batch.
+
+The gradient of each direction is the other one, so nothing is saved and every order works.
+"""
+
+from collections.abc import Callable
+from functools import lru_cache
+from typing import Any
+
+import torch
+
+from .._bands import Design
+from .filtering import Filtering
+
+Settings = tuple[tuple[int, ...], tuple[int, ...], str, bool]  # the fields of a Design
+Run = Callable[[torch.Tensor, bool], torch.Tensor]  # takes the values, and whether to go back
+
+
+def differentiable(
+    values: torch.Tensor, filtering: Filtering, settings: Settings, adjoint: bool
+) -> torch.Tensor:
+    """The bands of images, or the adjoint of bands."""
+    if torch.compiler.is_compiling():
+        return _in_graph(values, settings, adjoint)
+    return _Linear.apply(values, filtering.run, adjoint)
+
+
+class _Linear(torch.autograd.Function):  # type: ignore[misc]
+    @staticmethod
+    def forward(values: torch.Tensor, run: Run, adjoint: bool) -> torch.Tensor:
+        return run(values, adjoint)
+
+    @staticmethod
+    def setup_context(ctx: Any, inputs: tuple[Any, ...], output: torch.Tensor) -> None:
+        _, ctx.run, ctx.adjoint = inputs
+
+    @staticmethod
+    def backward(ctx: Any, gradient: torch.Tensor) -> tuple[torch.Tensor, None, None]:
+        return _Linear.apply(gradient, ctx.run, not ctx.adjoint), None, None
+
+    @staticmethod
+    def jvp(ctx: Any, tangent: torch.Tensor, *_: None) -> torch.Tensor:
+        return _Linear.apply(tangent, ctx.run, ctx.adjoint)
+
+    @staticmethod
+    def vmap(_: Any, axes: Any, values: torch.Tensor, *options: Any) -> tuple[torch.Tensor, int]:
+        return _Linear.apply(values.movedim(axes[0], 0), *options), 0
+
+
+@torch.compiler.allow_in_graph  # type: ignore[untyped-decorator]
+def _in_graph(values: torch.Tensor, settings: Settings, adjoint: bool) -> torch.Tensor:
+    """One opaque operator, inside `_Linear`: alone, it would give zeros in forward mode."""
+    return _Linear.apply(values, lambda each, back: _operator(each, *settings, back), adjoint)
+
+
+@lru_cache(maxsize=32)
+def _filtering(*settings: Any) -> Filtering:
+    """A compiled graph holds only plain values, and may outlive its layer."""
+    return Filtering(Design(*settings))
+
+
+def _run(
+    values: torch.Tensor,
+    shape: list[int],
+    shears: list[int],
+    borders: str,
+    analytic: bool,
+    adjoint: bool,
+) -> torch.Tensor:
+    return _filtering(tuple(shape), tuple(shears), borders, analytic).run(values, adjoint)
+
+
+def _describe(values: torch.Tensor, shape: Any, shears: Any, *options: Any) -> torch.Tensor:
+    borders, analytic, adjoint = options
+    filtering = _filtering(tuple(map(int, shape)), tuple(map(int, shears)), borders, analytic)
+    return filtering.empty_result(values, adjoint=adjoint)
+
+
+def _remember(ctx: Any, inputs: tuple[Any, ...], output: torch.Tensor) -> None:
+    _, *ctx.settings, ctx.adjoint = inputs
+
+
+def _backward(ctx: Any, gradient: torch.Tensor) -> tuple[torch.Tensor | None, ...]:
+    """For an exported graph, which keeps the operator without `_Linear`."""
+    return _operator(gradient, *ctx.settings, not ctx.adjoint), *[None] * 5
+
+
+_operator = torch.library.custom_op("shearnb::bands", _run, mutates_args=())
+_operator.register_fake(_describe)
+_operator.register_autograd(_backward, setup_context=_remember)
