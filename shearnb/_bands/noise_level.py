@@ -1,33 +1,75 @@
-"""How strongly white noise shows in each band."""
+"""How strongly white noise shows in each band. It is a weighted sum of the squared window.
+
+Over all mirror images of a frequency, a band's squared share has the mean 1 / (bands of its
+orbit). So the envelope at ξ ≥ 0 is enough.
+"""
+
+from collections.abc import Iterator, Sequence
 
 import numpy as np
+import scipy.fft
 
 from .._kernels.envelope import add_energies
 from .._runtime.buffers import aligned_empty
-from .._runtime.types import DOUBLE, Array
+from .._runtime.types import Array, DType, DOUBLE
 from .design import Design, read_only
 from .window_plan import WindowPlans
 
 
 def noise_levels(design: Design) -> Array:
-    """The root mean square of each window over the frequency grid.
-
-    Over all mirror images of a frequency, the squared share has the mean 1 / (bands of the orbit).
-    """
+    """The root mean square of each window over the frequency grid."""
     periods = (side * (2 if design.borders == "symmetric" else 1) for side in design.shape)
-    xi, (along, *outer, across) = zip(*map(_folded_grid, periods), strict=True)
-    plans, levels = WindowPlans(design, list(xi), DOUBLE), np.empty(design.n_bands)
-    across = np.pad(across, (0, -len(across) % plans.width)).reshape(-1, plans.width)
-    envelope = aligned_empty((len(along), 2, plans.width // 2), DOUBLE)
+    xi, weights = zip(*map(_folded_grid, periods), strict=True)
+    levels = np.empty(design.n_bands)
+    for orbit, marginals in zip(design.orbits, _marginals(design, xi, weights, DOUBLE), strict=True):
+        levels[list(orbit.bands)] = np.sqrt(marginals[0].sum())
+    return read_only(levels)
+
+
+def mirrored_variances(design: Design, precision: DType) -> Iterator[list[Array]]:
+    """For each orbit a factor along each axis, whose product is the variance under unit noise.
+
+    Noise meets its own mirror image, which adds cos ξ(2n + 1) to the weight of each frequency. The
+    product is right along each border, and nearly so in the corners.
+    """
+    grids = [_folded_grid(2 * side) for side in design.shape]
+    xi, weights = [xi[:-1] for xi, _ in grids], [weight[:-1] for _, weight in grids]
+    for weight in weights:
+        weight[0] *= 2  # the cosine is 1 at ξ = 0, and −1 at the Nyquist frequency
+    for marginals in _marginals(design, xi, weights, precision):
+        total = max(float(marginals[0].sum()), np.finfo(float).tiny)
+        factors = []
+        for marginal in marginals:
+            cosines = np.append(0, marginal[1:] / total)
+            factors.append(1 + scipy.fft.fft(cosines, 2 * len(cosines)).real[1::2])
+        factors[0] *= total
+        yield factors
+
+
+def _marginals(
+    design: Design, xi: Sequence[Array], weights: Sequence[Array], precision: DType
+) -> Iterator[list[Array]]:
+    """For each orbit and axis, the weighted squared window summed over the other axes."""
+    plans = WindowPlans(design, list(xi), precision)
+    along, *outer, across = (weight.astype(precision) for weight in weights)
+    by_lane = np.pad(across, (0, -len(across) % plans.width)).reshape(-1, 1, 2, plans.width // 2)
+    envelope = aligned_empty((len(along), *by_lane.shape[2:]), precision)
     for orbit in design.orbits:
         window = plans.window(orbit)
         (top, left), (rows, panels, _) = window.box, window.support.shape
-        totals = np.zeros((rows, panels, 1, *envelope.shape[1:]))
-        add_energies(window, along, envelope, totals)
-        by_row = np.einsum("apl,pl->a", totals.reshape(rows, panels, -1), across[left:][:panels])
-        energy = by_row @ outer[0][top:][:rows] if outer else by_row[0]
-        levels[list(orbit.bands)] = np.sqrt(energy / len(orbit.bands))
-    return read_only(levels)
+        by_row = outer[0][top:][:rows] if outer else np.ones(1, precision)
+        factors = np.multiply.outer(by_row, by_lane[left:][:panels])
+        lines, steps = np.zeros_like(factors), np.zeros_like(envelope)
+        add_energies(window, along, factors, envelope, lines, steps)
+        sums = [
+            (0, steps.sum(axis=(1, 2))),
+            *[(top, lines.sum(axis=(1, 2, 3, 4)))] * len(outer),
+            (left * plans.width, lines.sum(axis=0).ravel()),
+        ]
+        yield [
+            np.pad(values / len(orbit.bands), (start, len(axis)))[: len(axis)]
+            for (start, values), axis in zip(sums, xi, strict=True)
+        ]
 
 
 def _folded_grid(period: int) -> tuple[Array, Array]:

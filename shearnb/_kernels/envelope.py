@@ -97,18 +97,22 @@ def add_back(
         spectrum[k + first] = spectrum[k + first] + term
 
 
+@lanewise
+def _add_squares(envelope: Any, count: Any, along: Any, factor: Any, line: Any, steps: Any) -> None:
+    for k in each(0, count):
+        e, f = envelope[k], factor[0]
+        energy = Complex(e.real * e.real * f.real, e.imag * e.imag * f.imag) * along[k]
+        line[0], steps[k] = line[0] + energy, steps[k] + energy
+
+
 @kernel
-def add_energies(window: Window, weights: Any, envelope: Any, totals: Any) -> None:
-    """totals[a, p, lane] = Σₖ weights[k] · envelope², over the box of the window's support."""
-    for row in range(totals.shape[0]):
-        for panel in range(totals.shape[1]):
+def add_energies(
+    window: Window, along: Any, factors: Any, envelope: Any, lines: Any, steps: Any
+) -> None:
+    """Sum along[k] · factors[line] · envelope² over k into `lines`, and over lines into `steps`."""
+    for row in range(lines.shape[0]):
+        for panel in range(lines.shape[1]):
             a, p = window.box[0] + row, window.box[1] + panel
             first, count = fill_envelope(window, a, p, envelope)
-            _add_squares(totals[row, panel], envelope, weights[first:], count)
-
-
-@lanewise
-def _add_squares(total: Any, envelope: Any, weights: Any, count: Any) -> None:
-    for k in each(0, count):
-        e = envelope[k]
-        total[0] = total[0] + Complex(e.real * e.real, e.imag * e.imag) * weights[k]
+            factor, line = factors[row, panel], lines[row, panel]
+            _add_squares(envelope, count, along[first:], factor, line, steps[first:])

@@ -112,6 +112,9 @@ class Real:
     def __mul__(self, other: Real | float) -> Real:
         return self._apply(self.builder.fmul, other)
 
+    def __truediv__(self, other: Real) -> Real:
+        return self._apply(self.builder.fdiv, other)
+
     def __neg__(self) -> Real:
         return Real(self.builder, self.builder.fneg(self.value))
 
