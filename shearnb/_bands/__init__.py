@@ -6,4 +6,12 @@ from .editing import edit_details
 from .filtering import Filtering
 from .noise_level import mirrored_variances
 
-__all__ = ["Design", "Filtering", "Orbit", "ShearletBands", "design_of", "edit_details", "mirrored_variances"]
+__all__ = [
+    "Design",
+    "Filtering",
+    "Orbit",
+    "ShearletBands",
+    "design_of",
+    "edit_details",
+    "mirrored_variances",
+]

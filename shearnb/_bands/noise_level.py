@@ -11,7 +11,7 @@ import scipy.fft
 
 from .._kernels.envelope import add_energies
 from .._runtime.buffers import aligned_empty
-from .._runtime.types import Array, DType, DOUBLE
+from .._runtime.types import DOUBLE, Array, DType
 from .design import Design, read_only
 from .window_plan import WindowPlans
 
@@ -21,7 +21,9 @@ def noise_levels(design: Design) -> Array:
     periods = (side * (2 if design.borders == "symmetric" else 1) for side in design.shape)
     xi, weights = zip(*map(_folded_grid, periods), strict=True)
     levels = np.empty(design.n_bands)
-    for orbit, marginals in zip(design.orbits, _marginals(design, xi, weights, DOUBLE), strict=True):
+    for orbit, marginals in zip(
+        design.orbits, _marginals(design, xi, weights, DOUBLE), strict=True
+    ):
         levels[list(orbit.bands)] = np.sqrt(marginals[0].sum())
     return read_only(levels)
 

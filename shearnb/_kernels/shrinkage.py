@@ -34,46 +34,46 @@ def fill_energies(band: Any, by_slice: Any, by_row: Any, by_column: Any, padded:
                 padded[k, i, x], out[width + x] = out[0], out[width - 1]
 
 
-def _sums(stencil: Any, at: Any) -> list[Any]:
-    energies, lanes = stencil.energies, stencil.energies.lanes
-
-    def terms(tap: Any) -> list[Complex]:
-        starts = (at + stencil.offsets[tap] + 2 * i * lanes for i in range(POINTS_AT_ONCE))
-        points = (Complex(energies.read(start), energies.read(start + lanes)) for start in starts)
-        return [point * stencil.weights[tap] for point in points]
-
-    sums = accumulate(stencil.offsets.length, [energies.zero()] * POINTS_AT_ONCE, terms)
-    return [register for z in sums for register in (z.real, z.imag)]
-
-
 @lanewise
-def _noise_shares(shares: Any, width: Any, at: Any, noisy: Any, pilot: Any) -> None:
-    lanes = shares.lanes
+def _noise_shares(shares: Any, width: Any, at: Any, stencil: Any, cubed: Any) -> None:
+    energies, lanes = stencil.energies, shares.lanes
     for x in each(0, width, 2 * POINTS_AT_ONCE * lanes):
-        for i, (a, b) in enumerate(zip(_sums(pilot, at + x), _sums(noisy, at + x), strict=True)):
-            b = b.maximum(1e-6)  # or its cube could be subnormal, which is slow
-            shares.write(x + i * lanes, a.constant(1.0) / (a + b * b * b + 1.0))
+
+        def terms(tap: Any, x: Any = x) -> list[Complex]:
+            starts = (at + x + stencil.offsets[tap] + 2 * i * lanes for i in range(POINTS_AT_ONCE))
+            points = (Complex(energies.read(i), energies.read(i + lanes)) for i in starts)
+            return [point * stencil.weights[tap] for point in points]
+
+        sums = accumulate(stencil.offsets.length, [energies.zero()] * POINTS_AT_ONCE, terms)
+        for i, energy in enumerate(part for z in sums for part in (z.real, z.imag)):
+            energy = energy.maximum(1e-6)  # or its cube could be subnormal, which is slow
+            odds = energy * (energy * energy * cubed + (-cubed + 1.0))
+            shares.write(x + i * lanes, odds.constant(1.0) / (odds + 1.0))
 
 
 @kernel
 def keep_noise(
-    band: Any, strides: tuple[int, int], noisy: Stencil, pilot: Stencil, shares: Any
+    band: Any,
+    pilot: Any,
+    trust: Any,
+    stencil: Stencil,
+    strides: tuple[int, int],
+    cubed: Any,
+    shares: Any,
 ) -> None:
-    """band /= 1 + pilot + noisy³, where each of the two is a stencil's sum at the coefficient.
+    """band = (band − trust · pilot) / (1 + E), where E is the stencil's sum, or its cube.
 
-    The stencils read up to four registers past a row's end, and `shares` needs as much room.
+    `cubed` is 1 or 0. The stencil reads up to four registers past a row's end, and `shares` needs
+    as much room.
     """
     depth, height, width = band.shape
     for z in range(depth):
         for y in range(height):
-            _noise_shares(shares, width, z * strides[0] + y * strides[1], noisy, pilot)
-            row = band[z, y]
-            for x in range(width):
-                row[x] *= shares[x]
-
-
-@kernel
-def keep_small(band: Any, limit: Any) -> None:
-    """Zero what a hard threshold would keep, in a flat band."""
-    for i in range(len(band)):
-        band[i] = band[i] if abs(band[i]) < limit else 0
+            _noise_shares(shares, width, z * strides[0] + y * strides[1], stencil, cubed)
+            row, pilot_row = band[z, y], pilot[z, y]
+            if trust:
+                for x in range(width):
+                    row[x] = (row[x] - trust * pilot_row[x]) * shares[x]
+            else:
+                for x in range(width):
+                    row[x] *= shares[x]

@@ -1,70 +1,52 @@
-"""Cutting a plane into tapered, overlapping square blocks, and adding them up again."""
+"""Cutting a large plane into overlapping blocks, so that the working memory stays bounded."""
 
-from collections.abc import Callable
+import itertools
+import math
+from typing import NamedTuple
 
 import numpy as np
 
-from .._runtime.types import SINGLE, Array
+from .._fourier import is_smooth
+from .._runtime.types import Array
 
-_BLOCKS_AT_ONCE = 8  # so that their coefficients stay in cache
-
-# Which rows and which columns of a block repeat one another, as their indices from the least.
-Folds = tuple[tuple[int, ...], tuple[int, ...]]
-
-
-class Blocks:
-    """Squares of one side, whose squared tapers add up to one at every pixel of a plane."""
-
-    def __init__(self, side: int, overlap: int) -> None:
-        self.side, self.overlap = side, overlap
-        ramp = np.sin(np.pi / 2 * (np.arange(overlap) + 0.5) / overlap)
-        profile = np.concatenate([ramp, np.ones(side - 2 * overlap), ramp[::-1]])
-        self.taper = np.outer(profile, profile).astype(SINGLE)
-
-    def map(self, function: Callable[..., Array], *planes: Array) -> Array:
-        """Add up `function(folds, *blocks)`, which gets a few blocks of each plane at a time."""
-        height, width = planes[0].shape
-        result, all_lefts = np.zeros((height, width), SINGLE), self._starts(width)
-        for top in self._starts(height):
-            rows, (inner_rows, block_rows) = self._mirrored(top, height), self._inside(top, height)
-            for first in range(0, len(all_lefts), _BLOCKS_AT_ONCE):
-                lefts = all_lefts[first : first + _BLOCKS_AT_ONCE]
-                columns = np.stack([self._mirrored(left, width) for left in lefts])
-                pixels = rows[:, None], columns[:, None, :]
-                folds = [(_from_least(rows), _from_least(each)) for each in columns]
-                blocks = function(folds, *(self._tapered(plane[pixels]) for plane in planes))
-                for left, block in zip(lefts, blocks * self.taper, strict=True):
-                    inner_columns, block_columns = self._inside(left, width)
-                    result[inner_rows, inner_columns] += block[block_rows, block_columns]
-        return result
-
-    def of_noise(self, folds: Folds, count: int) -> Array:
-        """Blocks of unit white noise, reflected as a block with these folds is."""
-        rows, columns = map(np.array, folds)
-        shape = count, rows.max() + 1, columns.max() + 1
-        noise = np.random.default_rng(0).standard_normal(shape, np.float32)
-        return self._tapered(noise[:, rows[:, None], columns])
-
-    def _starts(self, length: int) -> range:
-        return range(-self.overlap, length, self.side - self.overlap)
-
-    def _mirrored(self, start: int, length: int) -> Array:
-        """A block's pixels along an axis, reflected at the borders as often as need be."""
-        indices = np.arange(start, start + self.side) % (2 * length)
-        return np.minimum(indices, 2 * length - 1 - indices)
-
-    def _inside(self, start: int, length: int) -> tuple[slice, slice]:
-        """The part of a block that lies within an axis: in the axis, and in the block."""
-        first, stop = max(start, 0), min(start + self.side, length)
-        return slice(first, stop), slice(first - start, stop - start)
-
-    def _tapered(self, blocks: Array) -> Array:
-        """The blocks less their means, tapered, in single precision."""
-        blocks = blocks - blocks[:, :1, :1]  # so that a large offset leaves no rounding error
-        weights = self.taper**2
-        blocks -= np.einsum("bij,ij->b", blocks, weights / weights.sum())[:, None, None]
-        return (blocks * self.taper).astype(SINGLE, copy=False)
+MOST_PIXELS = 2**22  # of a block, rims aside
+RIM = {2: 64, 3: 12}  # beyond it, a pixel has next to no effect on the result
 
 
-def _from_least(indices: Array) -> tuple[int, ...]:
-    return tuple((indices - indices.min()).tolist())
+class Block(NamedTuple):
+    outer: tuple[slice, ...]  # what is worked on, in the plane
+    inner: tuple[slice, ...]  # what is kept, in the plane
+    kept: tuple[slice, ...]  # the same, in the block
+
+
+def without_single_axes(plane: Array) -> Array:
+    """A volume of one slice is an image."""
+    return np.atleast_2d(plane.squeeze())
+
+
+def quick_length(least: int) -> int:
+    """The first length from this one on whose FFT is among the quickest."""
+    return next(n for n in itertools.count(least + -least % 8, 8) if is_smooth(n))
+
+
+def blocks_of(shape: tuple[int, ...]) -> list[Block]:
+    counts = [1] * len(shape)
+    while math.prod(shape) > MOST_PIXELS * math.prod(counts):
+        counts[max(range(len(shape)), key=lambda axis: shape[axis] / counts[axis])] += 1
+    pieces = (
+        _pieces(side, count, RIM[len(shape)]) for side, count in zip(shape, counts, strict=True)
+    )
+    return [Block(*zip(*block, strict=True)) for block in itertools.product(*pieces)]
+
+
+def _pieces(side: int, count: int, rim: int) -> list[tuple[slice, slice, slice]]:
+    """All have one length, so that they share a plan."""
+    length = min(quick_length(-(-side // count) + rim * min(count - 1, 2)), side)
+    pieces = []
+    for i in range(count):
+        start, stop = side * i // count, side * (i + 1) // count
+        first = max(min(start - rim, side - length), 0)
+        pieces.append(
+            (slice(first, first + length), slice(start, stop), slice(start - first, stop - first))
+        )
+    return pieces

@@ -1,14 +1,46 @@
-"""Filling in the masked pixels of one plane."""
+"""Filling in the masked pixels of one plane: an image or a volume."""
 
-from .._runtime.types import Array
+from collections.abc import Callable
+
+import numpy as np
+
+from .._runtime.types import SINGLE, Array
+from .blocks import blocks_of, without_single_axes
 from .bridging import bridge
-from .inputs import Progress
+from .inputs import Progress, ticker
+from .recipes import DENOISING, INPAINTING, Inpainting
+from .shrinking import denoised
 
 
 def fill(plane: Array, mask: Array, workers: int | None, progress: Progress | None = None) -> Array:
-    """With smooth means of the known pixels."""
-    result = plane.copy()
-    bridge(result, mask)
-    if progress is not None:
-        progress(1.0)
-    return result
+    """A new plane, whose known pixels are unchanged. Its values must suit single precision."""
+    start, missing = without_single_axes(plane.copy()), without_single_axes(mask)
+    bridge(start, missing)
+    result, blocks = start.copy(), [b for b in blocks_of(start.shape) if missing[b.inner].any()]
+    tick = ticker(progress, len(blocks) * INPAINTING.steps)
+    for block in blocks:
+        estimate = filled(start[block.outer], missing[block.outer], INPAINTING, workers, tick)
+        np.copyto(result[block.inner], estimate[block.kept], where=missing[block.inner])
+    return result.reshape(plane.shape)
+
+
+def filled(
+    start: Array, mask: Array, recipe: Inpainting, workers: int | None, tick: Callable[[], None]
+) -> Array:
+    """A wrong guess in a hole shows in the bands as noise does. So remove ever fainter noise."""
+    centre, spread = start.mean(), start.std()
+    if not spread:
+        return start
+    known = ((start - centre) / spread).astype(SINGLE)
+    pull = np.where(mask, np.float32(0), np.float32(recipe.overshoot))
+    denoising = DENOISING[start.ndim]
+    search = denoising.search._replace(tolerance=recipe.tolerance, own_weight=recipe.own_weight)
+    denoising = denoising._replace(search=search)
+    estimate = previous = known
+    for sigma in np.geomspace(recipe.first_sigma, recipe.last_sigma, recipe.steps).tolist():
+        guess = estimate + recipe.momentum * (estimate - previous)
+        guess += pull * (known - guess)
+        previous = estimate
+        estimate = sigma * denoised(guess / sigma, denoising, workers, lambda: None)
+        tick()
+    return estimate * spread + centre

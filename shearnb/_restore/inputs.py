@@ -1,5 +1,6 @@
 """What an array's axes and its mask mean. All the restoring functions read them alike."""
 
+import itertools
 import math
 import numbers
 from collections.abc import Callable
@@ -131,3 +132,9 @@ def require_finite_data(planes: Array, masks: list[Array | None]) -> None:
 def share_of(progress: Progress | None, index: int, count: int) -> Progress | None:
     """The progress of one of `count` equal parts of the work."""
     return None if progress is None else lambda fraction: progress((index + fraction) / count)
+
+
+def ticker(progress: Progress | None, steps: int) -> Callable[[], None]:
+    """What to call after each of so many steps."""
+    done = itertools.count(1)
+    return lambda: None if progress is None else progress(next(done) / steps)

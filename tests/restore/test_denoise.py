@@ -58,12 +58,15 @@ def test_noise_falls_at_any_shape(shape):
 
 @pytest.mark.slow
 def test_opposite_borders_do_not_leak_into_each_other():
-    image = noise((128, 128))
+    """Coarse atoms have long tails, so a change fades with distance. Wrapping would bring it back."""
+    image = noise((256, 256))
     changed = image.copy()
     changed[-8:] += 100
     changed[:, -8:] += 100
-    difference = shearnb.denoise(changed, 1) - shearnb.denoise(image, 1)
-    assert np.abs(difference[:32, :32]).max() < 1e-4
+    difference = np.abs(shearnb.denoise(changed, 1) - shearnb.denoise(image, 1))
+    opposite, halfway, near = (difference[at : at + 16, at : at + 16].max() for at in (0, 120, 224))
+    assert opposite < halfway < near
+    assert opposite < 0.06  # the deviation of what is left of pure noise
 
 
 def test_a_steep_ramp_keeps_its_borders():
