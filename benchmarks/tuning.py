@@ -63,6 +63,18 @@ def improved(recipe: Any, errors_of: Errors) -> Any:
     return max([recipe, *map(moved, steps)], key=lambda each: mean_psnr(errors_of(each)))
 
 
+def searched(recipe: Any, errors_of: Errors) -> Any:
+    """Try each constant larger and smaller. An iteration's result is too rough for slopes."""
+    best = mean_psnr(errors_of(recipe))
+    for axis in np.eye(len(constants(recipe))):
+        for factor in (1.3, 1 / 1.3):
+            trial = with_constants(recipe, iter(constants(recipe) * factor**axis))
+            if (score := mean_psnr(errors_of(trial))) > best:
+                recipe, best = trial, score
+                break
+    return recipe
+
+
 def as_volume(picture: np.ndarray, rng: np.random.Generator) -> np.ndarray:
     """Slices of a picture that drifts and warps, as the sections of an object do."""
     shape = (24, 48, 48)
@@ -110,7 +122,7 @@ def main() -> None:
         volumes = [as_volume(picture, rng) for picture in pictures[::3]]
         recipe, errors_of = recipes.DENOISING[3], denoising_errors(volumes, rng)
     for _ in range(options.steps):
-        recipe = improved(recipe, errors_of)
+        recipe = (searched if options.what == "inpainting" else improved)(recipe, errors_of)
         rounded = with_constants(recipe, (f"{value:.2g}" for value in constants(recipe)))
         print(f"{mean_psnr(errors_of(rounded)):.3f} dB: {rounded}", flush=True)
 

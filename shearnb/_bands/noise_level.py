@@ -31,18 +31,20 @@ def noise_levels(design: Design) -> Array:
 def mirrored_variances(design: Design, precision: DType) -> Iterator[list[Array]]:
     """For each orbit a factor along each axis, whose product is the variance under unit noise.
 
-    Noise meets its own mirror image, which adds cos ξ(2n + 1) to the weight of each frequency. The
-    product is right along each border, and nearly so in the corners.
+    Along an axis in which the window is even, noise meets its own mirror image. That adds
+    cos ξ(2n + 1) to the weight of each frequency. The product is rough only in the corners.
     """
     grids = [_folded_grid(2 * side) for side in design.shape]
     xi, weights = [xi[:-1] for xi, _ in grids], [weight[:-1] for _, weight in grids]
     for weight in weights:
         weight[0] *= 2  # the cosine is 1 at ξ = 0, and −1 at the Nyquist frequency
-    for marginals in _marginals(design, xi, weights, precision):
+    all_marginals = _marginals(design, xi, weights, precision)
+    for orbit, marginals in zip(design.orbits, all_marginals, strict=True):
         total = max(float(marginals[0].sum()), np.finfo(float).tiny)
         factors = []
-        for marginal in marginals:
-            cosines = np.append(0, marginal[1:] / total)
+        for q, marginal in zip(orbit.corner, marginals, strict=True):
+            is_even = q == 0 or len(orbit.bands) == 1
+            cosines = np.append(0, marginal[1:] / total) * is_even
             factors.append(1 + scipy.fft.fft(cosines, 2 * len(cosines)).real[1::2])
         factors[0] *= total
         yield factors

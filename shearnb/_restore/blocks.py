@@ -9,7 +9,7 @@ import numpy as np
 from .._fourier import is_smooth
 from .._runtime.types import Array
 
-MOST_PIXELS = 2**22  # of a block, rims aside
+MOST_PIXELS = {2: 2**20, 3: 2**22}  # of a block, rims aside
 RIM = {2: 64, 3: 12}  # beyond it, a pixel has next to no effect on the result
 
 
@@ -31,7 +31,7 @@ def quick_length(least: int) -> int:
 
 def blocks_of(shape: tuple[int, ...]) -> list[Block]:
     counts = [1] * len(shape)
-    while math.prod(shape) > MOST_PIXELS * math.prod(counts):
+    while math.prod(shape) > MOST_PIXELS[len(shape)] * math.prod(counts):
         counts[max(range(len(shape)), key=lambda axis: shape[axis] / counts[axis])] += 1
     pieces = (
         _pieces(side, count, RIM[len(shape)]) for side, count in zip(shape, counts, strict=True)

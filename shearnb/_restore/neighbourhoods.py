@@ -30,7 +30,7 @@ class Bands:
     A side with a large prime factor would take three times as long, so it gets more mirror image.
     """
 
-    def __init__(self, shape: tuple[int, ...], shears: tuple[int, ...]) -> None:
+    def __init__(self, shape: tuple[int, ...], shears: tuple[int, ...], cautious: bool) -> None:
         self.padding = [
             (0, 0 if side < _SHORT or is_smooth(side) else quick_length(side + _MIRROR) - side)
             for side in shape
@@ -41,6 +41,8 @@ class Bands:
         self.filtering, self.nbytes = Filtering(self.design, SINGLE), 64 * own.n_bands * sum(shape)
         self.precisions: dict[int, list[Array]] = {}
         for orbit, variances in zip(own.orbits, mirrored_variances(own, SINGLE), strict=True):
+            if cautious and orbit.scale >= len(shears) - 1:
+                variances = [each * _caution(len(each)) for each in variances]
             mirrored = map(partial(np.pad, mode="symmetric"), variances, self.padding)
             factors = [np.ones(1)] * (3 - len(shape)) + list(mirrored)
             precisions = [1 / np.maximum(each, _LEAST_VARIANCE).astype(SINGLE) for each in factors]
@@ -50,6 +52,13 @@ class Bands:
 bands_for = cached(Bands)
 
 
+def _caution(length: int) -> Array:
+    """At a border the neighbours repeat one another, and noise would pass for fine stripes."""
+    inward = np.minimum(np.arange(length), np.arange(length)[::-1])
+    factors: Array = 1 + np.exp(-inward / 2)
+    return factors / factors.min()
+
+
 def find_noise(
     planes: Array, recipe: Shrinkage, workers: int | None, tick: Callable[[], None]
 ) -> Array:
@@ -57,14 +66,15 @@ def find_noise(
 
     `tick` is called after each band.
     """
-    bands, own = bands_for(planes.shape[1:], recipe.shears), tuple(map(slice, planes.shape[1:]))
+    is_first, own = len(planes) == 1, tuple(map(slice, planes.shape[1:]))
+    bands = bands_for(planes.shape[1:], recipe.shears, is_first)
     if bands.design.shape != planes.shape[1:]:
         planes = np.pad(planes, [(0, 0), *bands.padding], "symmetric")
     shape = (1, *planes.shape[1:])[-3:]
     design, spare = bands.design, 2 * POINTS_AT_ONCE * lane_count(SINGLE)
     shares, energies = np.empty(shape[2] + spare, SINGLE), np.zeros(0, SINGLE)
 
-    cubed = np.float32(len(planes) == 1)
+    cubed = np.float32(is_first)
 
     def edit(i: int, members: Array) -> None:
         nonlocal energies

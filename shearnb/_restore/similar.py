@@ -3,6 +3,7 @@
 import itertools
 
 import numpy as np
+import scipy.ndimage
 
 from .._kernels.similar import PATCH, ROWS_AT_ONCE, mean_of_similar
 from .._runtime.buffers import lane_count
@@ -10,15 +11,22 @@ from .._runtime.threads import run_all, split, useful_workers
 from .._runtime.types import SINGLE, Array
 from .recipes import Search
 
+_TREND = 5  # pixels over which a slope is taken
+
 
 def average_similar(noisy: Array, pilot: Array, search: Search, workers: int | None) -> Array:
     """Non-local means of the noisy plane, with patches compared in the pilot, slice by slice."""
     volume = pilot.reshape(-1, *pilot.shape[-2:])
     (depth, height, _), rim = volume.shape, search.radius + PATCH // 2
     padding = (0, 0), (rim, rim + ROWS_AT_ONCE), (rim, rim + 2 * lane_count(SINGLE))
-    guide, values = (
-        np.pad(each.reshape(volume.shape), padding, "symmetric") for each in (pilot, noisy)
-    )
+    guide, values = (np.pad(x.reshape(volume.shape), padding, "symmetric") for x in (pilot, noisy))
+    # A slope goes on past the border. Its mirror image would pull the means there to one side.
+    trend = scipy.ndimage.uniform_filter(volume, (1, _TREND, _TREND))
+    bend = np.pad(trend, padding, "reflect", reflect_type="odd")
+    bend -= np.pad(trend, padding, "symmetric")
+    guide += bend
+    values += bend
+    del trend, bend
     guide /= PATCH * search.tolerance
     means = volume.copy()
     pitch, strides = guide.shape[2], np.array(guide.strides) // guide.itemsize

@@ -114,3 +114,5 @@ def run_all(function: Callable[[Task], None], tasks: Iterable[Task], workers: in
             with compiling_interrupted(assistants):
                 wait(busy)
         raise
+    finally:
+        del function  # a cancelled task waits in the pool, and must not keep the arrays alive

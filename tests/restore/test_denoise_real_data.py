@@ -232,3 +232,10 @@ def test_progress_rises_to_one():
 def test_bad_options_are_named(options, error, message):
     with pytest.raises(error, match=message):
         denoise(np.zeros((8, 9, 3)), **options)
+
+
+def test_a_volume_gains_on_its_slices():
+    clean = balls((24, 40, 33))
+    volume = noisy(clean, 25)
+    slices = np.stack([denoise(each, 25) for each in volume])
+    assert decibels_ahead(denoise(volume), slices, clean) > 1

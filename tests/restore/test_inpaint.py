@@ -4,6 +4,8 @@ import numpy as np
 import pytest
 import scipy.ndimage
 from pictures_for_restoring import balls, decibels_ahead, picture
+from skimage import data
+from skimage.restoration import inpaint_biharmonic
 
 import shearnb
 from shearnb import inpaint
@@ -77,3 +79,21 @@ def test_one_known_pixel_fills_all():
 def test_bad_input_is_named(image, mask, error, message):
     with pytest.raises(error, match=message):
         inpaint(image, mask)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("damage", ["scattered", "scratches"])
+def test_ahead_of_biharmonic_inpainting(damage):
+    clean = data.camera()[60:188, 180:308].astype(float)
+    rows, columns = np.indices(clean.shape)
+    scattered = np.random.default_rng(0).random(clean.shape) < 0.8
+    mask = scattered if damage == "scattered" else (rows + 2 * columns) % 61 < 7
+    ours, theirs = shearnb.inpaint(clean * ~mask, mask), inpaint_biharmonic(clean * ~mask, mask)
+    assert np.linalg.norm(ours - clean) < np.linalg.norm(theirs - clean)
+
+
+def test_an_edge_is_carried_across_a_hole():
+    rows, columns = np.indices((64, 64))
+    clean, mask = np.tanh(rows - 0.6 * columns - 12), np.hypot(rows - 32, columns - 32) < 6
+    ours, theirs = shearnb.inpaint(clean * ~mask, mask), inpaint_biharmonic(clean * ~mask, mask)
+    assert np.linalg.norm(ours - clean) < np.linalg.norm(theirs - clean)
