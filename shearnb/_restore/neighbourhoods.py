@@ -55,7 +55,7 @@ bands_for = cached(Bands)
 def _caution(length: int) -> Array:
     """At a border the neighbours repeat one another, and noise would pass for fine stripes."""
     inward = np.minimum(np.arange(length), np.arange(length)[::-1])
-    factors: Array = 1 + np.exp(-inward / 2)
+    factors: Array = 1 + 1.5 * np.exp(-inward / 2)
     return factors / factors.min()
 
 

@@ -11,7 +11,7 @@ from .._runtime.threads import run_all, split, useful_workers
 from .._runtime.types import SINGLE, Array
 from .recipes import Search
 
-_TREND = 5  # pixels over which a slope is taken
+_TREND = 7  # pixels over which a slope is taken
 
 
 def average_similar(noisy: Array, pilot: Array, search: Search, workers: int | None) -> Array:

@@ -11,6 +11,7 @@ from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor, wait
 from contextlib import contextmanager, suppress
+from functools import partial
 from typing import TypeVar
 
 from . import cgroups
@@ -78,15 +79,16 @@ def split(count: int, parts: int) -> list[tuple[int, int]]:
 
 def run_all(function: Callable[[Task], None], tasks: Iterable[Task], workers: int) -> None:
     """Call `function` on every task, on this thread and up to `workers` - 1 others."""
-    queue = deque(tasks)
+    queue = deque(partial(function, task) for task in tasks)
 
+    # A cancelled assistant waits in the pool. It holds only this queue, and so no task's arrays.
     def drain() -> None:
         while queue:
             try:
                 task = queue.popleft()
             except IndexError:
                 return
-            function(task)
+            task()
 
     def assist() -> None:
         assistants.add(threading.get_ident())
@@ -114,5 +116,3 @@ def run_all(function: Callable[[Task], None], tasks: Iterable[Task], workers: in
             with compiling_interrupted(assistants):
                 wait(busy)
         raise
-    finally:
-        del function  # a cancelled task waits in the pool, and must not keep the arrays alive
