@@ -63,4 +63,4 @@ DENOISING = {
         Shrinkage((1, 1, 1, 1), Weights(0.95, 0, 0, 0, 0.55, 0.33), (0.12, 0.73, 0.43)),
     ),
 }
-INPAINTING = Inpainting(16, 0.7, 0.05, 1.5, 0.3, 1.4, 0.21)
+INPAINTING = Inpainting(16, 0.91, 0.085, 1.5, 0.39, 1.1, 0.12)
