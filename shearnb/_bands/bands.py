@@ -22,6 +22,7 @@ from .noise_level import noise_levels
 from .summing import AdjointSum, by_spectrum, planes_of
 
 _WORKING_COPIES = {2: 5, 3: 7}  # of the image: spectra, and an orbit between two passes
+_BEYOND_THE_CACHES = 2**24  # bytes
 _MAP_ADVICE = "Use B.map, which holds only a few bands at a time; or float32, or a smaller batch"
 _SMALLER = "Use float32, pass fewer images at once, or cut the image into blocks"
 
@@ -71,10 +72,12 @@ class ShearletBands:
         spectra = [plan.spectrum(plane, self._workers) for plane in planes_of(images)]
         # Whole orbits of one image share out better than their passes do.
         threads = useful_workers(self._workers, bands.size // 8) if images.shape[:-2] == (1,) else 1
+        workers, stream = self._workers if threads == 1 else 1, bands.nbytes > _BEYOND_THE_CACHES
 
         def fill(o: int) -> None:
             members = [bands[:, i] for i in orbits[o].bands]
-            self._fill(plan, o, spectra, members, self._workers if threads == 1 else 1)
+            for spectrum, planes in zip(spectra, by_spectrum(members, self.analytic), strict=True):
+                plan.apply(plan.filters[o], spectrum, planes, workers, stream=stream)
 
         run_all(fill, reversed(range(len(orbits))), threads)
         return bands.reshape(*batch, *shape[1:])
@@ -117,7 +120,9 @@ class ShearletBands:
         total = AdjointSum(plan, batch, self._workers)
         for o, orbit in enumerate(self._design.orbits):
             members = [np.empty(images.shape, dtype) for _ in orbit.bands]
-            self._fill(plan, o, spectra, members, self._workers)
+            for spectrum, planes in zip(spectra, by_spectrum(members, self.analytic), strict=True):
+                plan.apply(plan.filters[o], spectrum, planes, self._workers)
+            del spectrum, planes
             for m, i in enumerate(orbit.bands):
                 members[m] = _mapped(function, members[m].reshape(*batch, *self.shape), i)
             total.add(o, members)
@@ -214,12 +219,6 @@ class ShearletBands:
         if precision not in self._plans:
             self._plans.setdefault(precision, Filtering(self._design, precision))
         return self._plans[precision]
-
-    def _fill(
-        self, plan: Filtering, o: int, spectra: list[Array], bands: list[Array], workers: int | None
-    ) -> None:
-        for spectrum, planes in zip(spectra, by_spectrum(bands, self.analytic), strict=True):
-            plan.apply(plan.filters[o], spectrum, planes, workers)
 
     def _band_type(self, dtype: DType) -> DType:
         return complex_type(dtype) if self.analytic else dtype

@@ -7,7 +7,7 @@ Lines on which the windows vanish are skipped until the last pass.
 """
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -16,14 +16,14 @@ from .._kernels import band_lines, band_rows
 from .._kernels.band_lines import IMAGE_COLUMNS, VOLUME_COLUMNS, VOLUME_DEPTH
 from .._kernels.band_rows import Planes
 from .._kernels.envelope import Window
-from .._runtime.buffers import aligned_empty, scratch
+from .._runtime.buffers import CACHE_LINE, aligned_empty, scratch
 from .._runtime.threads import run_all, split, useful_workers
 from .._runtime.types import Array, DType
 from .axis_plan import AxisPlan, frequencies, panel_width
 from .design import Design, Orbit
 from .window_plan import WindowPlans
 
-_BYTES_AT_ONCE = 2**18  # of slabs between two passes, which stay in the second-level cache
+_BYTES_AT_ONCE = 2**19  # of slabs between two passes, which stay in cache
 
 
 class Filter(NamedTuple):
@@ -75,10 +75,16 @@ class Filtering:
         return spectrum
 
     def apply(
-        self, filter_: Filter, spectrum: Array, planes: Sequence[Array], workers: int | None
+        self,
+        filter_: Filter,
+        spectrum: Array,
+        planes: Sequence[Array],
+        workers: int | None,
+        *,
+        stream: bool = False,
     ) -> None:
-        """Fill the planes of an orbit."""
-        _Passes(self, filter_, planes, workers, to_pixels=True).run(spectrum)
+        """Fill the planes of an orbit. Those that will not be read soon may `stream` past the caches."""
+        _Passes(self, filter_, planes, workers, to_pixels=True, stream=stream).run(spectrum)
 
     def add_adjoint(
         self, filter_: Filter, spectrum: Array, planes: Sequence[Array], workers: int | None
@@ -97,15 +103,19 @@ class _Passes:
         workers: int | None,
         *,
         to_pixels: bool,
+        stream: bool = False,
     ) -> None:
         self.plan, self.filter, self.to_pixels = plan, filter_, to_pixels
         self.axes = [axis.to_pixels if to_pixels else axis.to_frequencies for axis in plan.axes]
         self.workers = useful_workers(workers, planes[0].size * len(planes))
         self.parts, self.panels = filter_.odd.shape[1], filter_.window.support.shape[1]
-        self.addresses = np.array([plane.ctypes.data for plane in planes], np.int64)
+        addresses = [plane.ctypes.data for plane in planes]
+        self.addresses = np.array(addresses, np.int64)
         # NumPy may report any stride for an axis of length 1, and none is then needed.
         self.step = 1 if planes[0][:1].flags.c_contiguous else 2
         self.batch_stride = planes[0].strides[0]
+        row = plan.design.shape[-1] * plan.precision.itemsize
+        self.streamed = stream and math.gcd(row, *addresses) % CACHE_LINE == 0
         self.unused = np.empty((0, 0, 0, 0, *plan.point), plan.precision)
 
     def run(self, spectrum: Array) -> None:
@@ -116,18 +126,20 @@ class _Passes:
             return
         top, rows = window.box[0], len(window.support)
         slices_shape = (self.parts, shape[0], self.panels, rows + 1, *self.plan.point)
-        slices, stride = aligned_empty(slices_shape, self.plan.precision), shape[1] * shape[2]
+        slices, stride = scratch("slices", slices_shape, self.plan.precision), shape[1] * shape[2]
         for index, volume in enumerate(spectrum):
 
-            def depth(piece: tuple[int, int], volume: Array = volume) -> None:
-                self._lines(VOLUME_DEPTH, volume, (top, top + rows), piece, slices, self.unused)
+            def depth(p: int, volume: Array = volume) -> None:
+                self._lines(
+                    VOLUME_DEPTH, volume, (top, top + rows), (p, p + 1), slices, self.unused
+                )
 
             if self.to_pixels:
-                self._share(depth, self.panels, 4)
+                run_all(depth, range(self.panels), self.workers)
             offset = index * self.batch_stride
             self._slabs(VOLUME_COLUMNS, volume, slices, shape[0], offset, stride * self.step)
             if not self.to_pixels:
-                self._share(depth, self.panels, 4)
+                run_all(depth, range(self.panels), self.workers)
 
     def _slabs(
         self, stage: int, spectrum: Array, slices: Array, count: int, offset: int, stride: int
@@ -135,7 +147,7 @@ class _Passes:
         """The passes along the columns and the rows, a few slabs at a time."""
         plan, (height, n_blocks) = self.plan, (self.axes[-2].length, self.axes[-2].blocks)
         mixing = self.filter.mixing if self.to_pixels else self.filter.mixing.T.copy()
-        planes = Planes(self.addresses + offset, self.step, stride, height, mixing)
+        planes = Planes(self.addresses + offset, self.step, stride, height, mixing, self.streamed)
         shape = (self.parts, n_blocks, self.panels * math.prod(plan.point) + 1, *plan.point)
         at_once = max(_BYTES_AT_ONCE // (math.prod(shape) * plan.precision.itemsize), 1)
         few = count < self.workers  # then the threads share each slab
@@ -151,16 +163,12 @@ class _Passes:
             ]
             for function, length in passes if self.to_pixels else reversed(passes):
                 if few:
-                    self._share(function, length, 1)
+                    run_all(function, split(length, self.workers), self.workers)
                 else:
                     function((0, length))
 
         pieces = split(count, max(-(-count // at_once), self.workers))
         run_all(both, pieces, 1 if few else self.workers)
-
-    def _share(self, function: Callable[[tuple[int, int]], None], length: int, each: int) -> None:
-        pieces = 1 if self.workers == 1 else each * self.workers
-        run_all(function, split(length, pieces), self.workers)
 
     def _lines(
         self,
@@ -181,7 +189,7 @@ class _Passes:
         axis, (_, lanes) = self.axes[-1], self.plan.point
         shape = (len(planes.addresses), 2 * lanes, max(axis.length, lanes))
         buffers = scratch("rows", shape, self.plan.precision)
-        addresses = buffers.ctypes.data + buffers.strides[0] * np.arange(shape[0], dtype=np.int64)
+        addresses = np.empty_like(planes.addresses)  # of the buffers, where the kernel needs them
         first, odd = self.filter.window.box[1] * 2 * lanes, self.filter.odd[-1]
         run(blocks, first, axis, odd, slab, span, planes, self._works(len(odd)), buffers, addresses)
 

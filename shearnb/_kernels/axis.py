@@ -45,6 +45,8 @@ def to_pixels(line: Any, first: Any, count: Any, axis: Any, odd: Any, work: Any)
     line[count] = line.zero()
 
     def twisted(p: Any) -> Any:
+        # The next line follows in memory. Read in scrambled order, it would arrive too late.
+        line.prefetch_point(count + p.capped(count) + 1)
         p = p + odd * axis.length
         a, b = (line[(axis.picks[p * 2 + i] - first).capped(count)] for i in (0, 1))
         return Complex(a.real + b.imag, a.imag - b.real) * axis.twists[p]

@@ -53,7 +53,7 @@ def _copy(outward: int, work: Any, axis: Any, odd: Any, slices: Any, at: Any, pi
     slices = slices.with_rank(3)
     for n in each(0, axis.length):
         sign, place = axis.signs[odd * work.lanes + n % 2], at + n * pitch
-        slices.prefetch((place + 2) * (2 * work.lanes))
+        slices.prefetch_point(place + 1)
         if outward:
             slices[place] = work[axis.places[n]] * sign
         else:

@@ -6,8 +6,10 @@ Whole blocks of contiguous rows go straight to their arrays. Any others go by wa
 from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from .axis import Axis, to_frequencies, to_pixels
-from .flow import accumulate, each
+from .flow import accumulate, each, fence, when
 from .jit import kernel
 from .panels import transposed
 from .simd import Complex, Real, lanewise
@@ -21,6 +23,7 @@ class Planes(NamedTuple):
     slab: int  # from slab to slab
     height: int
     mixing: Any  # (planes, parts)
+    streamed: bool  # whether the rows are aligned, and too many to stay in cache
 
 
 def _sum(count: Any, work: Any, terms: Callable[[Any], list[Real]]) -> list[Real]:
@@ -49,7 +52,15 @@ def _squares(axis: Any, lanes: int, at: Any, pitch: Any) -> Iterator[tuple[Any, 
 
 @lanewise
 def _write_rows(
-    address: Any, at: Any, pitch: Any, works: Any, size: Any, axis: Any, odd: Any, mixing: Any
+    address: Any,
+    at: Any,
+    pitch: Any,
+    works: Any,
+    size: Any,
+    axis: Any,
+    odd: Any,
+    mixing: Any,
+    streamed: Any,
 ) -> None:
     lanes, rows = works.lanes, works.moved_to(address)
     for left, places, pixels in _squares(axis, lanes, at, pitch):
@@ -60,9 +71,14 @@ def _write_rows(
                 works.read(part * size + place) * signs[j % 2] for j, place in enumerate(places)
             ]
 
-        for pixel, register in zip(pixels, transposed(_sum(odd.length, works, terms)), strict=True):
-            rows.write(pixel, register)
-            rows.prefetch(pixel + 256 // (32 // lanes))
+        square = transposed(_sum(odd.length, works, terms))
+        with when(streamed.equals(1)):
+            for pixel, register in zip(pixels, square, strict=True):
+                rows.stream(pixel, register)
+        with when(streamed.equals(0)):
+            for pixel, register in zip(pixels, square, strict=True):
+                rows.write(pixel, register)
+                rows.prefetch(pixel + 8 * lanes)
 
 
 @lanewise
@@ -124,10 +140,21 @@ def rows_to_pixels(
             direct = rows == tall and planes.step == 1 and pitch == width
             for plane in range(len(planes.addresses)):
                 address, mixing = planes.addresses[plane], planes.mixing[plane]
-                target, start = (address, at) if direct else (buffer_addresses[0], 0)
-                _write_rows(target, start, pitch, works, works[0].size, axis, odd, mixing)
+                target, start = (address, at) if direct else (np.int64(buffers.ctypes.data), 0)
+                _write_rows(
+                    target,
+                    start,
+                    pitch,
+                    works,
+                    works[0].size,
+                    axis,
+                    odd,
+                    mixing,
+                    int(direct and planes.streamed),
+                )
                 if not direct:
                     _copy_rows(1, buffers[0], pitch, address, at, planes.step, rows, width)
+    fence(width)
 
 
 @kernel
@@ -153,6 +180,7 @@ def rows_to_frequencies(
             if rows < tall or planes.step != 1 or pitch != width:
                 for plane in range(len(addresses)):
                     buffer = buffers[plane]
+                    buffer_addresses[plane] = buffer.ctypes.data
                     _zero_rows(buffer, rows * pitch, tall * pitch)
                     _copy_rows(0, buffer, pitch, addresses[plane], at, planes.step, rows, width)
                 addresses, at = buffer_addresses, 0

@@ -2,9 +2,12 @@
 
 import cmath
 import math
+from collections.abc import Iterator
 from functools import reduce
 from operator import add
 from typing import Any
+
+EIGHTH_ROOTS = (1.0, cmath.exp(-0.25j * cmath.pi), -1j, cmath.exp(-0.75j * cmath.pi))
 
 
 def dft(points: list[Any]) -> list[Any]:
@@ -28,6 +31,18 @@ def dft(points: list[Any]) -> list[Any]:
         sines = reduce(add, (differences[r] * math.sin(angles[r]) for r in half)) * -1j
         result[q], result[-q] = cosines + sines, cosines - sines
     return result
+
+
+def dft_by_halves(points: list[Any]) -> Iterator[tuple[int, Any]]:
+    """(q, the DFT at q), the even q first. Once they are stored, they need no registers."""
+    n = len(points)
+    if n != 8:
+        yield from enumerate(dft(points))
+        return
+    pairs = [(a + b, a - b) for a, b in zip(points[:4], points[4:], strict=True)]
+    yield from ((2 * q, z) for q, z in dft_by_halves([pair[0] for pair in pairs]))
+    odd = [pair[1] * root for pair, root in zip(pairs, EIGHTH_ROOTS, strict=True)]
+    yield from ((2 * q + 1, z) for q, z in dft_by_halves(odd))
 
 
 def inverse_dft(points: list[Any]) -> list[Any]:

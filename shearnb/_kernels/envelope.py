@@ -8,6 +8,8 @@ import math
 from functools import reduce
 from typing import Any, NamedTuple
 
+from numpy.polynomial import Chebyshev, Polynomial
+
 from .flow import each
 from .jit import inlined, kernel
 from .simd import Complex, Real, lanewise
@@ -15,9 +17,13 @@ from .simd import Complex, Real, lanewise
 # The columns of a profile. The radial window is the lesser of its rising and its falling side.
 SHEARED, RECIPROCAL, RISING, FALLING, CORNER = COLUMNS = range(5)
 
-# Taylor's series of sin(πu/2), which is below round-off for u ≤ 1 after this many terms.
-_SINE = [(-1) ** n * (math.pi / 2) ** (2 * n + 1) / math.factorial(2 * n + 1) for n in range(11)]
-_TERMS = {"double": 11, "float": 6}
+# sin(πu/2) / u as a polynomial in u². Chebyshev's terms fall below round-off sooner than Taylor's.
+_TAYLOR = [(-1) ** n * (math.pi / 2) ** (2 * n + 1) / math.factorial(2 * n + 1) for n in range(13)]
+_SERIES = Polynomial(_TAYLOR).convert(kind=Chebyshev, domain=[0, 1])
+_SINE = {
+    name: _SERIES.truncate(terms).convert(kind=Polynomial).coef.tolist()
+    for name, terms in [("double", 8), ("float", 5)]
+}
 
 
 class Window(NamedTuple):
@@ -34,8 +40,13 @@ class Window(NamedTuple):
 
 def _bump(t: Real) -> Real:
     u = (t.minimum(-t) + 1.0).maximum(0.0)
-    square, (last, *rest) = u * u, _SINE[_TERMS[str(t.value.type.element)] - 1 :: -1]
-    return reduce(lambda total, term: total * square + term, rest, t.constant(last)) * u
+    # Estrin's scheme: the terms are paired off, so that few steps wait for one another.
+    terms, power = [t.constant(term) for term in _SINE[str(t.value.type.element)]], u * u
+    while len(terms) > 1:
+        pairs = zip(terms[::2], terms[1::2], strict=False)
+        terms = [low + high * power for low, high in pairs] + terms[len(terms) // 2 * 2 :]
+        power = power * power
+    return terms[0] * u
 
 
 def _envelope(profiles: list[list[Real]]) -> Real:

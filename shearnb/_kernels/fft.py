@@ -7,13 +7,12 @@ A convolution is padded with zeros, and cut short afterwards. So about half of i
 inputs are padding, and half of its last pass's outputs are not wanted. Radix 8 leaves both out.
 """
 
-import cmath
 from functools import cache
 from typing import Any, NamedTuple
 
 from numba import types
 
-from .codelets import dft, inverse_dft
+from .codelets import EIGHTH_ROOTS, dft, dft_by_halves, inverse_dft
 from .flow import call, each, when
 from .jit import address_of
 from .simd import lanewise
@@ -22,8 +21,6 @@ RADICES = (8, 7, 5, 4, 3, 2)
 CORE = 8  # the radix of the innermost pass, which needs no twiddles
 # What a step does. INNERMOST is a forward pass, and FILTER that pass, the product and its inverse.
 FORWARD, INVERSE, INNERMOST, FILTER, PAD, PADDED_FORWARD, CROPPED_INVERSE = range(7)
-
-_EIGHTH_ROOTS = (1.0, cmath.exp(-0.25j * cmath.pi), -1j, cmath.exp(-0.75j * cmath.pi))
 
 
 class Schedule(NamedTuple):
@@ -43,10 +40,8 @@ def _butterfly(
     places = [at + span * q for q in range(radix)]
     first, *rest = (work[place] for place in places)
     if action == FORWARD:
-        first, *rest = dft([first, *rest])
-        work[at] = first
-        for q, z in enumerate(rest):
-            work[places[q + 1]] = z * roots[t + q]
+        for q, z in dft_by_halves([first, *rest]):
+            work[places[q]] = z * roots[t + (q - 1)] if q else z
     else:
         points = inverse_dft([first] + [z * roots[t + q].conjugate() for q, z in enumerate(rest)])
         for place, point in zip(places[:kept], points[:kept], strict=True):
@@ -69,7 +64,7 @@ def _padded_pass(work: Any, span: Any, roots: Any, n_in: Any) -> None:
     for i in each(whole, span):
         points = [work[i + span * q] for q in range(4)]
         for odd in (0, 1):
-            turned = [z * w for z, w in zip(points, _EIGHTH_ROOTS, strict=True)] if odd else points
+            turned = [z * w for z, w in zip(points, EIGHTH_ROOTS, strict=True)] if odd else points
             for q, z in zip(range(odd, 8, 2), dft(turned), strict=True):
                 work[i + span * q] = z * roots[i * 7 + (q - 1)] if q else z
 

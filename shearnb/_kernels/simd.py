@@ -199,6 +199,12 @@ class Memory:
     def write(self, offset: Index | int, register: Real) -> None:
         self.builder.store(register.value, self._address(offset, register.value.type), align=4)
 
+    def stream(self, offset: Index, register: Real) -> None:
+        """Write past the caches, to an aligned place. `flow.fence` must follow."""
+        address = self._address(offset, register.value.type)
+        store = self.builder.store(register.value, address, align=REGISTER_BYTES)
+        store.set_metadata("nontemporal", self.builder.module.add_metadata([_INT32(1)]))
+
     def put(self, offset: Index, register: Real) -> None:
         """Write the first lane alone."""
         scalar = self.builder.extract_element(register.value, _INT32(0))
@@ -228,6 +234,11 @@ class Memory:
     def zero(self) -> Complex:
         zero = Real.broadcast(self.builder, ir.Constant(self.element, 0.0))
         return Complex(zero, zero)
+
+    def prefetch_point(self, index: Index) -> None:
+        """Ask for a point of a panel."""
+        for line in range(2 * REGISTER_BYTES // 64):
+            self.prefetch((index * 2 + line) * self.lanes)
 
     def prefetch(self, offset: Index) -> None:
         """Ask for the cache line of an element, which need not exist."""

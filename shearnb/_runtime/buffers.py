@@ -10,7 +10,7 @@ from .._kernels.processor import REGISTER_BYTES
 from .recycling import recycled_empty
 from .types import Array, DType
 
-_CACHE_LINE = 64
+CACHE_LINE = 64
 _LARGEST_KEPT = 128 * 2**20
 
 
@@ -32,8 +32,8 @@ def block_count(length: int, precision: DType) -> int:
 
 
 def aligned_empty(shape: tuple[int, ...], dtype: DType) -> Array:
-    raw = np.empty(math.prod(shape) * dtype.itemsize + _CACHE_LINE, np.uint8)
-    return np.ndarray(shape, dtype, raw.data, -raw.ctypes.data % _CACHE_LINE)
+    raw = np.empty(math.prod(shape) * dtype.itemsize + CACHE_LINE, np.uint8)
+    return np.ndarray(shape, dtype, raw.data, -raw.ctypes.data % CACHE_LINE)
 
 
 def scratch(role: str, shape: tuple[int, ...], dtype: DType) -> Array:
