@@ -83,7 +83,7 @@ class Filtering:
         *,
         stream: bool = False,
     ) -> None:
-        """Fill the planes of an orbit. Those that will not be read soon may `stream` past the caches."""
+        """Fill the planes of an orbit. With `stream`, they are written past the caches."""
         _Passes(self, filter_, planes, workers, to_pixels=True, stream=stream).run(spectrum)
 
     def add_adjoint(

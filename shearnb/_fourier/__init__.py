@@ -6,6 +6,7 @@ from .fractional import apply_frft, frft
 from .grid import CONES, Grid
 from .pseudo_polar import adjoint_of_arrays, checked_plan, grid_frequencies, ppft, ppft_adjoint
 from .pseudo_polar_plan import PPFTPlan, as_gains, plan_bytes, ppft_plan
+from .rader_plan import plan_rader, short_roots
 
 __all__ = [
     "CONES",
@@ -24,7 +25,9 @@ __all__ = [
     "is_smooth",
     "plan_bytes",
     "plan_frft",
+    "plan_rader",
     "ppft",
     "ppft_adjoint",
     "ppft_plan",
+    "short_roots",
 ]

@@ -1,6 +1,7 @@
 """Choosing FFT lengths, and laying out the passes that `_kernels.fft` runs."""
 
 import math
+from collections.abc import Iterator
 from functools import lru_cache
 
 import numpy as np
@@ -19,8 +20,8 @@ Step = tuple[int, int, int, int, int, int]  # a row of `Schedule.steps`
 class FFTPlan:
     """An FFT of the cheapest length that is at least `minimum`, or `exactly` a smooth length."""
 
-    def __init__(self, minimum: int, *, exactly: bool = False) -> None:
-        self.core = 1 if exactly and minimum % CORE else CORE
+    def __init__(self, minimum: int, *, exactly: bool = False, least_core: int = 1) -> None:
+        self.core = least_core if exactly and minimum % CORE else CORE
         outer = -(-minimum // self.core)
         self.radices = _factored(outer) if exactly else _cheapest(outer)
         self.size = self.core * math.prod(self.radices)
@@ -41,6 +42,11 @@ class FFTPlan:
             steps.insert(0, (fft.PAD, 1, 0, self.size, 1, 0))
         return self._schedule(steps, twiddles, folded if even else np.arange(self.size), precision)
 
+    def cyclic_convolutions(self, count: int, precision: DType) -> Schedule:
+        """`convolution` without any padding, of several signals that follow one another."""
+        steps, twiddles = self._passes(self.radices, FILTER, count)
+        return self._schedule(steps, twiddles, np.tile(np.arange(self.size), count), precision)
+
     def one_way(self, precision: DType, *, inverse: bool = False, core: bool = True) -> Schedule:
         """The FFT into scrambled order, or the inverse out of it.
 
@@ -53,7 +59,9 @@ class FFTPlan:
         steps = [step for step in steps if step[0] in wanted]
         return self._schedule(steps, twiddles, np.arange(0), precision)
 
-    def _passes(self, radices: tuple[int, ...], innermost: int) -> tuple[list[Step], Array]:
+    def _passes(
+        self, radices: tuple[int, ...], innermost: int, count: int = 1
+    ) -> tuple[list[Step], Array]:
         """The steps down through the radices and back up, and their twiddles."""
         tables, length = [np.empty(0)], self.size
         for radix in radices:
@@ -62,21 +70,20 @@ class FFTPlan:
             length //= radix
         first_twiddle = np.cumsum([len(table) for table in tables]).tolist()
 
-        def passes(level: int, start: int, stop: int, length: int) -> list[Step]:
-            if level == len(radices):
-                return [(innermost, CORE, start, stop, 1, 0)]
-            span = length // radices[level]
-            step = (radices[level], start, stop, span, first_twiddle[level])
-            # Depth first: finish each piece while it is in cache.
-            piece = span * max(1, _POINTS_IN_CACHE // span)
-            inner = [
-                row
-                for at in range(start, stop, piece)
-                for row in passes(level + 1, at, min(at + piece, stop), span)
-            ]
-            return [(FORWARD, *step), *inner, (INVERSE, *step)]
+        def passes(level: int, start: int, stop: int, length: int) -> Iterator[Step]:
+            """Depth first: finish each piece while it is in cache."""
+            piece = length * max(1, _POINTS_IN_CACHE // length)
+            for at in range(start, stop, piece):
+                end = min(at + piece, stop)
+                if level == len(radices):
+                    yield innermost, self.core, at, end, 1, 0
+                    continue
+                step = (radices[level], at, end, length // radices[level], first_twiddle[level])
+                yield FORWARD, *step
+                yield from passes(level + 1, at, end, length // radices[level])
+                yield INVERSE, *step
 
-        return passes(0, 0, self.size, self.size), np.concatenate(tables)
+        return list(passes(0, 0, count * self.size, self.size)), np.concatenate(tables)
 
     def _schedule(
         self, steps: list[Step], twiddles: Array, slots: Array, precision: DType

@@ -20,7 +20,7 @@ SHEARED, RECIPROCAL, RISING, FALLING, CORNER = COLUMNS = range(5)
 # sin(πu/2) / u as a polynomial in u². Chebyshev's terms fall below round-off sooner than Taylor's.
 _TAYLOR = [(-1) ** n * (math.pi / 2) ** (2 * n + 1) / math.factorial(2 * n + 1) for n in range(13)]
 _SERIES = Polynomial(_TAYLOR).convert(kind=Chebyshev, domain=[0, 1])
-_SINE = {
+_SINE: dict[str, Any] = {
     name: _SERIES.truncate(terms).convert(kind=Polynomial).coef.tolist()
     for name, terms in [("double", 8), ("float", 5)]
 }

@@ -77,9 +77,9 @@ def _cropped_pass(work: Any, span: Any, roots: Any, n_out: Any) -> None:
         _butterfly(INVERSE, 8, 4, work, i, span, roots, i * 7)
 
 
-def _innermost_pass(work: Any, start: Any, stop: Any, spectrum: Any, slots: Any) -> None:
-    for at in each(start, stop, CORE):
-        points = dft([work[at + q] for q in range(CORE)])
+def _innermost_pass(core: int, work: Any, start: Any, stop: Any, spectrum: Any, slots: Any) -> None:
+    for at in each(start, stop, core):
+        points = dft([work[at + q] for q in range(core)])
         if spectrum is not None:
             points = inverse_dft([z * spectrum[slots[at + q]] for q, z in enumerate(points)])
         for q, point in enumerate(points):
@@ -102,10 +102,12 @@ def _run_steps(
                             twiddle = first + i * (r - 1)
                             _butterfly(direction, r, r, work, group + i, span, roots, twiddle)
         with when(action.equals(INNERMOST)):
-            _innermost_pass(work, start, stop, None, slots)
-        for spectrum in (shared, own.with_rank(2), own.with_rank(3)):
-            with when((action * 16 + rank).equals(FILTER * 16 + spectrum.kind.ndim)):
-                _innermost_pass(work, start, stop, spectrum, slots)
+            _innermost_pass(CORE, work, start, stop, None, slots)
+        filters = (2, shared), (CORE, shared), (CORE, own.with_rank(2)), (CORE, own.with_rank(3))
+        for core, spectrum in filters:
+            chosen = (action * 16 + radix) * 4 + rank
+            with when(chosen.equals((FILTER * 16 + core) * 4 + spectrum.kind.ndim)):
+                _innermost_pass(core, work, start, stop, spectrum, slots)
         with when(action.equals(PAD)):
             _clear(work, n_in, stop)
         with when(action.equals(PADDED_FORWARD)):

@@ -84,6 +84,8 @@ def transform_rows(
         for h in range(len(halves)):
             panels, gain = halves[h], gains[h % gains.shape[0], block % gains.shape[1]]
             for p in range(len(panels)):
+                if h == 0 and block + 1 < blocks[1]:  # the filter is read in scrambled order
+                    prefetch_square(plan.spectra[block + 1], p * lanes)
                 transpose(work, p * lanes, panels[p], top)
                 prefetch_square(panels[p], len(panels[p]) * 4 + top)  # four panels ahead
                 for i in range(p * lanes, min(p * lanes + lanes, n_in)):

@@ -10,9 +10,7 @@ of a · b points is a reordered two-dimensional one (Good and Thomas), which is 
 from typing import Any
 
 from .codelets import inverse_dft
-from .flow import accumulate
-from .jit import inlined
-from .panels import multiply
+from .flow import accumulate, each, when
 from .simd import REGISTER_BYTES, Complex, lanewise
 
 PAIRS_AT_ONCE = REGISTER_BYTES // 16  # as many outputs q as fill half of the registers
@@ -23,7 +21,6 @@ def _prefetch_next_rows(source: Any, place: Any) -> None:
         source.prefetch(((place + source.lanes) * 2 + part) * source.lanes)
 
 
-@lanewise
 def _first_factor(
     a: int, b: int, j: Any, table: Any, source: Any, places: Any, shift: Any, window: Any
 ) -> None:
@@ -35,25 +32,22 @@ def _first_factor(
         table[j + i * b] = point
 
 
-@lanewise
 def _second_factor(a: int, b: int, i: Any, out: Any, table: Any) -> None:
     for j, point in enumerate(inverse_dft([table[i * b + j] for j in range(b)])):
         # The index that is i modulo a, and j modulo b.
         out[(i * (b * pow(b, -1, a)) + j * a * pow(a, -1, b)) % (a * b)] = point
 
 
-@inlined
 def _factored_dft(
-    a: int, b: int, out: Any, source: Any, places: Any, shift: int, window: Any, table: Any
+    a: int, b: int, out: Any, source: Any, places: Any, shift: Any, window: Any, table: Any
 ) -> None:
-    """`short_dft` of a · b points. The factors must be constants, to unroll the codelets."""
-    for j in range(b):
+    """`short_dft` of a · b points."""
+    for j in each(0, shift.constant(b)):
         _first_factor(a, b, j, table, source, places, shift, window)
-    for i in range(a):
+    for i in each(0, shift.constant(a)):
         _second_factor(a, b, i, out, table)
 
 
-@lanewise
 def _fold(folded: Any, r: Any, source: Any, at: Any, mirror: Any, window: Any, n: Any) -> None:
     a, b = source[at] * window[r], source[mirror] * window[n - r]
     folded[r * 2], folded[r * 2 + 1] = a + b, a - b
@@ -61,12 +55,10 @@ def _fold(folded: Any, r: Any, source: Any, at: Any, mirror: Any, window: Any, n
     _prefetch_next_rows(source, mirror)
 
 
-@lanewise
 def _total(out: Any, folded: Any, pairs: Any) -> None:
     out[0] = accumulate(pairs, [folded[0]], lambda r: [folded[r * 2 + 2]])[0]
 
 
-@lanewise
 def _outputs(out: Any, q: Any, n: Any, folded: Any, pairs: Any, roots: Any) -> None:
     def terms(r: Any) -> list[Any]:
         even, odd = folded[r * 2 + 2], folded[r * 2 + 3]
@@ -80,27 +72,33 @@ def _outputs(out: Any, q: Any, n: Any, folded: Any, pairs: Any, roots: Any) -> N
         out[n - q - i] = Complex(cosines.real + sines.imag, cosines.imag - sines.real)
 
 
-@inlined
+def summed_dft(
+    out: Any, n: Any, source: Any, places: Any, shift: Any, window: Any, roots: Any, folded: Any
+) -> None:
+    """`short_dft` as a plain sum, whatever n is."""
+    pairs = n // 2
+    folded[0] = source[places[0] + shift] * window[0]
+    for r in each(1, pairs + 1):
+        _fold(folded, r, source, places[r] + shift, places[n - r] + shift, window, n)
+    with when((n % 2).equals(0)):  # the middle point has no partner
+        folded[n] = source[places[pairs] + shift] * window[pairs]
+    _total(out, folded, pairs)
+    for q in each(0, pairs, PAIRS_AT_ONCE):
+        _outputs(out, q + 1, n, folded, pairs, roots.shifted(q * pairs))
+
+
+@lanewise
 def short_dft(
-    out: Any, n: int, source: Any, places: Any, shift: int, window: Any, roots: Any, folded: Any
+    out: Any, n: Any, source: Any, places: Any, shift: Any, window: Any, roots: Any, folded: Any
 ) -> None:
     """out[q] = Σᵣ window[r] source[places[r] + shift] exp(2πi r q / n), for n ≥ 4.
 
     roots[block, r − 1, i] is the exponential for q = 1 + block · PAIRS_AT_ONCE + i. `out` may be
     the source, and `folded` is scratch.
     """
-    if n == 33:
-        _factored_dft(3, 11, out, source, places, shift, window, folded)
-        return
-    if n == 65:
-        _factored_dft(5, 13, out, source, places, shift, window, folded)
-        return
-    pairs = n // 2
-    multiply(folded, 0, source, places[0] + shift, window, 0)
-    for r in range(1, pairs + 1):
-        _fold(folded, r, source, places[r] + shift, places[n - r] + shift, window, n)
-    if n % 2 == 0:  # the middle point has no partner
-        multiply(folded, n, source, places[pairs] + shift, window, pairs)
-    _total(out, folded, pairs)
-    for block in range((pairs + PAIRS_AT_ONCE - 1) // PAIRS_AT_ONCE):
-        _outputs(out, 1 + block * PAIRS_AT_ONCE, n, folded, pairs, roots[block])
+    shift = n.constant(shift)
+    for a, b in [(3, 11), (5, 13)]:
+        with when(n.equals(a * b)):
+            _factored_dft(a, b, out, source, places, shift, window, folded)
+    with when(((n - 33) * (n - 65)).differs(0)):
+        summed_dft(out, n, source, places, shift, window, roots, folded)

@@ -55,6 +55,9 @@ class Index:
     def __mul__(self, other: Index | int) -> Index:
         return Index(self.builder, self.builder.mul(self.value, _integer(other)))
 
+    def __floordiv__(self, other: int) -> Index:
+        return Index(self.builder, self.builder.udiv(self.value, _integer(other)))
+
     def __mod__(self, other: int) -> Index:
         return Index(self.builder, self.builder.urem(self.value, _integer(other)))
 
@@ -63,6 +66,9 @@ class Index:
 
     def equals(self, other: Index | int) -> Index:
         return Index(self.builder, self.builder.icmp_signed("==", self.value, _integer(other)))
+
+    def differs(self, other: Index | int) -> Index:
+        return Index(self.builder, self.builder.icmp_signed("!=", self.value, _integer(other)))
 
     def capped(self, limit: Index | int) -> Index:
         """The index if it lies in 0…limit, and `limit` if it lies above that *or below*."""
@@ -181,6 +187,12 @@ class Memory:
     def with_rank(self, ndim: int) -> Memory:
         """The same memory, indexed as an array with this many axes is."""
         return replace(self, kind=self.kind.copy(ndim=ndim))
+
+    def shifted(self, index: Index) -> Memory:
+        """The rest of a vector or a panel, from an index on."""
+        offset = index * (2 * self.lanes if self.kind.ndim == 3 else 1)
+        data = self.builder.gep(self.data, [offset.value], source_etype=self.element)
+        return replace(self, data=data, length=None)
 
     def moved_to(self, address: Index) -> Memory:
         """An array of the same type, at another address."""

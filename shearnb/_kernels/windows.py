@@ -8,10 +8,21 @@ buffer that is just wide enough for one tile, so that they stay in cache.
 from typing import Any, NamedTuple
 
 from .fft import convolve
+from .flow import each
 from .frft import Chirps, convolve_chirped
-from .jit import inlined, kernel, subroutine
-from .panels import clear, multiply, multiply_add, read_rows, transpose, write_rows
+from .jit import inlined, kernel
+from .panels import (
+    clear,
+    multiply,
+    multiply_add,
+    read_rows,
+    transpose,
+    transpose_points,
+    write_rows,
+)
+from .rader import Rader, convolve_reordered, output
 from .short_dft import short_dft
+from .simd import lanewise
 
 
 class ShortDFTs(NamedTuple):
@@ -27,6 +38,8 @@ class Scale(NamedTuple):
     """The windowed DFTs of a scale. They skip the rows and columns where a window is zero."""
 
     first_row: int
+    height: int
+    rader: Rader  # takes the place of the radial chirps if it can
     radial: Chirps
     angular: Chirps  # each array has a leading axis over the tiles
     short: ShortDFTs  # one of these two has no tiles
@@ -34,9 +47,9 @@ class Scale(NamedTuple):
     ring_index: Any  # for each column of the grid, where the ring keeps its first block of rows
 
 
-@subroutine
+@inlined
 def _write_tile(scale: Scale, t: int, flat: Any, ring: Any, work: Any) -> None:
-    lanes, height = work.shape[2], len(scale.radial.after)
+    lanes, height = work.shape[2], scale.height
     first, count, width, offset = scale.tiles[t]
     places, angular, short = scale.ring_index[first:], scale.angular, scale.short
     for top in range(0, height, lanes):
@@ -53,9 +66,9 @@ def _write_tile(scale: Scale, t: int, flat: Any, ring: Any, work: Any) -> None:
         write_rows(flat, 2 * (offset + top * width), min(lanes, height - top), width, work)
 
 
-@subroutine
+@inlined
 def _add_tile(scale: Scale, t: int, flat: Any, ring: Any, work: Any) -> None:
-    lanes, height = work.shape[2], len(scale.radial.before)
+    lanes, height = work.shape[2], scale.height
     first, count, width, offset = scale.tiles[t]
     places, angular, short = scale.ring_index[first:], scale.angular, scale.short
     for top in range(0, height, lanes):
@@ -74,41 +87,50 @@ def _add_tile(scale: Scale, t: int, flat: Any, ring: Any, work: Any) -> None:
                 multiply_add(ring, places[i] + top, work, i, after, i)
 
 
+@lanewise
+def _rader_to_ring(ring: Any, slot: Any, plan: Any, work: Any) -> None:
+    for top in each(0, plan.a * plan.p, work.lanes):
+        transpose_points(ring, slot + top, lambda i, top=top: output(plan, work, top + i))
+
+
+@lanewise
+def _rader_to_panel(panel: Any, first: Any, plan: Any, work: Any) -> None:
+    for k in each(0, plan.a * plan.p):
+        panel[first + k] = panel[first + k] + output(plan, work, k) * plan.after[k]
+
+
 @kernel
 def analyse(
     halves: Any, scale: Scale, tiles: tuple[int, int], cones: Any, ring: Any, work: Any
 ) -> None:
     """Write a range of each half's tiles into its cone's coefficients, viewed as reals."""
+    lanes, height, radial = work.shape[2], scale.height, scale.radial
     for h in range(len(halves)):
-        _analyse_half(halves[h], scale, tiles, cones[h], ring, work)
-
-
-@inlined
-def _analyse_half(
-    panels: Any, scale: Scale, tiles: tuple[int, int], flat: Any, ring: Any, work: Any
-) -> None:
-    lanes, radial = work.shape[2], scale.radial
-    height = len(radial.after)
-    p = scale.tiles[tiles[0], 0] // lanes
-    for t in range(*tiles):
-        while p * lanes < scale.tiles[t, 0] + scale.tiles[t, 1]:
-            convolve_chirped(panels[p], scale.first_row, radial, work)
-            clear(work, height, height + lanes)
-            for top in range(0, height, lanes):
-                for i in range(top, min(top + lanes, height)):
-                    multiply(work, i, work, i, radial.after, i)
-                transpose(ring, scale.ring_index[p * lanes] + top, work, top)
-            p += 1
-        _write_tile(scale, t, flat, ring, work)
+        p = scale.tiles[tiles[0], 0] // lanes
+        for t in range(*tiles):
+            while p * lanes < scale.tiles[t, 0] + scale.tiles[t, 1]:
+                panel, slot = halves[h, p], scale.ring_index[p * lanes]
+                if scale.rader.a:
+                    convolve_reordered(panel, scale.first_row, scale.rader, work)
+                    _rader_to_ring(ring, slot, scale.rader, work)
+                else:
+                    convolve_chirped(panel, scale.first_row, radial, work)
+                    clear(work, height, height + lanes)
+                    for top in range(0, height, lanes):
+                        for i in range(top, min(top + lanes, height)):
+                            multiply(work, i, work, i, radial.after, i)
+                        transpose(ring, slot + top, work, top)
+                p += 1
+            _write_tile(scale, t, cones[h], ring, work)
 
 
 @kernel
 def synthesise(
     panels: Any, scale: Scale, owned: tuple[int, int], flat: Any, ring: Any, work: Any
 ) -> None:
-    """Add the adjoint of `analyse` to a range of panels. `scale` holds the adjoint chirps."""
-    lanes, radial = work.shape[2], scale.radial
-    height = len(radial.before)
+    """Add the adjoint of `analyse` to a range of panels. `scale` holds the adjoint plans."""
+    lanes, height, radial = work.shape[2], scale.height, scale.radial
+    column = work[len(work) - height - lanes :] if scale.rader.a else work
     t = 0
     while scale.tiles[t, 0] + scale.tiles[t, 1] <= owned[0] * lanes:
         t += 1
@@ -117,14 +139,14 @@ def synthesise(
         while t < len(scale.tiles) and scale.tiles[t, 0] < (p + 1) * lanes:
             _add_tile(scale, t, flat, ring, work)
             t += 1
-        slot = scale.ring_index[p * lanes]
+        panel, slot = panels[p], scale.ring_index[p * lanes]
         for top in range(0, height, lanes):
-            transpose(work, top, ring, slot + top)
+            transpose(column, top, ring, slot + top)
             clear(ring, slot + top, slot + top + lanes)
-            for i in range(top, min(top + lanes, height)):
-                multiply(work, i, work, i, radial.before, i)
-        if p >= owned[0]:
-            panel = panels[p]
-            convolve(work, radial.schedule, radial.spectrum, height, len(radial.after))
+        if p >= owned[0] and scale.rader.a:
+            convolve_reordered(column, 0, scale.rader, work)
+            _rader_to_panel(panel, scale.first_row, scale.rader, work)
+        elif p >= owned[0]:
+            convolve_chirped(column, 0, radial, work)
             for i in range(len(radial.after)):
                 multiply_add(panel, scale.first_row + i, work, i, radial.after, i)

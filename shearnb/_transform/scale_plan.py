@@ -6,9 +6,16 @@ from functools import cache
 
 import numpy as np
 
-from .._fourier import FFTPlan, as_plan, chirp_tables, plan_frft
+from .._fourier import (
+    FFTPlan,
+    adjoint_of,
+    as_plan,
+    chirp_tables,
+    plan_frft,
+    plan_rader,
+    short_roots,
+)
 from .._kernels.frft import Chirps
-from .._kernels.short_dft import PAIRS_AT_ONCE
 from .._kernels.windows import Scale, ShortDFTs
 from .._runtime.buffers import block_count, lane_count
 from .._runtime.types import Array, DType, complex_type
@@ -23,13 +30,16 @@ def _support(window: Array) -> range:
     return range(int(indices[0]), int(indices[-1]) + 1) if len(indices) else range(1)
 
 
-def plan_scale(tiling: Tiling, j: int, precision: DType) -> tuple[Scale, int]:
-    """The plan of scale j, and the length of its ring buffer."""
+def plan_scale(tiling: Tiling, j: int, precision: DType) -> tuple[Scale, Scale, int]:
+    """The plans of scale j and of its adjoint, and the length of its ring buffer."""
     tiles = [tiling.tiles[j, s] for s in tiling.shears(j)]
     height, window = len(tiles[0].radii), tiling.radial_window(j)
-    rows = _support(window)
-    unitary = window[rows] / math.sqrt(height)
-    radial = plan_frft(Fraction(-1, height), rows, range(height), precision, unitary)
+    unitary = window / math.sqrt(height)
+    rader = plan_rader(unitary, precision, adjoint=False)
+    rows = range(1) if rader.a else _support(window)  # the chirps are not used beside Rader's way
+    radial = plan_frft(
+        Fraction(-1, height), rows, rows if rader.a else range(height), precision, unitary[rows]
+    )
 
     windows = [tiling.angular_window(j, s) for s in tiling.shears(j)]
     short = all(len(window) in _SHORT_WIDTHS for window in windows)
@@ -44,13 +54,20 @@ def plan_scale(tiling: Tiling, j: int, precision: DType) -> tuple[Scale, int]:
     panel, lane = np.divmod(np.arange(n + 1, dtype=np.int64), lanes)
     scale = Scale(
         first_row=tiles[0].radii[rows.start],
+        height=height,
+        rader=rader,
         radial=radial,
         angular=_plan_angular([] if short else windows, precision),
         short=_plan_short(windows if short else [], precision),
         tiles=np.array(table, np.int64),
         ring_index=panel % slots * slot_length + lane,
     )
-    return scale, slots * slot_length
+    adjoint = scale._replace(
+        rader=plan_rader(unitary, precision, adjoint=True),
+        radial=adjoint_of(scale.radial),
+        angular=adjoint_of(scale.angular),
+    )
+    return scale, adjoint, slots * slot_length
 
 
 def _plan_angular(windows: list[Array], precision: DType) -> Chirps:
@@ -77,11 +94,10 @@ def _plan_short(windows: list[Array], precision: DType) -> ShortDFTs:
     table = np.zeros((len(windows), widest), precision)
     for row, window in zip(table, windows, strict=True):
         row[: len(window)] = window / math.sqrt(len(window))
-    r = np.arange(1, widest // 2 + 1)
-    q = np.arange(1, len(r) + 1 + -len(r) % PAIRS_AT_ONCE).reshape(-1, 1, PAIRS_AT_ONCE)
-    widths, which = np.unique(np.array([len(w) for w in windows], int), return_inverse=True)
-    widths = widths.reshape(-1, 1, 1, 1)
-    roots = np.exp(2j * np.pi * (q * r[:, None] % widths) / widths).astype(complex_type(precision))
-    return ShortDFTs(
-        table, roots[which], np.arange(widest, dtype=np.int64), np.ones(widest, precision)
+    by_width = {width: short_roots(width, precision) for width in set(map(len, windows))}
+    roots = np.zeros(
+        (len(windows), max(map(len, by_width.values()), default=0)), complex_type(precision)
     )
+    for row, window in zip(roots, windows, strict=True):
+        row[: by_width[len(window)].size] = by_width[len(window)]
+    return ShortDFTs(table, roots, np.arange(widest, dtype=np.int64), np.ones(widest, precision))

@@ -10,7 +10,6 @@ from functools import partial
 
 import scipy.fft
 
-from .._fourier import adjoint_of
 from .._kernels.windows import Scale, analyse, synthesise
 from .._runtime.buffers import scratch, work_panel
 from .._runtime.threads import run_all, split, useful_workers
@@ -26,14 +25,14 @@ class Windowing:
         self.tiling, self.precision = tiling, precision
         self.lowpass_window = tiling.lowpass_window()[:, None].astype(precision)
         planned = [plan_scale(tiling, j, precision) for j in reversed(tiling.scales)]
-        self.scales = [scale for scale, _ in planned]
-        self.adjoint_scales = [
-            scale._replace(radial=adjoint_of(scale.radial), angular=adjoint_of(scale.angular))
-            for scale in self.scales
-        ]
-        self.ring_lengths = [length for _, length in planned]
+        self.scales, self.adjoint_scales, self.ring_lengths = zip(*planned, strict=True)
         work_length = max(
-            max(s.radial.schedule.size, s.angular.schedule.size, 2 * len(s.short.ones) + 4)
+            max(
+                s.radial.schedule.size,
+                2 * s.height + 4 * s.rader.a + 32 if s.rader.a else 0,
+                s.angular.schedule.size,
+                2 * len(s.short.ones) + 4,
+            )
             for s in self.scales
         )
         self.scratch_lengths = max(self.ring_lengths), work_length

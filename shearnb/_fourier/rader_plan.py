@@ -1,0 +1,71 @@
+"""Planning a windowed DFT for `_kernels.rader`, where its length has suitable factors."""
+
+import math
+
+import numpy as np
+import scipy.fft
+
+from .._kernels.rader import Rader
+from .._kernels.short_dft import PAIRS_AT_ONCE
+from .._runtime.buffers import lane_count
+from .._runtime.types import Array, DType, complex_type
+from .fft_plan import FFTPlan, is_smooth
+
+_SHORT_FACTORS = (1, *range(4, 42))  # beyond these, a chirp convolution is as quick
+_LEAST_PRIME = 17
+
+
+def short_roots(n: int, precision: DType) -> Array:
+    """The exponentials of an inverse DFT, as `short_dft` wants them."""
+    r = np.arange(1, n // 2 + 1)
+    q = np.arange(1, len(r) + 1 + -len(r) % PAIRS_AT_ONCE).reshape(-1, 1, PAIRS_AT_ONCE)
+    return np.exp(2j * np.pi * (q * r[:, None] % n) / n).astype(complex_type(precision)).ravel()
+
+
+def plan_rader(window: Array, precision: DType, *, adjoint: bool) -> Rader:
+    """The window and then the inverse DFT, or the adjoint of that; or a plan whose a is 0."""
+    a, p = _factors(len(window))
+    n, fft = a * p, FFTPlan(p - 1, exactly=True, least_core=2)
+    powers = _generator_powers(p)
+    logarithms = np.zeros(p, np.int64)
+    logarithms[powers] = np.arange(p - 1)
+    r, q = np.arange(p)[:, None], np.arange(a)
+    blocks, zero_terms = q * (p - 1), a * (p - 1) + q
+    # r = g⁻ᵘ and s = gᵛ make r·s = gᵛ⁻ᵘ.
+    targets = np.where(r > 0, blocks + -logarithms[r] % (p - 1), zero_terms)
+    picks = [np.where(r > 0, blocks + logarithms[r], n + q), np.where(r > 0, zero_terms, n + a)]
+    by_output = np.stack(picks, axis=-1).reshape(n, 2)
+    if adjoint:  # the forward DFT is the inverse one read backwards
+        by_output = by_output[-np.arange(n)]
+    before, after = (np.ones(n), window[:n]) if adjoint else (window[:n], np.ones(n))
+    spectrum = scipy.fft.fft(np.exp(2j * np.pi * powers / p), norm="forward")[fft.frequencies]
+    padded = np.pad(by_output, ((0, -n % lane_count(precision)), (0, 0)), constant_values=n + a)
+    return Rader(
+        a=a,
+        p=p,
+        before=before.reshape(a, p).T.ravel().astype(precision),
+        places=(p * q).astype(np.int64),
+        roots=short_roots(max(a, 1), precision),
+        twiddles=np.exp(2j * np.pi * (r * q).ravel() / max(n, 1)).astype(complex_type(precision)),
+        targets=targets.ravel().astype(np.int64),
+        spectrum=spectrum.astype(complex_type(precision)),
+        schedule=fft.cyclic_convolutions(a, precision),
+        picks=padded.ravel().astype(np.int64),
+        after=after.astype(precision),
+    )
+
+
+def _factors(n: int) -> tuple[int, int]:
+    for a in _SHORT_FACTORS:
+        p, rest = divmod(n, a)
+        is_prime = all(p % d for d in range(2, math.isqrt(p) + 1))
+        if not rest and p >= _LEAST_PRIME and is_prime and is_smooth(p - 1):
+            return a, p
+    return 0, 3
+
+
+def _generator_powers(p: int) -> Array:
+    """g⁰, g¹, … modulo p, for a g whose powers are all of 1…p − 1. The primes of p − 1 are ≤ 7."""
+    orders = [(p - 1) // prime for prime in (2, 3, 5, 7) if (p - 1) % prime == 0]
+    g = next(g for g in range(2, p) if all(pow(g, order, p) != 1 for order in orders))
+    return np.array([pow(g, u, p) for u in range(p - 1)])
