@@ -63,10 +63,10 @@ class Grid:
         along = np.broadcast_to(radius, across.shape)
         return np.stack([across, along]), np.stack([along, across])
 
-    def new_halves(self, precision: DType, *, real: bool) -> Array:
+    def new_halves(self, precision: DType, *, real: bool, images: int = 1) -> Array:
         """Uninitialised halves, in scratch memory."""
         shape = panel_shape(self.k_max + 1, self.n + 1, precision)
-        return scratch("halves", (2 if real else 4, *shape), precision)
+        return scratch("halves", (images * (2 if real else 4), *shape), precision)
 
     def half(self, halves: Array, h: int) -> Array:
         """One half as a new array, indexed [|k|, ℓ + N/2]."""
@@ -74,11 +74,12 @@ class Grid:
         unpack(halves[h], rows)
         return rows
 
-    def join(self, halves: Array, k_max: int, workers: int | None = 1) -> Array:
-        """The rows |k| ≤ k_max, as a new grid array."""
-        rows = np.empty((2, 2 * k_max + 1, self.n + 1), complex_type(halves.dtype))
-        self.join_into(halves, rows, workers)
-        return rows
+    def centres(self, halves: Array, images: int, k_max: int) -> Array:
+        """The rows |k| ≤ k_max of each image's grid, as a new array."""
+        parts = halves[:, :, : k_max + 1].transpose(3, 0, 2, 1, 4)
+        rows = (parts[0] + 1j * parts[1]).reshape(images, -1, k_max + 1, parts[0, 0, 0].size)
+        negative = rows.conj() if rows.shape[1] == 2 else rows[:, 2:]
+        return np.concatenate([negative[:, :, :0:-1], rows[:, :2]], axis=2)[..., : self.n + 1]
 
     def join_into(self, halves: Array, rows: Array, workers: int | None = 1) -> None:
         real, centre = len(halves) == 2, rows.shape[1] // 2

@@ -67,18 +67,20 @@ class PPFTPlan:
     def forward(
         self, image: Array, gains: Array | None, workers: int | None, *, real: bool
     ) -> Array:
-        """The halves of gains · P image, in scratch memory."""
-        halves = self.grid.new_halves(self.precision, real=real)
+        """The halves of gains · P image, in scratch memory; of a stack, image after image."""
+        images, each = image.reshape(-1, *image.shape[-2:]), 2 if real else 4
+        halves = self.grid.new_halves(self.precision, real=real, images=len(images))
         workers = useful_workers(workers, len(halves) * self.grid.half_size)
 
         def down_columns(task: tuple[int, slice, slice]) -> None:
             h, panels, columns = task
-            pack((image.T if h % 2 else image)[:, columns], halves[h, panels], conjugate=h >= 2)
+            square = images[h // each].T if h % 2 else images[h // each]
+            pack(square[:, columns], halves[h, panels], conjugate=h % each >= 2)
             self._columns(halves[h, panels], self.columns)
 
         run_all(down_columns, self._column_tasks(halves, workers), workers)
         halves[:, block_count(self.grid.n, self.precision) :] = 0
-        self._rows(halves, gains, workers, transposed=False)
+        self._rows(halves, gains, self.signs[:each], workers, transposed=False)
         return halves
 
     def adjoint(self, halves: Array, gains: Array | None, workers: int | None) -> Array:
@@ -86,7 +88,7 @@ class PPFTPlan:
         n, real = self.grid.n, len(halves) == 2
         workers = useful_workers(workers, len(halves) * self.grid.half_size)
         halves[:, :, self.grid.k_max + 1 :] = 0
-        self._rows(halves, gains, workers, transposed=True)
+        self._rows(halves, gains, -self.signs, workers, transposed=True)
         terms = np.empty(
             (len(halves), n, n), self.precision if real else complex_type(self.precision)
         )
@@ -115,9 +117,10 @@ class PPFTPlan:
     def _columns(self, panels: Array, chirps: Chirps) -> None:
         transform_columns(panels, chirps, work_panel(chirps.schedule.size, self.precision))
 
-    def _rows(self, halves: Array, gains: Array | None, workers: int, *, transposed: bool) -> None:
+    def _rows(
+        self, halves: Array, gains: Array | None, signs: Array, workers: int, *, transposed: bool
+    ) -> None:
         factors = self.unit_gains if gains is None else gains
-        signs = -self.signs if transposed else self.signs
 
         def along_rows(blocks: tuple[int, int]) -> None:
             work = work_panel(self.rows.schedule.size, self.precision)

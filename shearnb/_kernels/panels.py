@@ -5,11 +5,10 @@ from ``p * lanes`` on. A transform down the columns reads a panel as it is. A tr
 rows first gathers ``lanes`` rows into one panel, by transposing squares.
 """
 
-from collections.abc import Callable
 from typing import Any
 
 from .jit import inlined, kernel
-from .simd import lanewise
+from .simd import Complex, lanewise
 
 _ROWS_AT_ONCE = 16  # keeps both sides of a copy in the first-level cache
 
@@ -48,20 +47,17 @@ def transposed(registers: list[Any]) -> list[Any]:
     return registers
 
 
+def transposed_points(points: list[Complex]) -> list[Complex]:
+    parts = transposed([z.real for z in points]), transposed([z.imag for z in points])
+    return list(map(Complex, *parts))
+
+
 @lanewise
 def transpose(target: Any, i: Any, source: Any, j: Any) -> None:
     """Copy the square of points that starts at source[j] to target[i], transposed."""
     n = source.lanes
     for part in (0, n):
         square = [source.read((j + q) * (2 * n) + part) for q in range(n)]
-        for q, register in enumerate(transposed(square)):
-            target.write((i + q) * (2 * n) + part, register)
-
-
-def transpose_points(target: Any, i: Any, point: Callable[[int], Any]) -> None:
-    """The same for the points point(0), point(1), …, which need not be stored first."""
-    n, points = target.lanes, [point(q) for q in range(target.lanes)]
-    for part, square in [(0, [z.real for z in points]), (n, [z.imag for z in points])]:
         for q, register in enumerate(transposed(square)):
             target.write((i + q) * (2 * n) + part, register)
 

@@ -13,7 +13,7 @@ from .codelets import inverse_dft
 from .flow import accumulate, each, when
 from .simd import REGISTER_BYTES, Complex, lanewise
 
-PAIRS_AT_ONCE = REGISTER_BYTES // 16  # as many outputs q as fill half of the registers
+PAIRS_AT_ONCE = 4 if REGISTER_BYTES == 64 else 3  # outputs q, of four registers each
 
 
 def _prefetch_next_rows(source: Any, place: Any) -> None:

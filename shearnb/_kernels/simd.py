@@ -70,6 +70,9 @@ class Index:
     def differs(self, other: Index | int) -> Index:
         return Index(self.builder, self.builder.icmp_signed("!=", self.value, _integer(other)))
 
+    def choose(self, if_true: Index, if_false: Index) -> Index:
+        return Index(self.builder, self.builder.select(self.value, if_true.value, if_false.value))
+
     def capped(self, limit: Index | int) -> Index:
         """The index if it lies in 0…limit, and `limit` if it lies above that *or below*."""
         inside = self.builder.icmp_unsigned("<", self.value, _integer(limit))

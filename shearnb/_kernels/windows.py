@@ -17,7 +17,7 @@ from .panels import (
     multiply_add,
     read_rows,
     transpose,
-    transpose_points,
+    transposed_points,
     write_rows,
 )
 from .rader import Rader, convolve_reordered, output
@@ -90,20 +90,22 @@ def _add_tile(scale: Scale, t: int, flat: Any, ring: Any, work: Any) -> None:
 @lanewise
 def _rader_to_ring(ring: Any, slot: Any, plan: Any, work: Any) -> None:
     for top in each(0, plan.a * plan.p, work.lanes):
-        transpose_points(ring, slot + top, lambda i, top=top: output(plan, work, top + i))
+        points = [output(plan, work, top + q) for q in range(work.lanes)]
+        for q, point in enumerate(transposed_points(points)):
+            ring[slot + top + q] = point
 
 
 @lanewise
 def _rader_to_panel(panel: Any, first: Any, plan: Any, work: Any) -> None:
     for k in each(0, plan.a * plan.p):
-        panel[first + k] = panel[first + k] + output(plan, work, k) * plan.after[k]
+        panel[k + first] = panel[k + first] + output(plan, work, k) * plan.after[k]
 
 
 @kernel
 def analyse(
-    halves: Any, scale: Scale, tiles: tuple[int, int], cones: Any, ring: Any, work: Any
+    halves: Any, scale: Scale, tiles: tuple[int, int], flat: Any, starts: Any, ring: Any, work: Any
 ) -> None:
-    """Write a range of each half's tiles into its cone's coefficients, viewed as reals."""
+    """Write a range of each half's tiles into the coefficients, viewed as reals, from its start."""
     lanes, height, radial = work.shape[2], scale.height, scale.radial
     for h in range(len(halves)):
         p = scale.tiles[tiles[0], 0] // lanes
@@ -121,7 +123,7 @@ def analyse(
                             multiply(work, i, work, i, radial.after, i)
                         transpose(ring, slot + top, work, top)
                 p += 1
-            _write_tile(scale, t, cones[h], ring, work)
+            _write_tile(scale, t, flat[starts[h] :], ring, work)
 
 
 @kernel

@@ -1,20 +1,24 @@
-"""The planned factors of one transform, S = W √w P E G^(−1/2), each acting on one image.
+"""The planned factors of one transform, S = W √w P E G^(−1/2).
 
 E embeds the image in the middle of an even square. G^(−1/2) is there only in a tight frame.
 """
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any, TypeVar, cast
 
 import numpy as np
 
 from .._fourier import PPFTPlan, as_gains, ppft_plan
+from .._runtime.threads import run_all, useful_workers
 from .._runtime.types import DOUBLE, Array, DType, precision_of
 from .._weights import Gram, InverseRoot, extreme_eigenvalues, gram_kernel, keeps_images_real, noise
 from .settings import Settings
 from .windowing import Windowing
 
 Plan = TypeVar("Plan")
+
+_POINTS_AT_ONCE = 100_000  # of the grids of a group, which stay in cache
 
 
 class Operators:
@@ -30,20 +34,27 @@ class Operators:
         self._inset = tuple(slice(a, a + b) for a, b in zip(starts, settings.shape, strict=True))
         self._plans: dict[tuple[str, DType], Any] = {}
 
-    def weighted_ppft(self, image: Array) -> Array:
-        """The halves of √w P E image."""
+    def in_groups(self, work: Callable[[slice, int | None], None], count: int) -> None:
+        """Call work(some images, workers). Small images share one call, and a group one thread."""
+        points = 2 * self.grid.half_size
+        size = max(_POINTS_AT_ONCE // points, 1)
+        groups = [slice(start, start + size) for start in range(0, count, size)]
+        threads = useful_workers(self.workers, points * count) if size > 1 else 1
+        workers = self.workers if min(threads, len(groups)) == 1 else 1
+        run_all(lambda some: work(some, workers), groups, threads)
+
+    def weighted_ppft(self, image: Array, workers: int | None) -> Array:
+        """The halves of √w P E image, for a stack of images."""
         n, precision = self.grid.n, precision_of(image.dtype)
         square = image
-        if image.shape != (n, n):
-            square = np.zeros((n, n), image.dtype)
-            square[self._inset] = image
+        if image.shape[1:] != (n, n):
+            square = np.zeros((len(image), n, n), image.dtype)
+            square[:, self._inset[0], self._inset[1]] = image
         real = self.keeps_real and image.dtype.kind == "f"
-        return self._ppft(precision).forward(
-            square, self._roots(precision), self.workers, real=real
-        )
+        return self._ppft(precision).forward(square, self._roots(precision), workers, real=real)
 
-    def weighted_ppft_adjoint(self, halves: Array) -> Array:
-        square = self._ppft(halves.dtype).adjoint(halves, self._roots(halves.dtype), self.workers)
+    def weighted_ppft_adjoint(self, halves: Array, workers: int | None) -> Array:
+        square = self._ppft(halves.dtype).adjoint(halves, self._roots(halves.dtype), workers)
         return np.ascontiguousarray(square[self._inset])
 
     def windowing(self, precision: DType) -> Windowing:
@@ -63,11 +74,13 @@ class Operators:
         start = noise(self.settings.shape, real=self.keeps_real)
         return extreme_eigenvalues(self.apply_gram, start, rtol)
 
-    def tighten(self, image: Array) -> Array:
-        """G^(−1/2) image for a tight frame; otherwise the image itself."""
+    def tighten(self, images: Array, workers: int | None) -> Array:
+        """G^(−1/2) of each image of a stack, for a tight frame; otherwise the stack itself."""
         if not self.settings.tight:
-            return image
-        return self._inverse_root().apply(self.apply_gram, image, precision_of(image.dtype))
+            return images
+        precision = precision_of(images.dtype)
+        gram = partial(self.gram(precision).apply, workers=workers)
+        return np.stack([self._inverse_root().apply(gram, image, precision) for image in images])
 
     def prepare(self) -> None:
         """Plan the forward transform in double precision."""

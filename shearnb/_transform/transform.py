@@ -53,7 +53,8 @@ class ShearletTransform(ShearletSystem):
     tight : bool
         Use S (P* w P)^(−1/2), an exact Parseval frame: its adjoint is its inverse.
     workers : int, optional
-        The most threads to use; by default one for each core. Results do not depend on it.
+        The most threads to use; by default one for each available core. Results do not
+        depend on it.
     """
 
     def __init__(
@@ -95,9 +96,13 @@ class ShearletTransform(ShearletSystem):
         images = self._checked_images(image)
         operators, precision = self._operators, precision_of(images.dtype)
         result = self._empty(images.shape[:-2], precision, real=images.dtype.kind == "f")
-        for index in np.ndindex(images.shape[:-2]):
-            grid = operators.weighted_ppft(operators.tighten(images[index]))
-            operators.windowing(precision).analyse(grid, buffer_of(result)[index], self._workers)
+        stack, data = images.reshape(-1, *self.shape), _as_rows(buffer_of(result))
+
+        def fill(some: slice, workers: int | None) -> None:
+            grid = operators.weighted_ppft(operators.tighten(stack[some], workers), workers)
+            operators.windowing(precision).analyse(grid, data[some], workers)
+
+        operators.in_groups(fill, len(stack))
         return result
 
     def adjoint(self, coefficients: Coefficients) -> Array:
@@ -105,13 +110,19 @@ class ShearletTransform(ShearletSystem):
         data = self._checked_data(coefficients)
         operators, precision = self._operators, precision_of(data.dtype)
         dtype = precision if coefficients.is_real else data.dtype
-        images = np.empty(data.shape[:-1] + self.shape, dtype)
-        with np.errstate(invalid="ignore"):
-            for index in np.ndindex(data.shape[:-1]):
-                grid = operators.windowing(precision).synthesise(data[index], self._workers)
-                images[index] = operators.tighten(operators.weighted_ppft_adjoint(grid))
+        rows = _as_rows(data)
+        images = np.empty((len(rows), *self.shape), dtype)
+
+        @np.errstate(invalid="ignore")
+        def fill(some: slice, workers: int | None) -> None:
+            for row, image in zip(rows[some], images[some], strict=True):
+                grid = operators.windowing(precision).synthesise(row, workers)
+                image[...] = operators.weighted_ppft_adjoint(grid, workers)
+            images[some] = operators.tighten(images[some], workers)
+
+        operators.in_groups(fill, len(rows))
         checks.require_finite_source(images, data, "coefficients")
-        return images
+        return images.reshape(data.shape[:-1] + self.shape)
 
     @overload
     def inverse(
@@ -177,7 +188,7 @@ class ShearletTransform(ShearletSystem):
             halves = layout.new_halves(precision, real=False)
             layout.split_into(values[index], halves, self._workers)
             self._operators.windowing(precision).analyse(
-                halves, buffer_of(result)[index], self._workers
+                halves, buffer_of(result)[index][None], self._workers
             )
         return result
 
@@ -264,7 +275,8 @@ class ShearletTransform(ShearletSystem):
         if not isinstance(coefficients, Coefficients):
             raise TypeError(
                 f"expected Coefficients, as forward returns them, got {type(coefficients).__name__}"
-                "; c.unravel(vector) turns a flat vector back into Coefficients"
+                "; c.map(function) makes them from changed tiles, and c.unravel(vector) from a "
+                "flat vector"
             )
         self._settings.require_same(settings_of(coefficients.transform))
         data = buffer_of(coefficients)
@@ -294,3 +306,7 @@ def transform_with(settings: Settings, workers: int | None = None) -> ShearletTr
     transform = ShearletTransform.__new__(ShearletTransform)
     transform._plan(settings, workers)
     return transform
+
+
+def _as_rows(data: Array) -> Array:
+    return data.reshape(-1, data.shape[-1])

@@ -8,6 +8,7 @@ import operator
 from collections.abc import Callable
 from functools import partial
 
+import numpy as np
 import scipy.fft
 
 from .._kernels.windows import Scale, analyse, synthesise
@@ -38,17 +39,20 @@ class Windowing:
         self.scratch_lengths = max(self.ring_lengths), work_length
 
     def analyse(self, halves: Array, data: Array, workers: int | None) -> None:
-        """Fill `data` with W grid."""
-        tiling = self.tiling
-        cones = self._cones(data)
+        """Fill `data`, a row for each image, with W grid."""
+        tiling, reals = self.tiling, data.view(self.precision)
+        # Where the cone of each half starts in all the data.
+        cones = np.arange(2 * tiling.lowpass_size, reals.shape[1], 2 * tiling.cone_size)
+        starts = np.add.outer(np.arange(0, reals.size, reals.shape[1]), cones).ravel()
         workers = useful_workers(workers, len(halves) * tiling.grid.half_size)
 
         def fill_tiles(some: slice, scale: Scale, tiles: tuple[int, int]) -> None:
-            analyse(halves[some], scale, tiles, cones[some], *self._scratch())
+            analyse(halves[some], scale, tiles, reals.reshape(-1), starts[some], *self._scratch())
 
         def fill_lowpass() -> None:
-            centre = tiling.grid.join(halves, tiling.lowpass_radius) * self.lowpass_window
-            data[: tiling.lowpass_size] = scipy.fft.ifft2(centre, norm="ortho").ravel()
+            centres = tiling.grid.centres(halves, len(data), tiling.lowpass_radius)
+            lowpass = scipy.fft.ifft2(centres * self.lowpass_window, norm="ortho")
+            data[:, : tiling.lowpass_size] = lowpass.reshape(len(data), -1)
 
         tasks: list[Callable[[], None]] = [
             partial(fill_tiles, slice(*some), scale, tiles)

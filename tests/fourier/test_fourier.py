@@ -2,6 +2,7 @@
 
 from fractions import Fraction
 
+import numba
 import numpy as np
 import pytest
 from hypothesis import given
@@ -10,10 +11,14 @@ from hypothesis import strategies as st
 import reference
 import shearnb
 from reference import relative_error
+from shearnb._fourier import plan_rader
 from shearnb._fourier.fft_plan import FFTPlan
 from shearnb._kernels.codelets import dft
 from shearnb._kernels.fft import RADICES
+from shearnb._kernels.rader import convolve_reordered
+from shearnb._kernels.windows import _rader_to_panel
 from shearnb._runtime import cache
+from shearnb._runtime.buffers import lane_count
 from strategies import dtypes, generators, noise, oversamplings, sides, tolerance
 
 alphas = st.floats(-1, 1)
@@ -174,3 +179,23 @@ def test_the_plan_cache_is_bounded(monkeypatch):
     for n in range(2, 60, 2):
         shearnb.ppft(np.ones((n, n)))
         assert 0 < cache.stored_bytes() <= 200_000
+
+
+@numba.njit
+def _dft_by_raders_method(source, plan, work, result):
+    convolve_reordered(source, 0, plan, work)
+    _rader_to_panel(result, 0, plan, work)
+
+
+# Primes, and multiples of one by an odd and by an even factor; the last three are the paper's.
+@pytest.mark.parametrize("n", [17, 61, 257, 449, 4 * 19, 6 * 37, 33 * 43, 961, 1025, 1793])
+@pytest.mark.parametrize("adjoint", [False, True])
+def test_raders_method_is_the_windowed_dft(n, adjoint):
+    rng, double = np.random.default_rng(n), np.dtype(float)
+    window, panel = rng.random(n), rng.standard_normal((n, 2, lane_count(double)))
+    plan, result = plan_rader(window, double, adjoint=adjoint), np.zeros_like(panel)
+    assert plan.a * plan.p == n
+    _dft_by_raders_method(panel, plan, np.full((2 * n + 200, *panel.shape[1:]), np.nan), result)
+    matrix = np.exp(2j * np.pi * (np.outer(np.arange(n), np.arange(n)) % n) / n) * window
+    expected = (matrix.conj().T if adjoint else matrix) @ (panel[:, 0] + 1j * panel[:, 1])
+    assert relative_error(result[:, 0] + 1j * result[:, 1], expected) < 1e-13
