@@ -32,7 +32,10 @@ wheel: .venv-lint/ready
 
 bench: .venv-bench/ready  ## time us and the peers, and rewrite the figures in docs/
 	$(ADD_TORCH)
+	.venv-bench/bin/python benchmarks/bands.py --write
 	.venv-bench/bin/python benchmarks/speed.py --write
+	.venv-bench/bin/python benchmarks/against_release.py --write
+	.venv-bench/bin/python benchmarks/starting.py --write
 	.venv-bench/bin/python benchmarks/layer.py --write
 
 lab: .venv-lab/ready  ## open the notebooks

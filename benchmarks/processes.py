@@ -1,26 +1,27 @@
-"""What only a new process can show: peak memory, and the time to the first transform."""
+"""Peak memory, which only a new process can show."""
 
-import os
 import subprocess
 import sys
-import tempfile
-import time
 from pathlib import Path
 
-_PEAK = """
-import re, resource, pathlib
-status = pathlib.Path("/proc/self/status")
-if status.exists():  # on Linux, getrusage would count the parent's peak too
-    print(1024 * int(re.search(r"VmHWM:\\s*(\\d+)", status.read_text())[1]))
-else:
-    print(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss)
+_MEMORY = """
+import pathlib, re, resource
+def memory(field):
+    status = pathlib.Path("/proc/self/status")
+    if status.exists():  # on Linux, getrusage would count the parent's peak too
+        return 1024 * int(re.search(field + r":\\s*(\\d+)", status.read_text())[1])
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
 """
 
-_FIRST_TRANSFORM = """
+_VOLUME_MAP = """
 import numpy as np, shearnb
-image = np.random.default_rng(0).random((64, 64))
-c = shearnb.ShearletTransform(image.shape).forward(image)
-assert abs(np.linalg.norm(c.ravel()) / np.linalg.norm(image) - 1) < 0.01
+def mapped(side):
+    volume = np.random.default_rng(0).random((side,) * 3, np.float32)
+    result = shearnb.ShearletBands(volume.shape, workers=2).map(lambda band, i: band, volume)
+    assert all(np.allclose(a, b, rtol=0, atol=1e-5) for a, b in zip(result, volume))
+    return volume.nbytes
+mapped(8)  # loads the kernels
+print(memory("VmRSS"), mapped(160))
 """
 
 _LARGE_TRANSFORM = """
@@ -33,30 +34,24 @@ print(c.nbytes)
 """
 
 
-def _numbers_from(script: str, **environment: str) -> list[int]:
-    output = subprocess.check_output(
-        [sys.executable, "-c", script], cwd=Path(__file__).parent, env=os.environ | environment
-    )
+def _numbers_and_peak(script: str) -> list[int]:
+    command = [sys.executable, "-c", f"{_MEMORY}\n{script}\nprint(memory('VmHWM'))"]
+    output = subprocess.check_output(command, cwd=Path(__file__).parent)
     return [int(word) for word in output.split()]
 
 
 def peak_bytes(name: str) -> int:
     """The peak of a whole process that sets up one job and runs it once."""
-    return _numbers_from(f"import jobs; jobs.JOBS[{name!r}]().run()\n{_PEAK}")[-1]
+    return _numbers_and_peak(f"import jobs; jobs.JOBS[{name!r}]().run()")[-1]
 
 
 def large_transform_bytes() -> tuple[int, int]:
     """The coefficients' bytes at N = 2048, and the peak of the process that makes them."""
-    coefficients, peak = _numbers_from(_LARGE_TRANSFORM + _PEAK)
+    coefficients, peak = _numbers_and_peak(_LARGE_TRANSFORM)
     return coefficients, peak
 
 
-def first_transform_seconds() -> tuple[float, float]:
-    """From starting Python to a 64 × 64 transform: compiling the kernels, and with them cached."""
-    seconds = []
-    with tempfile.TemporaryDirectory() as cache:
-        for _ in range(6):
-            start = time.perf_counter()
-            _numbers_from(_FIRST_TRANSFORM, NUMBA_CACHE_DIR=cache)
-            seconds.append(time.perf_counter() - start)
-    return seconds[0], sorted(seconds[1:])[2]
+def volume_map_copies() -> tuple[float, float]:
+    """The peak of `map` on 160³, in volumes: beyond Python and the kernels, and with them."""
+    before, volume, peak = _numbers_and_peak(_VOLUME_MAP)
+    return (peak - before) / volume, peak / volume

@@ -29,6 +29,8 @@ from typing import Any
 
 COMMIT = "5ae5e20"
 CHECKOUT = Path(__file__).resolve().parent.parent
+# On a machine with AVX-512, these make Numba compile for 256-bit registers.
+NARROW_REGISTERS = {"NUMBA_CPU_NAME": "haswell", "NUMBA_CPU_FEATURES": "+avx,+avx2,+fma"}
 
 
 def folder() -> Path:

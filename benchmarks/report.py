@@ -1,30 +1,37 @@
-"""The benchmark's results as Markdown and as a plot."""
+"""The benchmarks' options, and their results as Markdown and as a plot."""
 
+import argparse
 import platform
 from collections.abc import Iterable, Sequence
 from importlib.metadata import version
 from pathlib import Path
-from typing import NamedTuple
 
 from matplotlib.figure import Figure
 
-import stages
 from jobs import CORES, SIZES
 from shearnb._kernels.simd import REGISTER_BYTES
-from shearnb.measures._pages import processor_name, table_lines
+from shearnb.measures._pages import processor_name, rewrite_section, table_lines
 
-_PACKAGES = "numpy scipy numba pyshearlab-mind curvelets ppft-py finufft rocket-fft".split()  # noqa: SIM905
+DOCS = Path(__file__).parent.parent / "docs"
 
 
-class Target(NamedTuple):
-    name: str
-    measured: float
-    relation: str  # "≤" or "≥"
-    bound: float
+def options(description: str, rounds: int = 7) -> argparse.Namespace:
+    parser = argparse.ArgumentParser(description=description)
+    parser.add_argument(
+        "--rounds", type=int, default=rounds, help=f"turns for each call (default: {rounds})"
+    )
+    parser.add_argument("--write", action="store_true", help="rewrite docs/performance.md")
+    parsed = parser.parse_args()
+    if parsed.rounds < 1:
+        parser.error("--rounds must be 1 or more")
+    return parsed
 
-    @property
-    def met(self) -> bool:
-        return self.measured <= self.bound if self.relation == "≤" else self.measured >= self.bound
+
+def publish(name: str, *parts: str, write: bool) -> None:
+    """Print a section of docs/performance.md, and perhaps put it there."""
+    print(text := "\n\n".join(parts), end="\n\n", flush=True)
+    if write:
+        rewrite_section(DOCS / "performance.md", name, text)
 
 
 def table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
@@ -35,50 +42,38 @@ def milliseconds(seconds: float | None) -> str:
     return "" if seconds is None else f"{1e3 * seconds:.{1 if seconds < 0.1 else 0}f} ms"
 
 
-def targets(rows: Iterable[Target]) -> str:
-    return table(
-        ["measure", "measured", "target", ""],
-        (
-            [
-                t.name,
-                f"{t.measured:.3g}",
-                f"{t.relation} {t.bound}",
-                "met" if t.met else "**missed**",
-            ]
-            for t in rows
-        ),
-    )
+def ratios(rows: dict[str, float]) -> str:
+    return table(["ratio", "measured"], ([name, f"{value:.3g}"] for name, value in rows.items()))
 
 
-def times(seconds: dict[str, float], peaks: dict[str, int]) -> str:
-    return table(
-        ["call", "median", "peak memory of its process"],
-        (
-            [name, milliseconds(value), f"{peaks[name] / 1e6:.0f} MB" if name in peaks else ""]
-            for name, value in seconds.items()
-        ),
-    )
+def times(seconds: dict[str, float], peaks: dict[str, int] | None = None) -> str:
+    rows = [[name, milliseconds(value)] for name, value in seconds.items()]
+    if peaks is None:
+        return table(["call", "median"], rows)
+    for row in rows:
+        row.append(f"{peaks[row[0]] / 1e6:.0f} MB" if row[0] in peaks else "")
+    return table(["call", "median", "peak memory of its process"], rows)
 
 
-def stage_shares(n: int, seconds: dict[tuple[str, str], float]) -> str:
-    names = [stages.COLUMNS, stages.ROWS, stages.WINDOWS, stages.REST]
-    kinds = ["measured", "floor", "rocket"]
-    totals = {("all", kind): sum(seconds.get((name, kind), 0) for name in names) for kind in kinds}
-    seconds = seconds | totals
+def profile(title: str, stages: Sequence[str], seconds: dict[tuple[str, str], float]) -> str:
+    """A row for each stage, and a column for each kind of time: "measured", then the floors."""
+    kinds = ["measured", *sorted({kind for _, kind in seconds} - {"measured"})]
+    totals = {kind: sum(seconds.get((stage, kind), 0) for stage in stages) for kind in kinds}
+    seconds = seconds | {("all", kind): total for kind, total in totals.items()}
     rows = []
-    for name in [*names[:3], stages.OUTPUT, stages.REST, "all"]:
-        measured, *floors = (seconds.get((name, kind)) for kind in kinds)
-        share = f"{measured / totals['all', 'measured']:.0%}" if measured else ""
-        rows.append([name, share, *map(milliseconds, (measured, *floors))])
-    return table([f"N = {n}", "share", "measured", "floor", "floor with `rocket-fft`"], rows)
+    for stage in [*stages, "all"]:
+        measured, *floors = (seconds.get((stage, kind)) for kind in kinds)
+        share = f"{measured / totals['measured']:.0%}" if measured else ""
+        rows.append([stage, share, *map(milliseconds, (measured, *floors))])
+    return table([title, "share", *kinds], rows)
 
 
-def machine() -> str:
-    packages = ", ".join(f"{name} {version(name)}" for name in _PACKAGES)
+def machine(rounds: int, *peers: str) -> str:
+    packages = ", ".join(f"{name} {version(name)}" for name in ("numpy", "scipy", "numba", *peers))
     return (
-        f"Measured on {CORES} cores of {processor_name()} with "
-        f"{8 * REGISTER_BYTES}-bit registers, under {platform.system()} and Python "
-        f"{platform.python_version()}, with\n{packages}."
+        f"Measured in {rounds} round{'s' * (rounds > 1)} on {processor_name()}, which has {CORES} "
+        f"cores and {8 * REGISTER_BYTES}-bit registers,\nunder {platform.system()} and Python "
+        f"{platform.python_version()}, with {packages}."
     )
 
 

@@ -1,12 +1,8 @@
-"""Where the forward transform spends its time on one core, beside what it could not avoid."""
+"""Where the paper's transform spends its time on one core, beside what it could not avoid."""
 
-import statistics
-import time
 from collections import defaultdict
-from collections.abc import Callable
-from contextlib import ExitStack
+from functools import partial
 from typing import Any
-from unittest import mock
 
 import numba
 import numpy as np
@@ -19,14 +15,21 @@ from shearnb._kernels.fft import Schedule, convolve
 from shearnb._runtime.buffers import lane_count, work_panel
 from shearnb._runtime.types import DOUBLE
 from shearnb._transform import windowing
+from timing import median_of_each, seconds_by_stage, seconds_of
 
-COLUMNS, ROWS, WINDOWS = "frFTs down the columns", "frFTs along the rows, and √w", "windowing"
-OUTPUT, REST = "of which, writing the output", "checks, copies and the low-pass"
-_KERNELS = {
-    COLUMNS: (pseudo_polar_plan, "transform_columns"),
-    ROWS: (pseudo_polar_plan, "transform_rows"),
-    WINDOWS: (windowing, "analyse"),
-}
+STAGES = COLUMNS, ROWS, WINDOWS, OUTPUT, REST = (
+    "frFTs down the columns",
+    "frFTs along the rows, and √w",
+    "windowing",
+    "filling the output, within windowing",
+    "checks, copies and the low-pass",
+)
+_FLOOR, _ROCKET = "floor", "floor with `rocket-fft`"
+_KERNELS = [
+    (pseudo_polar_plan, "transform_columns", lambda *_: COLUMNS),
+    (pseudo_polar_plan, "transform_rows", lambda *_: ROWS),
+    (windowing, "analyse", lambda *_: WINDOWS),
+]
 
 
 @numba.njit
@@ -42,10 +45,9 @@ def _rocket_ffts(rows: Any, axes: Any, panels: int) -> None:
         rocket_fft.c2c(rows, rows, axes, False, 1.0, 1)
 
 
-def _seconds(call: Callable[..., object], *arguments: Any) -> float:
-    start = time.perf_counter()
-    call(*arguments)
-    return time.perf_counter() - start
+def _points(schedule: Schedule) -> int:
+    """How much of a panel a schedule covers: one signal, or several that follow one another."""
+    return int(schedule.steps[:, 3].max(initial=schedule.size))
 
 
 def _convolutions(T: shearnb.ShearletTransform) -> list[tuple[str, Schedule, int]]:
@@ -55,43 +57,31 @@ def _convolutions(T: shearnb.ShearletTransform) -> list[tuple[str, Schedule, int
         (COLUMNS, plan.columns.schedule, 2 * n),
         (ROWS, plan.rows.schedule, 2 * (plan.grid.k_max + 1)),
     ]
-    for scale in T._operators.windowing(DOUBLE).scales:
-        rows = len(scale.radial.after) * len(scale.angular.before)
-        batches += [(WINDOWS, scale.radial.schedule, 2 * (n + 1))]
+    for j, scale in zip(reversed(T.scales), T._operators.windowing(DOUBLE).scales, strict=True):
+        # Of the ways to take the radial DFT, those that a scale does not use have a token plan.
+        ways = [way for way in scale if hasattr(way, "schedule") and way is not scale.angular]
+        batches += [(WINDOWS, max((way.schedule for way in ways), key=_points), 2 * (n + 1))]
+        rows = T.tile_shape((11, j, 0))[0] * len(scale.angular.before)
         batches += [(WINDOWS, scale.angular.schedule, 2 * rows)]
     return batches
 
 
 def _one_round(T: shearnb.ShearletTransform, image: np.ndarray) -> dict[tuple[str, str], float]:
     seconds: dict[tuple[str, str], float] = defaultdict(float)
-
-    def timed(stage: str, kernel: Callable[..., None]) -> Callable[..., None]:
-        def call(*arguments: Any) -> None:
-            seconds[stage, "measured"] += _seconds(kernel, *arguments)
-
-        return call
-
-    T.forward(image)
-    with ExitStack() as stack:
-        for stage, (module, name) in _KERNELS.items():
-            stack.enter_context(
-                mock.patch.object(module, name, timed(stage, getattr(module, name)))
-            )
-        total = _seconds(T.forward, image)
-    seconds[REST, "measured"] = total - sum(seconds.values())
-    seconds[OUTPUT, "floor"] = _seconds(T.forward(image)._data.fill, 1)
-    seconds[WINDOWS, "floor"] = seconds[WINDOWS, "rocket"] = seconds[OUTPUT, "floor"]
-    lanes = lane_count(DOUBLE)
+    for stage, value in seconds_by_stage(partial(T.forward, image), _KERNELS, REST).items():
+        seconds[stage, "measured"] = value
+    seconds[OUTPUT, _FLOOR] = seconds[OUTPUT, _ROCKET] = seconds_of(T.forward(image)._data.fill, 1)
+    lanes, axes = lane_count(DOUBLE), np.array([1], np.uint64)
     for stage, schedule, signals in _convolutions(T):
-        work, rows = work_panel(schedule.size, DOUBLE), np.zeros((lanes, schedule.size), complex)
-        work[:], panels = 0, signals // lanes
-        seconds[stage, "floor"] += _seconds(_our_ffts, work, schedule, rows[0], panels)
-        seconds[stage, "rocket"] += _seconds(_rocket_ffts, rows, np.array([1], np.uint64), panels)
+        work, panels = work_panel(_points(schedule), DOUBLE), signals // lanes
+        work[:] = 0
+        rows = np.zeros((lanes * _points(schedule) // schedule.size, schedule.size), complex)
+        seconds[stage, _FLOOR] += seconds_of(_our_ffts, work, schedule, rows[0], panels)
+        seconds[stage, _ROCKET] += seconds_of(_rocket_ffts, rows, axes, panels)
     return seconds
 
 
 def stage_seconds(n: int, rounds: int) -> dict[tuple[str, str], float]:
-    """Median seconds by stage and by kind: "measured", "floor", or "rocket" (its floor)."""
-    T, image = shearnb.ShearletTransform((n, n), workers=1), photograph(n)
-    results = [_one_round(T, image) for _ in range(rounds + 1)][1:]
-    return {key: statistics.median(result[key] for result in results) for key in results[0]}
+    """Median seconds by stage and by kind: measured, or one of the floors."""
+    T = shearnb.ShearletTransform((n, n), workers=1)
+    return median_of_each(partial(_one_round, T, photograph(n)), rounds)

@@ -2,9 +2,12 @@
 
 import statistics
 import time
-from collections.abc import Callable
+from collections import defaultdict
+from collections.abc import Callable, Iterable
+from contextlib import ExitStack
 from dataclasses import dataclass
 from typing import Any
+from unittest import mock
 
 import numpy as np
 
@@ -35,7 +38,7 @@ def medians(jobs: dict[str, Job], rounds: int) -> dict[str, float]:
     expected, seconds = {}, {name: [] for name in jobs}
     for name, job in jobs.items():
         result = job.run()
-        _require(name, job.error(result), job.tolerance)
+        require(name, job.error(result), job.tolerance)
         expected[name] = _probe(result)
         del result
     for _ in range(rounds):
@@ -45,12 +48,49 @@ def medians(jobs: dict[str, Job], rounds: int) -> dict[str, float]:
             while (start := time.perf_counter()) < turn_ends:
                 result = job.run()
                 seconds[name].append(time.perf_counter() - start)
-                _require(name, relative_error(_probe(result), expected[name]), job.tolerance)
+                require(name, relative_error(_probe(result), expected[name]), job.tolerance)
                 del result
     return {name: statistics.median(times) for name, times in seconds.items()}
 
 
-def _require(name: str, error: float, tolerance: float) -> None:
+def seconds_of(call: Callable[..., object], *arguments: Any) -> float:
+    start = time.perf_counter()
+    call(*arguments)
+    return time.perf_counter() - start
+
+
+def seconds_by_stage(
+    run: Callable[[], object], kernels: Iterable[tuple[Any, str, Callable[..., str]]], rest: str
+) -> dict[str, float]:
+    """Split the time of one serial call between the kernels, and the stage `rest`.
+
+    A kernel is given as its module, its name, and a function from its arguments to their stage.
+    """
+    seconds: dict[str, float] = defaultdict(float)
+
+    def timed(kernel: Callable[..., None], stage: Callable[..., str]) -> Callable[..., None]:
+        def call(*arguments: Any) -> None:
+            seconds[stage(*arguments)] += seconds_of(kernel, *arguments)
+
+        return call
+
+    run()
+    with ExitStack() as stack:
+        for module, name, stage in kernels:
+            stack.enter_context(
+                mock.patch.object(module, name, timed(getattr(module, name), stage))
+            )
+        total = seconds_of(run)
+    return {**seconds, rest: total - sum(seconds.values())}
+
+
+def median_of_each(measure: Callable[[], dict[Any, float]], rounds: int) -> dict[Any, float]:
+    """The median of each entry over some rounds, after one that compiles and warms up."""
+    results = [measure() for _ in range(rounds + 1)][1:]
+    return {key: statistics.median(result[key] for result in results) for key in results[0]}
+
+
+def require(name: str, error: float, tolerance: float) -> None:
     if not error <= tolerance:
         raise SystemExit(f"{name}: wrong result, with an error of {error:.1e} > {tolerance:.0e}")
 
