@@ -37,11 +37,8 @@ def test_the_conda_environment_agrees_with_pyproject():
 
 @pytest.mark.slow
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
-def test_the_examples_run_and_the_links_lead_somewhere(page, tmp_path, monkeypatch):
+def test_the_examples_run(page, tmp_path, monkeypatch):
     text = page.read_text(encoding="utf-8")
-    prose = re.sub(r"```.*?```|`[^`\n]*`", "", text, flags=re.DOTALL)
-    for target in re.findall(r"]\((?!https?:)([^)#]+)", prose):
-        assert (page.parent / target).exists(), target
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("MPLBACKEND", "agg")
     namespace = {"__name__": "__main__"}
@@ -55,6 +52,28 @@ def test_the_reference_names_everything_public():
     for kind in (shearnb.ShearletTransform, shearnb.Coefficients):
         names += [name for name, _ in inspect.getmembers(kind) if not name.startswith("_")]
     assert [name for name in names if not re.search(rf"[`.]{name}\b", reference)] == []
+
+
+def test_the_page_of_the_bands_lists_their_members_and_options():
+    page = (ROOT / "docs" / "bands.md").read_text(encoding="utf-8")
+    tables = page.partition("## Options and members")[2].partition("\n## ")[0]
+    listed = re.findall(r"`(\w+)", "".join(re.findall(r"^\|[^|]*", tables, flags=re.MULTILINE)))
+    members = {name for name in dir(shearnb.ShearletBands) if not name.startswith("_")}
+    assert set(listed) == members | set(inspect.signature(shearnb.ShearletBands).parameters)
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
+def test_the_links_lead_to_files_and_headings(page):
+    def prose(path):
+        return re.sub(r"```.*?```", "", path.read_text(encoding="utf-8"), flags=re.DOTALL)
+
+    for link in re.findall(r"]\((?!https?:)([^)]+)", re.sub(r"`[^`\n]*`", "", prose(page))):
+        name, _, anchor = link.partition("#")
+        target = page.parent / name if name else page
+        assert target.exists(), link
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", prose(target).lower(), flags=re.MULTILINE)
+            assert anchor in [re.sub(r"[^\w -]", "", h).replace(" ", "-") for h in headings], link
 
 
 def test_no_module_reaches_into_anothers_underscore_attributes():
