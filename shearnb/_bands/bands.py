@@ -22,6 +22,7 @@ from .noise_level import noise_levels
 from .summing import AdjointSum, by_spectrum, planes_of
 
 _WORKING_COPIES = {2: 5, 3: 7}  # of the image: spectra, and an orbit between two passes
+_BYTES_PER_PIXEL_OF_A_LINE = 2048  # of scratch and padding, which matter for a thin strip
 _BEYOND_THE_CACHES = 2**24  # bytes
 _MAP_ADVICE = "Use B.map, which holds only a few bands at a time; or float32, or a smaller batch"
 _SMALLER = "Use float32, pass fewer images at once, or cut the image into blocks"
@@ -245,6 +246,7 @@ class ShearletBands:
     def _require_memory(self, batch: tuple[int, ...], dtype: DType, held: int, advice: str) -> None:
         count, copies = math.prod(batch), held + _WORKING_COPIES[len(self.shape)]
         nbytes = count * math.prod(self.shape) * dtype.itemsize * copies
+        nbytes += _BYTES_PER_PIXEL_OF_A_LINE * max(self.shape)
         require_memory(nbytes, f"filtering {count} image(s) of shape {self.shape}", advice)
 
 

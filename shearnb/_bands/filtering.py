@@ -8,6 +8,7 @@ Lines on which the windows vanish are skipped until the last pass.
 
 import math
 from collections.abc import Sequence
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -131,7 +132,7 @@ class _Passes:
 
             def depth(p: int, volume: Array = volume) -> None:
                 self._lines(
-                    VOLUME_DEPTH, volume, (top, top + rows), (p, p + 1), slices, self.unused
+                    VOLUME_DEPTH, volume, (top, top + rows), slices, self.unused, (p, p + 1)
                 )
 
             if self.to_pixels:
@@ -154,13 +155,9 @@ class _Passes:
 
         def both(slabs: tuple[int, int]) -> None:
             blocks = scratch("blocks", (slabs[1] - slabs[0], *shape), plan.precision)
-            passes = [
-                (
-                    lambda span: self._lines(stage, spectrum, slabs, span, slices, blocks),
-                    self.panels,
-                ),
-                (lambda span: self._rows(blocks, slabs[0], span, planes), n_blocks),
-            ]
+            columns = partial(self._lines, stage, spectrum, slabs, slices, blocks)
+            rows = partial(self._rows, blocks, slabs[0], planes)
+            passes = [(columns, self.panels), (rows, n_blocks)]
             for function, length in passes if self.to_pixels else reversed(passes):
                 if few:
                     run_all(function, split(length, self.workers), self.workers)
@@ -175,16 +172,16 @@ class _Passes:
         stage: int,
         spectrum: Array,
         outer: tuple[int, int],
-        panels: tuple[int, int],
         slices: Array,
         blocks: Array,
+        panels: tuple[int, int],
     ) -> None:
         run = band_lines.lines_to_pixels if self.to_pixels else band_lines.lines_to_frequencies
         axis = 0 if stage == VOLUME_DEPTH else -2
         window, odd, works = self.filter.window, self.filter.odd[axis], self._works(3)
         run(stage, spectrum, window, self.axes[axis], odd, outer, panels, slices, blocks, works)
 
-    def _rows(self, blocks: Array, slab: int, span: tuple[int, int], planes: Planes) -> None:
+    def _rows(self, blocks: Array, slab: int, planes: Planes, span: tuple[int, int]) -> None:
         run = band_rows.rows_to_pixels if self.to_pixels else band_rows.rows_to_frequencies
         axis, (_, lanes) = self.axes[-1], self.plan.point
         shape = (len(planes.addresses), 2 * lanes, max(axis.length, lanes))

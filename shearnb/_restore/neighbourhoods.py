@@ -73,7 +73,6 @@ def find_noise(
     shape = (1, *planes.shape[1:])[-3:]
     design, spare = bands.design, 2 * POINTS_AT_ONCE * lane_count(SINGLE)
     shares, energies = np.empty(shape[2] + spare, SINGLE), np.zeros(0, SINGLE)
-
     cubed = np.float32(is_first)
 
     def edit(i: int, members: Array) -> None:

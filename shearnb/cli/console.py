@@ -41,7 +41,7 @@ class _CompilingNote(logging.Handler):
         if not self.said:
             self.said = True
             print(
-                "shearnb: compiling the kernels for this processor, which can take half a minute; "
+                "shearnb: compiling the kernels for this processor, which takes ten seconds or so; "
                 "later runs load them from a cache",
                 file=sys.stderr,
             )
