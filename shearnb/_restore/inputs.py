@@ -12,10 +12,12 @@ from numpy.typing import ArrayLike
 from .._runtime import checks
 from .._runtime.memory import require_memory
 from .._runtime.types import Array
+from .blocks import MOST_PIXELS
 
 Progress = Callable[[float], None]  # is told the fraction that is done
 
-_CORE_BYTES = 44  # for each pixel of the one plane that is in work
+_WORKING_PLANES = 7  # of the result's type; bridging a mask takes most
+_BLOCK_BYTES = 80  # for each pixel of the one block that is in work
 
 
 class Layout(NamedTuple):
@@ -71,10 +73,11 @@ class Layout(NamedTuple):
         return [each if each.any() else None for each in masks]
 
     def require_room(self, dtype: np.dtype[Any], work: str) -> None:
-        """For the result, two planes of its type, and the work on one plane."""
+        """For the result, the copies of one plane, and the work on one block of it."""
         pixels, size = math.prod(self.plane_shape), checks.working_type(dtype).itemsize
+        block = min(pixels, 2 * MOST_PIXELS[len(self.plane_shape)])  # with its rims
         require_memory(
-            pixels * ((self.channels + 2) * size + _CORE_BYTES),
+            pixels * (self.channels + _WORKING_PLANES) * size + block * _BLOCK_BYTES,
             f"{work} an image of shape {self.shape}",
             "To need fewer, use float32, or work on overlapping blocks",
         )

@@ -159,6 +159,22 @@ def test_memory_is_a_few_copies_of_the_image():
     assert peak < 6 * image.nbytes + 10e6  # its bands would be 45 copies
 
 
+@pytest.mark.slow
+@pytest.mark.parametrize("restore", [shearnb.denoise, shearnb.inpaint])
+@pytest.mark.parametrize(("shape", "dtype"), [((400, 400), "f8"), ((64, 64, 64), "f4")])
+def test_a_limit_below_the_true_need_is_refused(restore, shape, dtype, monkeypatch):
+    image = noise(shape).astype(dtype)
+    mask = image > 1
+    restore(image, mask=mask)  # compiling takes memory too
+    tracemalloc.start()
+    restore(image, mask=mask)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    monkeypatch.setenv("SHEARNB_MEMORY_LIMIT", str(peak))
+    with pytest.raises(shearnb.TooLargeError, match="overlapping blocks"):
+        restore(image, mask=mask)
+
+
 @pytest.mark.parametrize(
     ("image", "sigma", "error", "message"),
     [
