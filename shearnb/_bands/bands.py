@@ -23,7 +23,6 @@ from .summing import AdjointSum, by_spectrum, planes_of
 
 _WORKING_COPIES = {2: 5, 3: 7}  # of the image: spectra, and an orbit between two passes
 _BYTES_PER_PIXEL_OF_A_LINE = 2048  # of scratch and padding, which matter for a thin strip
-_BEYOND_THE_CACHES = 2**24  # bytes
 _MAP_ADVICE = "Use B.map, which holds only a few bands at a time; or float32, or a smaller batch"
 _SMALLER = "Use float32, pass fewer images at once, or cut the image into blocks"
 
@@ -73,12 +72,12 @@ class ShearletBands:
         spectra = [plan.spectrum(plane, self._workers) for plane in planes_of(images)]
         # Whole orbits of one image share out better than their passes do.
         threads = useful_workers(self._workers, bands.size // 8) if images.shape[:-2] == (1,) else 1
-        workers, stream = self._workers if threads == 1 else 1, bands.nbytes > _BEYOND_THE_CACHES
+        workers = self._workers if threads == 1 else 1
 
         def fill(o: int) -> None:
             members = [bands[:, i] for i in orbits[o].bands]
             for spectrum, planes in zip(spectra, by_spectrum(members, self.analytic), strict=True):
-                plan.apply(plan.filters[o], spectrum, planes, workers, stream=stream)
+                plan.apply(plan.filters[o], spectrum, planes, workers)
 
         run_all(fill, reversed(range(len(orbits))), threads)
         return bands.reshape(*batch, *shape[1:])

@@ -17,7 +17,7 @@ from .._kernels import band_lines, band_rows
 from .._kernels.band_lines import IMAGE_COLUMNS, VOLUME_COLUMNS, VOLUME_DEPTH
 from .._kernels.band_rows import Planes
 from .._kernels.envelope import Window
-from .._runtime.buffers import CACHE_LINE, aligned_empty, scratch
+from .._runtime.buffers import aligned_empty, scratch
 from .._runtime.threads import run_all, split, useful_workers
 from .._runtime.types import Array, DType
 from .axis_plan import AxisPlan, frequencies, panel_width
@@ -76,16 +76,10 @@ class Filtering:
         return spectrum
 
     def apply(
-        self,
-        filter_: Filter,
-        spectrum: Array,
-        planes: Sequence[Array],
-        workers: int | None,
-        *,
-        stream: bool = False,
+        self, filter_: Filter, spectrum: Array, planes: Sequence[Array], workers: int | None
     ) -> None:
-        """Fill the planes of an orbit. With `stream`, they are written past the caches."""
-        _Passes(self, filter_, planes, workers, to_pixels=True, stream=stream).run(spectrum)
+        """Fill the planes of an orbit."""
+        _Passes(self, filter_, planes, workers, to_pixels=True).run(spectrum)
 
     def add_adjoint(
         self, filter_: Filter, spectrum: Array, planes: Sequence[Array], workers: int | None
@@ -104,19 +98,15 @@ class _Passes:
         workers: int | None,
         *,
         to_pixels: bool,
-        stream: bool = False,
     ) -> None:
         self.plan, self.filter, self.to_pixels = plan, filter_, to_pixels
         self.axes = [axis.to_pixels if to_pixels else axis.to_frequencies for axis in plan.axes]
         self.workers = useful_workers(workers, planes[0].size * len(planes))
         self.parts, self.panels = filter_.odd.shape[1], filter_.window.support.shape[1]
-        addresses = [plane.ctypes.data for plane in planes]
-        self.addresses = np.array(addresses, np.int64)
+        self.addresses = np.array([plane.ctypes.data for plane in planes], np.int64)
         # NumPy may report any stride for an axis of length 1, and none is then needed.
         self.step = 1 if planes[0][:1].flags.c_contiguous else 2
         self.batch_stride = planes[0].strides[0]
-        row = plan.design.shape[-1] * plan.precision.itemsize
-        self.streamed = stream and math.gcd(row, *addresses) % CACHE_LINE == 0
         self.unused = np.empty((0, 0, 0, 0, *plan.point), plan.precision)
 
     def run(self, spectrum: Array) -> None:
@@ -148,7 +138,7 @@ class _Passes:
         """The passes along the columns and the rows, a few slabs at a time."""
         plan, (height, n_blocks) = self.plan, (self.axes[-2].length, self.axes[-2].blocks)
         mixing = self.filter.mixing if self.to_pixels else self.filter.mixing.T.copy()
-        planes = Planes(self.addresses + offset, self.step, stride, height, mixing, self.streamed)
+        planes = Planes(self.addresses + offset, self.step, stride, height, mixing)
         shape = (self.parts, n_blocks, self.panels * math.prod(plan.point) + 1, *plan.point)
         at_once = max(_BYTES_AT_ONCE // (math.prod(shape) * plan.precision.itemsize), 1)
         few = count < self.workers  # then the threads share each slab

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .axis import Axis, to_frequencies, to_pixels
-from .flow import accumulate, each, fence, when
+from .flow import accumulate, each
 from .jit import kernel
 from .panels import transposed
 from .simd import Complex, Real, lanewise
@@ -23,7 +23,6 @@ class Planes(NamedTuple):
     slab: int  # from slab to slab
     height: int
     mixing: Any  # (planes, parts)
-    streamed: bool  # whether the rows are aligned, and too many to stay in cache
 
 
 def _sum(count: Any, work: Any, terms: Callable[[Any], list[Real]]) -> list[Real]:
@@ -52,15 +51,7 @@ def _squares(axis: Any, lanes: int, at: Any, pitch: Any) -> Iterator[tuple[Any, 
 
 @lanewise
 def _write_rows(
-    address: Any,
-    at: Any,
-    pitch: Any,
-    works: Any,
-    size: Any,
-    axis: Any,
-    odd: Any,
-    mixing: Any,
-    streamed: Any,
+    address: Any, at: Any, pitch: Any, works: Any, size: Any, axis: Any, odd: Any, mixing: Any
 ) -> None:
     lanes, rows = works.lanes, works.moved_to(address)
     for left, places, pixels in _squares(axis, lanes, at, pitch):
@@ -72,13 +63,9 @@ def _write_rows(
             ]
 
         square = transposed(_sum(odd.length, works, terms))
-        with when(streamed.equals(1)):
-            for pixel, register in zip(pixels, square, strict=True):
-                rows.stream(pixel, register)
-        with when(streamed.equals(0)):
-            for pixel, register in zip(pixels, square, strict=True):
-                rows.write(pixel, register)
-                rows.prefetch(pixel + 8 * lanes)
+        for pixel, register in zip(pixels, square, strict=True):
+            rows.write(pixel, register)  # a non-temporal store takes twice as long on Zen 3
+            rows.prefetch(pixel + 8 * lanes)
 
 
 @lanewise
@@ -141,20 +128,9 @@ def rows_to_pixels(
             for plane in range(len(planes.addresses)):
                 address, mixing = planes.addresses[plane], planes.mixing[plane]
                 target, start = (address, at) if direct else (np.int64(buffers.ctypes.data), 0)
-                _write_rows(
-                    target,
-                    start,
-                    pitch,
-                    works,
-                    works[0].size,
-                    axis,
-                    odd,
-                    mixing,
-                    int(direct and planes.streamed),
-                )
+                _write_rows(target, start, pitch, works, works[0].size, axis, odd, mixing)
                 if not direct:
                     _copy_rows(1, buffers[0], pitch, address, at, planes.step, rows, width)
-    fence(width)
 
 
 @kernel

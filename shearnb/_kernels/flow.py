@@ -7,7 +7,7 @@ from typing import Any
 from llvmlite import ir
 from numba.core import cgutils
 
-from .simd import Complex, Index, Memory, Real, lanewise
+from .simd import Complex, Index, Memory, Real
 
 
 def each(start: Index | int, stop: Index, step: Index | int = 1) -> Iterator[Index]:
@@ -39,12 +39,6 @@ def accumulate(
             builder.store((z.real + term.real).value, cell[0])
             builder.store((z.imag + term.imag).value, cell[1])
     return current()
-
-
-@lanewise
-def fence(any_value: Any) -> None:
-    """Finish all streamed writes, so that other threads see them."""
-    any_value.builder.fence("seq_cst")
 
 
 def call(address: Index, *arguments: Memory | Index) -> None:

@@ -214,12 +214,6 @@ class Memory:
     def write(self, offset: Index | int, register: Real) -> None:
         self.builder.store(register.value, self._address(offset, register.value.type), align=4)
 
-    def stream(self, offset: Index, register: Real) -> None:
-        """Write past the caches, to an aligned place. `flow.fence` must follow."""
-        address = self._address(offset, register.value.type)
-        store = self.builder.store(register.value, address, align=REGISTER_BYTES)
-        store.set_metadata("nontemporal", self.builder.module.add_metadata([_INT32(1)]))
-
     def put(self, offset: Index, register: Real) -> None:
         """Write the first lane alone."""
         scalar = self.builder.extract_element(register.value, _INT32(0))
