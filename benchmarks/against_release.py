@@ -37,10 +37,15 @@ def cases() -> dict[str, Case]:
 
 
 def compare(name: str, case: Case, children: tuple[release.Child, ...], rounds: int) -> list[str]:
-    """A row of the table. The two versions' results must agree."""
-    setup = "T = shearnb.ShearletTransform(x.shape[-2:], **options); c = T.forward(x)"
+    """A row of the table. The two versions' results must agree.
+
+    Both get the release's weights, since their fit magnifies round-off a million times.
+    """
+    build = "shearnb.ShearletTransform(x.shape[-2:], **options)"
+    weights = children[0].value(f"{build}.weights", x=case.images, options=case.options)
+    options = {**case.options, "weights": weights}
     for child in children:
-        child.run(setup, x=case.images, options=case.options)
+        child.run(f"T = {build}; c = T.forward(x)", x=case.images, options=options)
     wanted, found = (child.value(f"{case.call}.ravel()[::7]") for child in children)
     require(name, relative_error(found, wanted), _TOLERANCE)
     old, new = release.in_turns(children, case.call, rounds * _TURNS_PER_ROUND)
