@@ -101,7 +101,8 @@ class _Passes:
     ) -> None:
         self.plan, self.filter, self.to_pixels = plan, filter_, to_pixels
         self.axes = [axis.to_pixels if to_pixels else axis.to_frequencies for axis in plan.axes]
-        self.workers = useful_workers(workers, planes[0].size * len(planes))
+        # A pass does so little to each pixel that threads pay only from about 3 MB of bands on.
+        self.workers = useful_workers(workers, planes[0].nbytes * len(planes) // 32)
         self.parts, self.panels = filter_.odd.shape[1], filter_.window.support.shape[1]
         self.addresses = np.array([plane.ctypes.data for plane in planes], np.int64)
         # NumPy may report any stride for an axis of length 1, and none is then needed.

@@ -4,7 +4,7 @@ import itertools
 import math
 from collections.abc import Callable
 from dataclasses import replace
-from functools import cache, partial
+from functools import lru_cache, partial
 
 import numpy as np
 
@@ -78,17 +78,13 @@ def find_noise(
     def edit(i: int, members: Array) -> None:
         nonlocal energies
         level, members = len(recipe.shears) - design.scale[i], members.reshape(-1, *shape)
-        steps, kinds = _neighbours(design.lattice[i][1], level)
-        weights = _tap_weights(recipe.weights, kinds, level)
-        steps = np.clip(steps[weights > 0], np.negative(shape) + 1, np.subtract(shape, 1))
-        rims = np.abs(steps).max(axis=0)
-        padded = tuple((shape + 2 * rims).tolist())
+        padded, offsets, weights = _taps(shape, design.lattice[i][1], level, recipe.weights)
         size, strides = math.prod(padded), (padded[1] * padded[2], padded[2])
         if len(energies) < size + spare:
             energies = np.zeros(size + spare, SINGLE)
         by_slice, by_row, by_column = bands.precisions[i]
         fill_energies(members[-1], by_slice, by_row, by_column, energies[:size].reshape(padded))
-        stencil = Stencil(energies, (steps + rims) @ (*strides, 1), weights[weights > 0])
+        stencil = Stencil(energies, offsets, weights)
         trust = np.float32(recipe.trust[min(level, 2)])
         keep_noise(members[0], members[-1], trust, stencil, strides, cubed, shares)
         tick()
@@ -96,7 +92,20 @@ def find_noise(
     return edit_details(bands.filtering, edit, planes, workers)[own]
 
 
-@cache
+@lru_cache(1024)
+def _taps(
+    shape: tuple[int, ...], q: tuple[int, ...], level: int, weights: Weights
+) -> tuple[tuple[int, ...], Array, Array]:
+    """The shape of a band with a rim for its neighbours, their offsets in it, and their weights."""
+    steps, kinds = _neighbours(q, level)
+    factor = (1, weights.second, weights.coarse)[min(level, 2)]
+    taps = (factor * np.array(weights[:4]) / np.bincount(kinds))[kinds].astype(SINGLE)
+    steps = np.clip(steps[taps > 0], np.negative(shape) + 1, np.subtract(shape, 1))
+    rims = np.abs(steps).max(axis=0)
+    padded = tuple((shape + 2 * rims).tolist())
+    return padded, (steps + rims) @ (padded[1] * padded[2], padded[2], 1), taps[taps > 0]
+
+
 def _neighbours(q: tuple[int, ...], level: int) -> tuple[Array, Array]:
     """Steps (slices, rows, columns) in the band's own frame, and each one's place in `Weights`."""
     ndim, normal = len(q), np.array(q, float)
@@ -118,8 +127,3 @@ def _tangents(q: tuple[int, ...]) -> list[Array]:
         return [np.array([q[1], -q[0]])]
     first = np.cross(q, np.eye(3)[np.argmin(np.abs(q))])
     return [first, np.cross(q, first)]
-
-
-def _tap_weights(weights: Weights, kinds: Array, level: int) -> Array:
-    factor = (1, weights.second, weights.coarse)[min(level, 2)]
-    return (factor * np.array(weights[:4]) / np.bincount(kinds))[kinds].astype(SINGLE)

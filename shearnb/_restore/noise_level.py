@@ -14,6 +14,7 @@ _FALSE_ALARMS = 1e-4  # the share of pure noise that is taken for texture
 _MOST_CLIPPED = 0.65  # the share of a patch up to which its noise is still told
 _LEAST_SHARE = 0.02  # of the patches, for them to count as a noisy part
 _VALUES_FOR_THE_STEP = 10_000
+_AT_ONCE = 96  # patches in one matrix product
 
 
 class Floor(NamedTuple):
@@ -138,7 +139,7 @@ def _floor(values: Array, shape: tuple[int, ...]) -> Floor:
     count, size = values.shape[1], len(basis)
     if count <= len(values):
         return Floor(0.0, 0.0)
-    values = values.T @ basis.T
+    values = np.concatenate([few @ basis.T for few in _in_groups(values.T)])
     energies = np.einsum("ij,ij->i", values, values)
     limit = scipy.special.chdtri(size, _FALSE_ALARMS)
     plain = energies <= 1e4 * np.median(energies)  # hot pixels would drown the rest in round-off
@@ -147,13 +148,22 @@ def _floor(values: Array, shape: tuple[int, ...]) -> Floor:
         if turn and plain.sum() < _FEWEST_PER_PIXEL * size:
             break
         added, dropped = values[plain & ~counted], values[counted & ~plain]
-        moments += added.T @ added - dropped.T @ dropped
+        moments += _moments(added) - _moments(dropped)
         before, counted = variance, plain
         variance = _even_tail(np.linalg.eigvalsh(moments / plain.sum()), int(plain.sum()))
         plain = energies < variance * limit
         if abs(variance - before) < 0.01 * variance:
             break
     return Floor(math.sqrt(variance), float(plain.mean()))
+
+
+def _moments(rows: Array) -> Array:
+    return np.sum([few.T @ few for few in _in_groups(rows)], axis=0)
+
+
+def _in_groups(rows: Array) -> list[Array]:
+    """BLAS gives larger products to its threads, which then spin on the cores that we need next."""
+    return [rows[start : start + _AT_ONCE] for start in range(0, len(rows), _AT_ONCE)]
 
 
 def _beyond_slopes(shape: tuple[int, ...]) -> Array:

@@ -206,7 +206,8 @@ def round_trip(B, image):
     return B.adjoint(B.forward(image) ** 2)
 
 
-def test_one_object_serves_many_threads():
+def test_one_object_serves_many_threads(monkeypatch):
+    monkeypatch.setattr(threads, "_POINTS_PER_WORKER", 1)
     images = noise(np.random.default_rng(0), (12, 260, 250))
     shared, alone = ShearletBands((260, 250), workers=3), ShearletBands((260, 250), workers=1)
     with ThreadPoolExecutor(6) as pool:
@@ -223,7 +224,8 @@ def round_trip_on_inherited_plans(image):
 
 @pytest.mark.skipif(not hasattr(os, "fork"), reason="this system has no fork")
 @pytest.mark.filterwarnings("ignore:.*fork:DeprecationWarning")
-def test_the_bands_work_after_a_fork():
+def test_the_bands_work_after_a_fork(monkeypatch):
+    monkeypatch.setattr(threads, "_POINTS_PER_WORKER", 1)
     images = noise(np.random.default_rng(0), (2, *INHERITED.shape))
     expected = list(map(round_trip_on_inherited_plans, images))
     with multiprocessing.get_context("fork").Pool(2) as pool:
