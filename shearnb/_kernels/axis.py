@@ -37,16 +37,21 @@ def _apply_chirp(work: Any, axis: Axis) -> None:
 
 
 @lanewise
-def to_pixels(line: Any, first: Any, count: Any, axis: Any, odd: Any, work: Any) -> None:
+def to_pixels(
+    line: Any, first: Any, count: Any, axis: Any, odd: Any, work: Any, wanted: Any = None
+) -> None:
     """Transform `count` frequencies from `first` on; all others are zero.
 
     Pixel n is left at work[axis.places[n]], short of its sign. `line` needs a spare point.
+    A panel's worth of memory at the address `wanted` is fetched meanwhile.
     """
     line[count] = line.zero()
 
     def twisted(p: Any) -> Any:
         # The next line follows in memory. Read in scrambled order, it would arrive too late.
         line.prefetch_point(count + p.capped(count) + 1)
+        if wanted is not None:
+            line.moved_to(wanted).prefetch_point(p)
         p = p + odd * axis.length
         a, b = (line[(axis.picks[p * 2 + i] - first).capped(count)] for i in (0, 1))
         return Complex(a.real + b.imag, a.imag - b.real) * axis.twists[p]

@@ -65,7 +65,6 @@ def _write_rows(
         square = transposed(_sum(odd.length, works, terms))
         for pixel, register in zip(pixels, square, strict=True):
             rows.write(pixel, register)  # a non-temporal store takes twice as long on Zen 3
-            rows.prefetch(pixel + 8 * lanes)
 
 
 @lanewise
@@ -119,11 +118,12 @@ def rows_to_pixels(
     width, tall, pitch = axis.length, buffers.shape[1], buffers.shape[2]
     for s in range(len(blocks)):
         for block in range(*span):
-            for part in range(len(odd)):
-                line = blocks[s, part, block]
-                to_pixels(line, first, len(line) - 1, axis, odd[part], works[part])
             rows = min(tall, planes.height - block * tall)
             at = (slab + s) * planes.slab + block * tall * width * planes.step
+            for part in range(len(odd)):
+                line = blocks[s, part, block]
+                output = planes.addresses[part % len(planes.addresses)] + at * works.itemsize
+                to_pixels(line, first, len(line) - 1, axis, odd[part], works[part], output)
             direct = rows == tall and planes.step == 1 and pitch == width
             for plane in range(len(planes.addresses)):
                 address, mixing = planes.addresses[plane], planes.mixing[plane]
