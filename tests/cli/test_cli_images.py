@@ -248,5 +248,6 @@ def test_the_real_command_takes_any_name():
     Image.fromarray(image).save(name)
     for arguments in (["transform", name, "-o", "ç ç"], ["reconstruct", "ç ç", "-o", "é é.Tif"]):
         done = subprocess.run([sys.executable, "-m", "shearnb", *arguments], capture_output=True)
-        assert (done.returncode, done.stderr) == (0, b"")
+        said = [line for line in done.stderr.splitlines() if b"compiling the kernels" not in line]
+        assert (done.returncode, said) == (0, [])
     np.testing.assert_array_equal(shearnb.read_image("é é.Tif"), image)
