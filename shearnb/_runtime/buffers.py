@@ -1,7 +1,6 @@
 """Memory for the kernels: aligned arrays, reusable scratch space and the panel layout."""
 
 import math
-import threading
 
 import numpy as np
 
@@ -9,17 +8,10 @@ from .._kernels import panels as kernels
 from .._kernels.processor import REGISTER_BYTES
 from .recycling import recycled_empty
 from .types import Array, DType
+from .workspaces import workspace
 
 CACHE_LINE = 64
 _LARGEST_KEPT = 128 * 2**20
-
-
-class _Scratch(threading.local):
-    def __init__(self) -> None:
-        self.latest: dict[str, tuple[Array, Array]] = {}  # role: (bytes, their latest view)
-
-
-_scratch = _Scratch()
 
 
 def lane_count(precision: DType) -> int:
@@ -37,11 +29,11 @@ def aligned_empty(shape: tuple[int, ...], dtype: DType) -> Array:
 
 
 def scratch(role: str, shape: tuple[int, ...], dtype: DType) -> Array:
-    """An uninitialised array, valid until this thread next asks for the same role.
+    """An uninitialised array, valid until this thread asks for the same role or ends its task.
 
     Reuse spares the page faults of fresh memory. Never hand such an array to the user.
     """
-    buffer, view = _scratch.latest.get(role, (None, None))
+    buffer, view = workspace.latest.get(role, (None, None))
     if view is not None and view.shape == shape and view.dtype == dtype:
         return view
     nbytes = math.prod(shape) * dtype.itemsize
@@ -50,7 +42,7 @@ def scratch(role: str, shape: tuple[int, ...], dtype: DType) -> Array:
     if buffer is None or buffer.size < nbytes:
         buffer = aligned_empty((nbytes,), np.dtype(np.uint8))
     view = np.ndarray(shape, dtype, buffer.data)
-    _scratch.latest[role] = buffer, view
+    workspace.latest[role] = buffer, view
     return view
 
 

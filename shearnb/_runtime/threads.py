@@ -15,6 +15,7 @@ from functools import partial
 from typing import TypeVar
 
 from . import cgroups
+from .workspaces import borrowed_workspace
 
 Task = TypeVar("Task")
 
@@ -93,7 +94,8 @@ def run_all(function: Callable[[Task], None], tasks: Iterable[Task], workers: in
     def assist() -> None:
         assistants.add(threading.get_ident())
         try:
-            drain()
+            with borrowed_workspace():
+                drain()
         finally:
             assistants.remove(threading.get_ident())
 

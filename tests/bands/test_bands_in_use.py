@@ -191,7 +191,7 @@ def test_results_depend_neither_on_workers_nor_on_scratch_memory(B, workers, cou
         options = {"shears": B.shears, "borders": B.borders, "analytic": B.analytic}
         same = ShearletBands(B.shape, workers=workers, **options)
         for call in (same.forward, lambda x: same.map(lambda band, i: band * i, x)):
-            for buffer, _ in buffers._scratch.latest.values():
+            for buffer, _ in buffers.workspace.latest.values():
                 buffer[:] = 255  # NaN in either precision
             yield call(images)
 

@@ -7,6 +7,7 @@ import shutil
 import subprocess
 import sys
 import textwrap
+import threading
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
@@ -50,7 +51,7 @@ def test_results_do_not_depend_on_what_scratch_memory_held(T, dtype, rng):
     c = T.forward(image)
     for call in (lambda: T.forward(image).ravel(), lambda: T.adjoint(c), lambda: T.gram(image)):
         expected = call()
-        for buffer, _ in buffers._scratch.latest.values():
+        for buffer, _ in buffers.workspace.latest.values():
             buffer[:] = 255  # NaN in either precision
         np.testing.assert_array_equal(call(), expected, strict=True)
         assert np.isfinite(expected).all()
@@ -171,3 +172,18 @@ def test_a_new_process_loads_the_kernels_from_disk_and_no_extras():
         assert not lazy & set(sys.modules)
         assert shearnb.measures.__name__ in sys.modules
     """)
+
+
+def test_a_grown_pool_keeps_no_more_scratch_than_its_workers_need():
+    def scratch_of(workers):
+        barrier, found = threading.Barrier(workers, timeout=60), []
+
+        def task(_):
+            found.append(buffers.scratch("test", (8,), np.dtype(float)))
+            barrier.wait()  # so that each task has a thread of its own
+
+        threads.run_all(task, range(workers), workers)
+        return {array.ctypes.data for array in found}
+
+    assert len(scratch_of(12)) == 12
+    assert len(set().union(*(scratch_of(2) for _ in range(20)))) == 2

@@ -1,0 +1,35 @@
+"""Where each thread keeps its scratch memory."""
+
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from .types import Array
+
+_Scratch = dict[str, tuple[Array, Array]]  # role: (bytes, their latest view)
+
+
+class _Workspace(threading.local):
+    def __init__(self) -> None:
+        self.latest: _Scratch = {}
+
+
+workspace = _Workspace()
+_idle: list[_Scratch] = []
+
+
+@contextmanager
+def borrowed_workspace() -> Iterator[None]:
+    """Lend this thread the scratch that was last given back.
+
+    The pool's threads take turns. If each kept its own, a few workers would hold that of dozens.
+    """
+    try:
+        workspace.latest = _idle.pop()
+    except IndexError:
+        workspace.latest = {}
+    try:
+        yield
+    finally:
+        _idle.append(workspace.latest)
+        workspace.latest = {}
