@@ -247,7 +247,8 @@ def test_the_real_command_takes_any_name():
     image, name = saved(), "Café $1 photo.PNG"
     Image.fromarray(image).save(name)
     for arguments in (["transform", name, "-o", "ç ç"], ["reconstruct", "ç ç", "-o", "é é.Tif"]):
-        done = subprocess.run([sys.executable, "-m", "shearnb", *arguments], capture_output=True)
-        said = [line for line in done.stderr.splitlines() if b"compiling the kernels" not in line]
-        assert (done.returncode, said) == (0, [])
+        command = [sys.executable, "-m", "shearnb", *arguments]
+        subprocess.run(command, check=True)  # a first run may announce that it compiles
+        done = subprocess.run(command, capture_output=True)
+        assert (done.returncode, done.stderr) == (0, b"")
     np.testing.assert_array_equal(shearnb.read_image("é é.Tif"), image)
