@@ -1,17 +1,16 @@
 """The time and the memory of denoising, each measured in new processes, as Markdown tables."""
 
 import math
-import os
 import re
 from collections.abc import Iterable
-from importlib.metadata import version
 from pathlib import Path
 
 import numpy as np
 import skimage.data
 
 import release
-from shearnb.measures._pages import processor_name, table_lines
+import report
+from shearnb.measures._pages import table_lines
 
 ROUNDS = 15
 LARGE_SHAPES = (4096, 4096), (256, 256, 256)
@@ -25,14 +24,10 @@ def timing() -> Iterable[str]:
         for name, workers in {"`workers=1`": 1, "the default": None}.items():
             new.run("", x=noisy, options={"workers": workers})
             before, now = release.in_turns([old, new], "shearnb.denoise(x, **options)", ROUNDS)
-            rows.append([name, f"{1e3 * now:.0f} ms", f"{1e3 * before:.0f} ms"])
-            rows[-1].append(f"{before / now:.1f}×")
+            rows.append([name, *map(report.milliseconds, (now, before)), f"{before / now:.1f}×"])
     yield from table_lines(["512 × 512, σ estimated", "`denoise`", release.COMMIT, "ratio"], rows)
     yield ""
-    yield (
-        f"Measured on {processor_name()} ({os.cpu_count()} cores), with NumPy "
-        f"{version('numpy')} and Numba {version('numba')}."
-    )
+    yield report.machine(ROUNDS)
 
 
 def peak_bytes(child: release.Child) -> int:
