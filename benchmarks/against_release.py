@@ -9,11 +9,9 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # the children inherit it
 
 import numpy as np
 
-import jobs
-import release
-import report
-from shearnb._kernels.simd import REGISTER_BYTES
-from timing import medians, relative_error, require
+from shearnb._kernels.compiling.processor import REGISTER_BYTES
+from support import jobs, release, report
+from support.timing import medians, relative_error, require
 
 _TURNS_PER_ROUND = 3  # a turn here is a single call
 _TOLERANCE = 1e-11

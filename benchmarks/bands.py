@@ -9,14 +9,9 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # idle BLAS threads would sp
 
 import numpy as np
 
-import band_jobs
-import band_passes
-import jobs
-import processes
-import release
-import report
-from shearnb._kernels.simd import REGISTER_BYTES
-from timing import Job, medians
+from shearnb._kernels.compiling.processor import REGISTER_BYTES
+from support import band_jobs, band_passes, jobs, processes, release, report
+from support.timing import Job, medians
 
 _CUBE = (128, 128, 128)
 _PEERS = {

@@ -6,11 +6,11 @@ from pathlib import Path
 import numpy as np
 
 import shearnb
-from report import milliseconds, table
 from shearnb import measures
 from shearnb._runtime import cache
 from shearnb.measures._pages import rewrite_section
-from timing import Job, medians, relative_error
+from support.report import milliseconds, table
+from support.timing import Job, medians, relative_error
 
 N = 512
 FRAMES = {"Choice 1": {}, "tuned": {"weights": "tuned"}, "Choice 1, tight": {"tight": True}}

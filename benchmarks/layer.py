@@ -12,7 +12,7 @@ import numpy as np
 import shearnb
 from shearnb._bands import design_of
 from shearnb.measures._pages import processor_name, rewrite_section, table_lines
-from timing import Job, medians, relative_error
+from support.timing import Job, medians, relative_error
 
 if find_spec("torch") is None:
     print('Skipping the PyTorch layer: to time it, run make bench TORCH="torch==2.13.0"')

@@ -3,10 +3,8 @@
 import argparse
 from pathlib import Path
 
-import restoration_costs
-import restored_pictures
-import restored_volumes
 from shearnb.measures._pages import rewrite_section
+from support import restoration_costs, restored_pictures, restored_volumes
 
 PAGE = Path(__file__).parent.parent / "docs" / "denoising.md"
 ON_PICTURES = {

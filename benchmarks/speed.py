@@ -7,11 +7,9 @@ import sys
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # idle BLAS threads would spin after a check
 os.environ.setdefault("OMP_WAIT_POLICY", "passive")  # and FINUFFT's after its turn
 
-import processes
-import report
-import stages
-from jobs import JOBS, SERIES, SIZES
-from timing import medians
+from support import processes, report, stages
+from support.jobs import JOBS, SERIES, SIZES
+from support.timing import medians
 
 _PEERS = "pyshearlab-mind", "curvelets", "ppft-py", "finufft", "rocket-fft"
 _WEIGHED = "forward", "forward, float32", "forward, R = 2", "inverse", "pyShearLab", "UDCT"

@@ -11,10 +11,9 @@ from pathlib import Path
 import numpy as np
 from PIL import Image
 
-import release
-import report
-from jobs import photograph
-from timing import require
+from support import release, report
+from support.jobs import photograph
+from support.timing import require
 
 _SIGMA = 20
 _FIRST_TRANSFORM = """

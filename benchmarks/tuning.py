@@ -14,11 +14,11 @@ import numpy as np
 import scipy.ndimage
 
 import shearnb
-from damage import MASKS
 from shearnb._restore import recipes
 from shearnb._restore.bridging import bridge
 from shearnb._restore.filling import filled
 from shearnb._restore.shrinking import denoised
+from support.damage import MASKS
 
 SIGMAS = (15, 25, 50)
 STEP = 0.03  # of the finite differences, in the logarithm of a constant

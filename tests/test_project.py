@@ -126,7 +126,7 @@ def test_completion_and_type_checkers_see_every_name():
 def test_every_library_that_the_kernels_import_is_required():
     project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
     required = {re.match(r"\w+", requirement)[0] for requirement in project["dependencies"]}
-    sources = "".join(p.read_text("utf-8") for p in (ROOT / "shearnb" / "_kernels").glob("*.py"))
+    sources = "".join(p.read_text("utf-8") for p in (ROOT / "shearnb" / "_kernels").rglob("*.py"))
     imported = set(re.findall(r"^(?:import (\w+)[\w. ]*$|from (\w+)\S* import )", sources, re.M))
     assert (
         {"llvmlite", "numba"} <= {a or b for a, b in imported} - sys.stdlib_module_names <= required

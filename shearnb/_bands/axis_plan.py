@@ -1,4 +1,4 @@
-"""The tables of the real transforms along one axis, for `_kernels.axis`.
+"""The tables of the real transforms along one axis, for `_kernels.bands.axis`.
 
 Mirrored borders. Pixel n is Σₖ sₖ c(k) cos θ, with θ = πk(n + ½)/N: the orthonormal DCT-III. The
 odd part of a window turns the cosine into a sine. At n = 2m, and with t(k) = exp(iπk/2N), that sum
@@ -15,7 +15,7 @@ from fractions import Fraction
 import numpy as np
 
 from .._fourier import FFTPlan, chirp_tables, is_smooth
-from .._kernels.axis import Axis
+from .._kernels.bands.axis import Axis
 from .._runtime.buffers import lane_count
 from .._runtime.types import Array, DType, complex_type
 

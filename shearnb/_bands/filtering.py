@@ -13,10 +13,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._kernels import band_lines, band_rows
-from .._kernels.band_lines import IMAGE_COLUMNS, VOLUME_COLUMNS, VOLUME_DEPTH
-from .._kernels.band_rows import Planes
-from .._kernels.envelope import Window
+from .._kernels.bands import lines as band_lines
+from .._kernels.bands import rows as band_rows
+from .._kernels.bands.envelope import Window
+from .._kernels.bands.lines import IMAGE_COLUMNS, VOLUME_COLUMNS, VOLUME_DEPTH
+from .._kernels.bands.rows import Planes
 from .._runtime.buffers import aligned_empty, scratch
 from .._runtime.threads import run_all, split, useful_workers
 from .._runtime.types import Array, DType

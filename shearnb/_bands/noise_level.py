@@ -9,7 +9,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 import scipy.fft
 
-from .._kernels.envelope import add_energies
+from .._kernels.bands.envelope import add_energies
 from .._runtime.buffers import aligned_empty
 from .._runtime.types import DOUBLE, Array, DType
 from .design import Design, read_only

@@ -1,8 +1,8 @@
-"""An orbit's windows as the small tables from which `_kernels.envelope` computes them."""
+"""An orbit's windows as the small tables from which `_kernels.bands.envelope` computes them."""
 
 import numpy as np
 
-from .._kernels.envelope import Window
+from .._kernels.bands.envelope import Window
 from .._runtime.buffers import aligned_empty
 from .._runtime.types import Array, DType
 from .axis_plan import panel_width

@@ -13,8 +13,8 @@ from fractions import Fraction
 import numpy as np
 import scipy.fft
 
-from .._kernels.fft import Schedule
-from .._kernels.frft import Chirps, RowChirps
+from .._kernels.fft.engine import Schedule
+from .._kernels.paper.frft import Chirps, RowChirps
 from .._runtime.buffers import aligned_empty, block_count, lane_count, pack, rows_as_lanes
 from .._runtime.types import Array, DType, complex_type
 from .fft_plan import FFTPlan

@@ -1,4 +1,4 @@
-"""Choosing FFT lengths, and laying out the passes that `_kernels.fft` runs."""
+"""Choosing FFT lengths, and laying out the passes that `_kernels.fft.engine` runs."""
 
 import math
 from collections.abc import Iterator
@@ -6,8 +6,8 @@ from functools import lru_cache
 
 import numpy as np
 
-from .._kernels import fft
-from .._kernels.fft import CORE, FILTER, FORWARD, INNERMOST, INVERSE, RADICES, Schedule
+from .._kernels.fft import engine
+from .._kernels.fft.engine import CORE, FILTER, FORWARD, INNERMOST, INVERSE, RADICES, Schedule
 from .._runtime.types import Array, DType, complex_type
 
 _PASS_COST = {8: 1.0, 7: 1.15, 5: 0.9, 4: 0.75, 3: 0.75, 2: 0.7}  # time per point, relative
@@ -36,10 +36,10 @@ class FFTPlan:
         folded = np.minimum(self.frequencies, self.size - self.frequencies)
         steps, twiddles = self._passes(self.radices, FILTER)
         if self.radices[:1] == (8,):
-            steps[0] = (fft.PADDED_FORWARD, *steps[0][1:])
-            steps[-1] = (fft.CROPPED_INVERSE, *steps[-1][1:])
+            steps[0] = (engine.PADDED_FORWARD, *steps[0][1:])
+            steps[-1] = (engine.CROPPED_INVERSE, *steps[-1][1:])
         else:
-            steps.insert(0, (fft.PAD, 1, 0, self.size, 1, 0))
+            steps.insert(0, (engine.PAD, 1, 0, self.size, 1, 0))
         return self._schedule(steps, twiddles, folded if even else np.arange(self.size), precision)
 
     def cyclic_convolutions(self, count: int, precision: DType) -> Schedule:
@@ -93,7 +93,7 @@ class FFTPlan:
             np.array(steps, np.int64).reshape(-1, 6),
             twiddles.astype(complex_type(precision)),
             slots.astype(np.int64),
-            fft.engine(precision.itemsize),
+            engine.engine(precision.itemsize),
         )
 
 

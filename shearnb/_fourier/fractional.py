@@ -5,7 +5,7 @@ from fractions import Fraction
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._kernels.frft import Chirps, transform_columns
+from .._kernels.paper.frft import Chirps, transform_columns
 from .._runtime import checks
 from .._runtime.buffers import pack, panel_shape, scratch, unpack, work_panel
 from .._runtime.cache import cached

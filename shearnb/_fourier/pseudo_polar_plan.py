@@ -12,7 +12,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from .._kernels.frft import Chirps, transform_columns, transform_rows
+from .._kernels.paper.frft import Chirps, transform_columns, transform_rows
 from .._runtime.buffers import (
     block_count,
     lane_count,

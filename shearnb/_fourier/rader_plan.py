@@ -1,12 +1,12 @@
-"""Planning a windowed DFT for `_kernels.rader`, where its length has suitable factors."""
+"""Planning a windowed DFT for `_kernels.fft.rader`, where its length has suitable factors."""
 
 import math
 
 import numpy as np
 import scipy.fft
 
-from .._kernels.rader import Rader
-from .._kernels.short_dft import PAIRS_AT_ONCE
+from .._kernels.fft.rader import Rader
+from .._kernels.fft.short_dft import PAIRS_AT_ONCE
 from .._runtime.buffers import lane_count
 from .._runtime.types import Array, DType, complex_type
 from .fft_plan import FFTPlan, is_smooth

@@ -10,7 +10,7 @@ import numpy as np
 
 from .._bands import Design, Filtering, edit_details, mirrored_variances
 from .._fourier import is_smooth
-from .._kernels.shrinkage import POINTS_AT_ONCE, Stencil, fill_energies, keep_noise
+from .._kernels.restore.shrinkage import POINTS_AT_ONCE, Stencil, fill_energies, keep_noise
 from .._runtime.buffers import lane_count
 from .._runtime.cache import cached
 from .._runtime.types import SINGLE, Array

@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from .._kernels import panels as kernels
-from .._kernels.processor import REGISTER_BYTES
+from .._kernels.compiling.processor import REGISTER_BYTES
+from .._kernels.fft import panels as kernels
 from .recycling import recycled_empty
 from .types import Array, DType
 from .workspaces import workspace

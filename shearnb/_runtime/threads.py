@@ -113,7 +113,7 @@ def run_all(function: Callable[[Task], None], tasks: Iterable[Task], workers: in
         # The others write into the caller's scratch memory, so they must stop before it goes on.
         queue.clear()
         if busy := [other for other in others if not other.cancel()]:
-            from .._kernels.interrupts import compiling_interrupted
+            from .._kernels.compiling.interrupts import compiling_interrupted
 
             with compiling_interrupted(assistants):
                 wait(busy)

@@ -1,4 +1,4 @@
-"""Planning the windowed DFTs of one scale, for `_kernels.windows`."""
+"""Planning the windowed DFTs of one scale, for `_kernels.paper.windows`."""
 
 import math
 from fractions import Fraction
@@ -15,8 +15,8 @@ from .._fourier import (
     plan_rader,
     short_roots,
 )
-from .._kernels.frft import Chirps
-from .._kernels.windows import Scale, ShortDFTs
+from .._kernels.paper.frft import Chirps
+from .._kernels.paper.windows import Scale, ShortDFTs
 from .._runtime.buffers import block_count, lane_count
 from .._runtime.types import Array, DType, complex_type
 from .tiling import Tiling

@@ -11,7 +11,7 @@ from functools import partial
 import numpy as np
 import scipy.fft
 
-from .._kernels.windows import Scale, analyse, synthesise
+from .._kernels.paper.windows import Scale, analyse, synthesise
 from .._runtime.buffers import scratch, work_panel
 from .._runtime.threads import run_all, split, useful_workers
 from .._runtime.types import Array, DType

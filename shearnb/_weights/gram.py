@@ -12,7 +12,7 @@ import numpy as np
 import scipy.fft
 
 from .._fourier import FFTPlan, PPFTPlan, as_gains
-from .._kernels.toeplitz import convolve_rows, ifft_and_twist, twist_and_fft
+from .._kernels.paper.toeplitz import convolve_rows, ifft_and_twist, twist_and_fft
 from .._runtime.buffers import (
     lane_count,
     pack,

@@ -55,7 +55,7 @@ def test_any_text_prints_on_any_console(run_as_command, monkeypatch, encoding, e
 
 PROGRAM = """
 import sys
-from shearnb._kernels.jit import kernel
+from shearnb._kernels.compiling.jit import kernel
 from shearnb.cli import compare, main
 
 @kernel

@@ -13,10 +13,10 @@ import shearnb
 from reference import relative_error
 from shearnb._fourier import plan_rader
 from shearnb._fourier.fft_plan import FFTPlan
-from shearnb._kernels.codelets import dft
-from shearnb._kernels.fft import RADICES
-from shearnb._kernels.rader import convolve_reordered
-from shearnb._kernels.windows import _rader_to_panel
+from shearnb._kernels.fft.codelets import dft
+from shearnb._kernels.fft.engine import RADICES
+from shearnb._kernels.fft.rader import convolve_reordered
+from shearnb._kernels.paper.windows import _rader_to_panel
 from shearnb._runtime import cache
 from shearnb._runtime.buffers import lane_count
 from strategies import dtypes, generators, noise, oversamplings, sides, tolerance

@@ -19,10 +19,10 @@ import pytest
 from llvmlite import binding
 
 import shearnb
-from shearnb._kernels import disk_cache
-from shearnb._kernels.jit import kernel, subroutine
-from shearnb._kernels.processor import REGISTER_BYTES
-from shearnb._kernels.simd import lanewise
+from shearnb._kernels.compiling import disk_cache
+from shearnb._kernels.compiling.jit import kernel, subroutine
+from shearnb._kernels.compiling.processor import REGISTER_BYTES
+from shearnb._kernels.simd.values import lanewise
 from shearnb._runtime.threads import run_all
 
 
@@ -83,8 +83,8 @@ def test_other_registers_or_sources_do_not_share_a_file(folder, monkeypatch, nam
 def test_processors_that_compile_at_once_each_get_their_own_code(folder):
     script = """
         import numpy as np
-        from shearnb._kernels.jit import kernel
-        from shearnb._kernels.simd import lanewise
+        from shearnb._kernels.compiling.jit import kernel
+        from shearnb._kernels.simd.values import lanewise
 
         @lanewise
         def double_a_register(x):
@@ -145,7 +145,7 @@ def test_a_zipped_install_has_the_digest_of_its_sources_and_runs(folder, name):
             zipped.write(path, path.relative_to(package.parent))
     script = """
         import numpy as np
-        from shearnb._kernels import disk_cache
+        from shearnb._kernels.compiling import disk_cache
         from shearnb._runtime.buffers import rows_as_lanes
         table = rows_as_lanes(np.full((1, 1), 2j), np.dtype(float))
         print(type(disk_cache.__loader__).__name__, disk_cache.SOURCE_DIGEST, table[0, 0, 1, 0])

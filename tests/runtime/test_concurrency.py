@@ -136,8 +136,9 @@ def test_a_read_only_install_on_a_plain_processor(tmp_path):
     """No cache can be written, and the registers are the narrower ones of older processors."""
     package = tmp_path / "shearnb"
     shutil.copytree(Path(shearnb.__file__).parent, package, ignore=lambda *_: ["__pycache__"])
-    blocker = package / "_kernels" / "__pycache__"
-    blocker.touch()  # a file in the folder's place stops even root
+    for folder in filter(Path.is_dir, list(package.glob("_kernels/*"))):
+        blocker = folder / "__pycache__"
+        blocker.touch()  # a file in the folder's place stops even root
     environment = {name: value for name, value in os.environ.items() if "NUMBA" not in name}
     environment |= {"HOME": str(blocker), "XDG_CACHE_HOME": str(blocker)}
     environment |= {"NUMBA_CPU_NAME": "generic", "NUMBA_CPU_FEATURES": ""}
@@ -148,7 +149,7 @@ def test_a_read_only_install_on_a_plain_processor(tmp_path):
         T = shearnb.ShearletTransform((70, 70), weights=None)
         c = T.forward(np.load("image.npy"))
         np.savez("results.npz", c.ravel(), T.adjoint(c))
-        print(shearnb.__file__, shearnb._kernels.processor.REGISTER_BYTES)
+        print(shearnb.__file__, shearnb._kernels.compiling.processor.REGISTER_BYTES)
     """
     assert run_python(script, cwd=tmp_path, env=environment) == f"{package / '__init__.py'} 32\n"
     assert not list(tmp_path.rglob("*.nbc"))
@@ -165,7 +166,7 @@ def test_a_new_process_loads_the_kernels_from_disk_and_no_extras():
     run_python("""
         import sys
         import numpy as np, shearnb
-        from shearnb._kernels.windows import analyse
+        from shearnb._kernels.paper.windows import analyse
         shearnb.ShearletTransform((8, 8)).forward(np.ones((8, 8)))
         assert analyse.stats.cache_hits and not analyse.stats.cache_misses
         lazy = {"shearnb.measures", "shearnb.paper", "shearnb.plot", "matplotlib", "PIL"}

@@ -1,0 +1,75 @@
+"""Where the bands' `forward` spends its time on one core, beside what it could not avoid."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterator
+from functools import partial
+from typing import Any
+
+import numba
+import numpy as np
+
+import shearnb
+from shearnb._fourier import FFTPlan
+from shearnb._kernels.bands import lines as band_lines
+from shearnb._kernels.bands import rows as band_rows
+from shearnb._kernels.fft.engine import transform
+from shearnb._runtime.buffers import work_panel
+from shearnb._runtime.types import DOUBLE
+from support.timing import median_of_each, seconds_by_stage, seconds_of
+
+PASSES = SPECTRUM, DEPTH, COLUMNS, ROWS, OUTPUT, REST = (
+    "the spectrum",
+    "down the depth",
+    "down the columns",
+    "along the rows",
+    "filling the output, within the rows' pass",
+    "checks, copies and Python",
+)
+
+
+def _pass_of_lines(stage: int, *_: Any) -> str:
+    return DEPTH if stage == band_lines.VOLUME_DEPTH else COLUMNS
+
+
+_KERNELS = [
+    (band_lines, "lines_to_frequencies", lambda *_: SPECTRUM),
+    (band_rows, "rows_to_frequencies", lambda *_: SPECTRUM),
+    (band_lines, "lines_to_pixels", _pass_of_lines),
+    (band_rows, "rows_to_pixels", lambda *_: ROWS),
+]
+
+
+@numba.njit
+def _bare_ffts(work: Any, schedule: Any, panels: int) -> None:
+    for _ in range(panels):
+        transform(work, schedule)
+
+
+def _ffts(B: shearnb.ShearletBands) -> Iterator[tuple[str, int, int]]:
+    """The pass, length and number of panels of each batch of FFTs. Empty lines take none."""
+    plan, slabs = B._plan(DOUBLE), math.prod(B.shape[:-2])
+    for filter_ in [plan.identity, *plan.filters]:
+        parts, (lines, panels, _) = filter_.odd.shape[1], filter_.window.support.shape
+        batches = [(COLUMNS, -2, slabs * panels), (ROWS, -1, slabs * plan.axes[-2].blocks)]
+        for name, axis, count in batches + [(DEPTH, 0, lines * panels)] * (len(B.shape) == 3):
+            yield SPECTRUM if filter_ is plan.identity else name, B.shape[axis], parts * count
+
+
+def _one_round(B: shearnb.ShearletBands, image: np.ndarray) -> dict[tuple[str, str], float]:
+    seconds: dict[tuple[str, str], float] = defaultdict(float)
+    for name, value in seconds_by_stage(partial(B.forward, image), _KERNELS, REST).items():
+        seconds[name, "measured"] = value
+    seconds[OUTPUT, "floor"] = seconds_of(B.forward(image).fill, 1)
+    for name, length, panels in _ffts(B):
+        schedule = FFTPlan(length, exactly=True).one_way(DOUBLE, inverse=True)
+        work = work_panel(length, DOUBLE)
+        work[:] = 0
+        seconds[name, "floor"] += seconds_of(_bare_ffts, work, schedule, panels)
+    return seconds
+
+
+def pass_seconds(shape: tuple[int, ...], rounds: int) -> dict[tuple[str, str], float]:
+    """Median seconds by pass and by kind. The sides must have no prime factor above 7."""
+    B, image = shearnb.ShearletBands(shape, workers=1), np.random.default_rng(0).random(shape)
+    return median_of_each(partial(_one_round, B, image), rounds)

@@ -1,0 +1,88 @@
+"""How well a folder of grey 8-bit pictures is denoised and inpainted, as Markdown tables."""
+
+from collections.abc import Iterable
+from pathlib import Path
+
+import numpy as np
+import skimage.restoration
+
+import shearnb
+from shearnb.measures._pages import table_lines
+from support import release
+from support.damage import MASKS
+
+# For comparison only: on BSD68, from Zhang et al. (2017), "Beyond a Gaussian Denoiser".
+BM3D = {15: 31.07, 25: 28.57, 50: 25.62}
+PEAK = 40  # photons at a picture's brightest pixel
+GAIN, OFFSET = 3.7, 100  # of the simulated camera; the denoiser is not told them
+
+
+def pictures_in(folder: Path) -> list[np.ndarray]:
+    pictures = [shearnb.read_image(path) for path in sorted(folder.glob("*.png"))]
+    if not pictures or any(each.ndim != 2 or each.dtype != np.uint8 for each in pictures):
+        raise SystemExit(f"{folder} must hold grey 8-bit PNG files, and no other PNG files.")
+    return [picture.astype(float) for picture in pictures]
+
+
+def psnr(image: np.ndarray, clean: np.ndarray) -> float:
+    return float(10 * np.log10(255**2 / np.mean((image - clean) ** 2)))
+
+
+def means(scores: np.ndarray) -> list[str]:
+    return [f"{mean:.2f}" for mean in scores.mean(axis=0)]
+
+
+def lead(gaps: np.ndarray) -> list[str]:
+    return [f"{gaps.mean():+.2f}", f"{np.sum(gaps > 0)} of {len(gaps)}"]
+
+
+def denoising(pictures: list[np.ndarray], workers: int | None) -> Iterable[str]:
+    rows = []
+    with release.Child(release.folder()) as old:
+        for sigma, published in BM3D.items():
+            rng, found = np.random.default_rng(sigma), []
+            for clean in pictures:
+                noisy = rng.normal(clean, sigma)
+                results = [shearnb.denoise(noisy, s, workers=workers) for s in (None, sigma)]
+                results.append(old.value("shearnb.denoise(x, sigma)", x=noisy, sigma=sigma))
+                found.append([psnr(result, clean) for result in results])
+            scores = np.array(found)
+            gaps = scores[:, 1] - scores[:, 2]
+            rows.append([str(sigma), *means(scores), *lead(gaps), f"{published:.2f}"])
+    header = ["σ", "σ estimated", "σ given", f"{release.COMMIT}, σ given", "lead", "ahead on"]
+    return table_lines([*header, "BM3D, published"], rows)
+
+
+def photons(pictures: list[np.ndarray], workers: int | None) -> Iterable[str]:
+    rng, found, biases = np.random.default_rng(PEAK), [], []
+    for clean in pictures:
+        photon = clean.max() / PEAK  # in grey levels
+        counts = rng.poisson(clean / photon)
+        recorded = GAIN * counts + OFFSET
+        results = [
+            (shearnb.denoise(recorded, workers=workers, **options) - OFFSET) / GAIN
+            for options in ({"noise": "poisson"}, {"sigma": GAIN * counts.mean() ** 0.5}, {})
+        ]
+        found.append([psnr(result * photon, clean) for result in results])
+        biases.append([result.mean() - counts.mean() for result in results])
+    scores, names = np.array(found), ['`noise="poisson"`', "level, σ given", "level, σ estimated"]
+    leads = [["", ""], *(lead(scores[:, 0] - others) for others in scores.T[1:])]
+    columns = zip(names, means(scores), leads, np.mean(biases, axis=0), strict=True)
+    rows = [[name, score, *gap, f"{bias:z.3f}"] for name, score, gap, bias in columns]
+    header = [f"peak of {PEAK} photons", "PSNR", "Poisson's lead", "ahead on", "bias, photons"]
+    return table_lines(header, rows)
+
+
+def inpainting(pictures: list[np.ndarray], workers: int | None) -> Iterable[str]:
+    rows = []
+    for name, draw in MASKS.items():
+        rng, found = np.random.default_rng(1), []
+        for clean in pictures:
+            mask = draw(clean.shape, rng)
+            damaged = np.where(mask, 0, clean)
+            ours = shearnb.inpaint(damaged, mask, workers=workers)
+            theirs = skimage.restoration.inpaint_biharmonic(damaged, mask)
+            found.append([psnr(ours, clean), psnr(theirs, clean)])
+        scores = np.array(found)
+        rows.append([name, *means(scores), *lead(scores[:, 0] - scores[:, 1])])
+    return table_lines(["damage", "`inpaint`", "biharmonic", "lead", "ahead on"], rows)

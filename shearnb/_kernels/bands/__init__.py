@@ -1,0 +1,1 @@
+"""The bands: their windows, and the real transforms down each axis."""

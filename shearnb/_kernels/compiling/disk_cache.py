@@ -1,0 +1,95 @@
+"""Compiled kernels on disk: one file for each variant, named after all that sets it apart.
+
+Numba's own cache numbers its files and lists them in an index. Processes that compile at the same
+time can take the same number, and later load code for another processor or precision.
+"""
+
+import hashlib
+import logging
+import pickle
+import secrets
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from importlib import resources
+from importlib.resources.abc import Traversable
+from pathlib import Path
+from typing import Any
+
+import llvmlite
+import numba
+from numba.core import caching, serialize
+
+from .processor import REGISTER_BYTES
+
+_CHECKSUM_BYTES = hashlib.sha256().digest_size
+_log = logging.getLogger("shearnb.compiling")
+
+
+def _source_digest() -> str:
+    """Of all of `_kernels`, even in a zip archive: a kernel holds the code of all that it calls."""
+    kernels = resources.files(__name__.rsplit(".", 2)[0])
+    return hashlib.sha256(b"".join(_sources(kernels))).hexdigest()
+
+
+def _sources(folder: Traversable) -> Iterator[bytes]:
+    for entry in sorted(folder.iterdir(), key=lambda entry: entry.name):
+        if entry.name.endswith((".py", ".pyc")):
+            yield entry.read_bytes()
+        elif entry.is_dir() and entry.name != "__pycache__":
+            yield from _sources(entry)
+
+
+SOURCE_DIGEST = _source_digest()
+
+
+class DiskCache(caching.NullCache):  # type: ignore[misc]
+    """The cache of one kernel, in the folder that Numba chooses. No fault in it stops a program."""
+
+    def __init__(self, function: Callable[..., Any]) -> None:
+        self._name = f"{function.__module__}.{function.__qualname__}"
+        self._label = function.__name__
+        self._folder: Path | None = None
+        with suppress(RuntimeError, ValueError, OSError):  # no folder is writable
+            self._format = caching.CompileResultCacheImpl(function)
+            self._stamp = self._format.locator.get_source_stamp()
+            self._folder = Path(self._format.locator.get_cache_path())
+
+    @property
+    def cache_path(self) -> str | None:
+        return None if self._folder is None else str(self._folder)
+
+    def _file_name(self, signature: Any, codegen: Any) -> str:
+        source = SOURCE_DIGEST, self._stamp, self._name
+        processor = codegen.magic_tuple(), REGISTER_BYTES  # platform, model and features
+        compiler = sys.implementation.cache_tag, numba.__version__, llvmlite.__version__
+        switches = getattr(sys, "abiflags", ""), numba.config.OPT, numba.config.BOUNDSCHECK
+        variant = repr((source, str(signature), processor, compiler, switches))
+        return f"{self._label}-{hashlib.sha256(variant.encode()).hexdigest()[:32]}.nbc"
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        """The compiled kernel, or None, upon which Numba compiles it."""
+        context.refresh()
+        if self._folder is not None:
+            with suppress(OSError):
+                content = (
+                    self._folder / self._file_name(signature, context.codegen())
+                ).read_bytes()
+                checksum, payload = content[:_CHECKSUM_BYTES], content[_CHECKSUM_BYTES:]
+                if checksum == hashlib.sha256(payload).digest():
+                    return self._format.rebuild(context, pickle.loads(payload))
+        _log.info("compiling %s", self._name)
+        return None
+
+    def save_overload(self, signature: Any, compiled: Any) -> None:
+        if self._folder is None or not self._format.check_cachable(compiled):
+            return
+        payload = serialize.dumps(self._format.reduce(compiled))
+        temporary = self._folder / f"{secrets.token_hex(8)}.tmp"
+        with suppress(OSError):  # such as a full disk: the next process compiles again
+            try:
+                self._folder.mkdir(parents=True, exist_ok=True)
+                temporary.write_bytes(hashlib.sha256(payload).digest() + payload)
+                temporary.replace(self._folder / self._file_name(signature, compiled.codegen))
+            finally:
+                temporary.unlink(missing_ok=True)

@@ -1,0 +1,152 @@
+"""Moving data into, out of and between panels.
+
+A matrix is kept as an array of panels, ``(panels, rows, 2, lanes)``: panel p holds the columns
+from ``p * lanes`` on. A transform down the columns reads a panel as it is. A transform along the
+rows first gathers ``lanes`` rows into one panel, by transposing squares.
+"""
+
+from typing import Any
+
+from ..compiling.jit import inlined, kernel
+from ..simd.values import Complex, lanewise
+
+_ROWS_AT_ONCE = 16  # keeps both sides of a copy in the first-level cache
+
+
+@lanewise
+def multiply(target: Any, i: Any, source: Any, j: Any, factors: Any, k: Any) -> None:
+    target[i] = source[j] * factors[k]
+
+
+@lanewise
+def multiply_add(target: Any, i: Any, source: Any, j: Any, factors: Any, k: Any) -> None:
+    target[i] = target[i] + source[j] * factors[k]
+
+
+@lanewise
+def _clear(panel: Any, i: Any) -> None:
+    panel[i] = panel.zero()
+
+
+@inlined
+def clear(panel: Any, start: int, stop: int) -> None:
+    for i in range(start, stop):
+        _clear(panel, i)
+
+
+def transposed(registers: list[Any]) -> list[Any]:
+    """Transpose a square of registers by swapping ever larger off-diagonal blocks."""
+    n = len(registers)
+    for bit in (1 << power for power in range(n.bit_length() - 1)):
+        low = [n + lane - bit if lane & bit else lane for lane in range(n)]
+        high = [pick + bit for pick in low]
+        registers = [
+            registers[i & ~bit].shuffle(registers[i | bit], high if i & bit else low)
+            for i in range(n)
+        ]
+    return registers
+
+
+def transposed_points(points: list[Complex]) -> list[Complex]:
+    parts = transposed([z.real for z in points]), transposed([z.imag for z in points])
+    return list(map(Complex, *parts))
+
+
+@lanewise
+def transpose(target: Any, i: Any, source: Any, j: Any) -> None:
+    """Copy the square of points that starts at source[j] to target[i], transposed."""
+    n = source.lanes
+    for part in (0, n):
+        square = [source.read((j + q) * (2 * n) + part) for q in range(n)]
+        for q, register in enumerate(transposed(square)):
+            target.write((i + q) * (2 * n) + part, register)
+
+
+@lanewise
+def prefetch_square(panel: Any, i: Any) -> None:
+    """Ask for the square of points that starts at panel[i], which may be past the panel's end."""
+    for register in range(2 * panel.lanes):
+        panel.prefetch((i * 2 + register) * panel.lanes)
+
+
+@lanewise
+def _scatter(flat: Any, at: Any, pitch: Any, panel: Any, i: Any) -> None:
+    n = panel.lanes
+    for q, register in enumerate(transposed([panel.read((i * 2 + q) * n) for q in range(n)])):
+        flat.write(at + pitch * q, register)
+        flat.prefetch(at + pitch * (q + n))  # the next block of rows
+
+
+@lanewise
+def _gather(flat: Any, at: Any, pitch: Any, panel: Any, i: Any) -> None:
+    n = panel.lanes
+    for q, register in enumerate(transposed([flat.read(at + pitch * q) for q in range(n)])):
+        panel.write((i * 2 + q) * n, register)
+        flat.prefetch(at + pitch * (q + 2 * n))
+
+
+@inlined
+def write_rows(flat: Any, at: int, rows: int, width: int, panel: Any) -> None:
+    """Write lanes as consecutive complex rows of `flat`, which alternates real and imaginary."""
+    lanes = panel.shape[2]
+    chunk = lanes // 2
+    if rows == lanes and width >= chunk:
+        for i in range(0, width, chunk):
+            start = min(i, width - chunk)  # the last chunk overlaps the one before it
+            _scatter(flat, at + 2 * start, 2 * width, panel, start)
+    else:
+        for row in range(rows):
+            for i in range(width):
+                flat[at + 2 * (row * width + i)] = panel[i, 0, row]
+                flat[at + 2 * (row * width + i) + 1] = panel[i, 1, row]
+
+
+@inlined
+def read_rows(flat: Any, at: int, rows: int, width: int, panel: Any) -> None:
+    """Undo `write_rows`. Spare lanes become zero."""
+    lanes = panel.shape[2]
+    chunk = lanes // 2
+    if rows == lanes and width >= chunk:
+        for i in range(0, width, chunk):
+            start = min(i, width - chunk)
+            _gather(flat, at + 2 * start, 2 * width, panel, start)
+    else:
+        for i in range(width):
+            _clear(panel, i)
+            for row in range(rows):
+                panel[i, 0, row] = flat[at + 2 * (row * width + i)]
+                panel[i, 1, row] = flat[at + 2 * (row * width + i) + 1]
+
+
+@kernel
+def pack(matrix: Any, panels: Any, sign: float) -> None:
+    """Copy a matrix into the first rows of the panels; a sign of -1 conjugates it."""
+    rows, columns = matrix.shape
+    lanes = panels.shape[3]
+    for top in range(0, rows, _ROWS_AT_ONCE):
+        for p in range(len(panels)):
+            panel, filled = panels[p], min(lanes, columns - p * lanes)
+            for row in range(top, min(top + _ROWS_AT_ONCE, rows)):
+                if filled < lanes:
+                    _clear(panel, row)
+                values = matrix[row, p * lanes :]
+                for lane in range(filled):
+                    value = values[lane]
+                    panel[row, 0, lane] = value.real
+                    panel[row, 1, lane] = sign * value.imag
+
+
+@kernel
+def unpack(panels: Any, parts: Any, sign: float) -> None:
+    """Undo `pack`. The last axis of `parts` takes the real and, if it has room, imaginary part."""
+    rows, columns, n_parts = parts.shape
+    lanes = panels.shape[3]
+    for top in range(0, rows, _ROWS_AT_ONCE):
+        for p in range(len(panels)):
+            panel, filled = panels[p], min(lanes, columns - p * lanes)
+            for row in range(top, min(top + _ROWS_AT_ONCE, rows)):
+                values = parts[row, p * lanes :]
+                for lane in range(filled):
+                    values[lane, 0] = panel[row, 0, lane]
+                    if n_parts == 2:
+                        values[lane, 1] = sign * panel[row, 1, lane]

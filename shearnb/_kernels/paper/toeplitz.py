@@ -1,0 +1,41 @@
+"""The passes of a 2-D convolution: down the columns, along the rows, and back up the columns."""
+
+from typing import Any
+
+from ..compiling.jit import kernel
+from ..fft.engine import Schedule, convolve, transform
+from ..fft.panels import clear, multiply, transpose
+
+
+@kernel
+def twist_and_fft(panels: Any, twist: Any, schedule: Schedule) -> None:
+    for p in range(len(panels)):
+        panel = panels[p]
+        for i in range(len(twist)):
+            multiply(panel, i, panel, i, twist, i)
+        clear(panel, len(twist), len(panel))
+        transform(panel, schedule)
+
+
+@kernel
+def ifft_and_twist(panels: Any, twist: Any, schedule: Schedule) -> None:
+    for p in range(len(panels)):
+        panel = panels[p]
+        transform(panel, schedule)
+        for i in range(len(twist)):
+            multiply(panel, i, panel, i, twist, i)
+
+
+@kernel
+def convolve_rows(
+    panels: Any, spectra: Any, schedule: Schedule, blocks: tuple[int, int], work: Any
+) -> None:
+    """Convolve each row, padded with zeros, with a filter of its own."""
+    lanes = work.shape[2]
+    width = len(panels) * lanes
+    for block in range(*blocks):
+        for p in range(len(panels)):
+            transpose(work, p * lanes, panels[p], block * lanes)
+        convolve(work, schedule, spectra[block], width, width)
+        for p in range(len(panels)):
+            transpose(panels[p], block * lanes, work, p * lanes)

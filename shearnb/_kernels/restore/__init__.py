@@ -1,0 +1,1 @@
+"""Restoration: shrinking bands, and averaging similar pixels."""

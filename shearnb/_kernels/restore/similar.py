@@ -1,0 +1,71 @@
+"""Non-local means: sums over the nearby pixels whose surroundings look alike in a pilot."""
+
+from functools import reduce
+from operator import add
+from typing import Any
+
+from ..compiling.jit import kernel
+from ..simd.flow import each
+from ..simd.values import lanewise
+
+PATCH = 5  # the side of the squares that are compared
+ROWS_AT_ONCE = 4  # which share most rows of their patches
+
+
+@lanewise
+def _add_offset(
+    pilot: Any, values: Any, at: Any, offset: Any, pitch: Any, width: Any, sums: Any
+) -> None:
+    """`sums` holds rows of distances down the columns, of weights, and of weighted values."""
+    lanes, half = pilot.lanes, PATCH // 2
+    corner = at - pitch * half - half
+    for x in each(0, width + PATCH, lanes):
+        places = (corner + pitch * row + x for row in range(ROWS_AT_ONCE + PATCH - 1))
+        gaps = [pilot.read(place) - pilot.read(place + offset) for place in places]
+        squares = [gap * gap for gap in gaps]
+        common = reduce(add, squares[ROWS_AT_ONCE - 1 : PATCH])
+        for row in range(ROWS_AT_ONCE):
+            others = squares[row : ROWS_AT_ONCE - 1] + squares[PATCH : PATCH + row]
+            sums.write(pitch * row + x, reduce(add, others, common))
+    for line in each(0, width.constant(ROWS_AT_ONCE)):
+        for x in each(0, width, lanes):
+            here = pitch * line + x
+            distance = reduce(add, (sums.read(here + column) for column in range(PATCH)))
+            weight = (-distance + 1.0).maximum(0.0)
+            weight = (weight * weight) * (weight * weight)
+            for block, term in [(1, weight), (2, weight * values.read(at + offset + here))]:
+                place = here + pitch * (block * ROWS_AT_ONCE)
+                sums.write(place, sums.read(place) + term)
+
+
+@kernel
+def mean_of_similar(
+    pilot: Any,
+    values: Any,
+    start: int,
+    pitch: int,
+    offsets: Any,
+    own: Any,
+    sums: Any,
+    means: Any,
+) -> None:
+    """Average `values` into some rows of `means`, whose own weight is `own`.
+
+    A value has the weight (1 − d)₊⁴, where d is the squared distance of the two patches of `pilot`.
+
+    `pilot` and `values` are flat and padded, with the first pixel at `start`. `sums` is scratch.
+    """
+    height, width = means.shape
+    for top in range(0, height, ROWS_AT_ONCE):
+        for i in range(len(sums)):
+            sums[i] = 0
+        for i in range(len(offsets)):
+            _add_offset(pilot, values, start + top * pitch, offsets[i], pitch, width, sums)
+        for row in range(min(ROWS_AT_ONCE, height - top)):
+            weights, totals = (
+                sums[(ROWS_AT_ONCE + row) * pitch :],
+                sums[(2 * ROWS_AT_ONCE + row) * pitch :],
+            )
+            out = means[top + row]
+            for x in range(width):
+                out[x] += (totals[x] - weights[x] * out[x]) / (weights[x] + own)

@@ -1,0 +1,1 @@
+"""Writing SIMD instructions as plain Python."""
