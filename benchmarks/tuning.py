@@ -1,4 +1,4 @@
-"""Fit the constants of shearnb/_restore/recipes.py to a folder of grey pictures, and print them.
+"""Fit the constants of restoration to a folder of grey pictures, and print them.
 
 It starts from the constants that are there. They were fitted to 40 crops of 180 × 180 pixels from
 the training set of the Berkeley Segmentation Dataset, which has no picture in common with BSD68.
@@ -14,10 +14,11 @@ import numpy as np
 import scipy.ndimage
 
 import shearnb
-from shearnb._restore import recipes
-from shearnb._restore.bridging import bridge
-from shearnb._restore.filling import filled
-from shearnb._restore.shrinking import denoised
+from shearnb._restore.filling.bridging import bridge
+from shearnb._restore.filling.plane import filled
+from shearnb._restore.filling.recipe import INPAINTING
+from shearnb._restore.shrinking import recipes
+from shearnb._restore.shrinking.plane import denoised
 from support.damage import MASKS
 
 SIGMAS = (15, 25, 50)
@@ -117,7 +118,7 @@ def main() -> None:
         recipe, errors_of = recipes.DENOISING[2], denoising_errors(pictures, rng)
     elif options.what == "inpainting":
         crops = [picture[26:154, 26:154] for picture in pictures[::3]]
-        recipe, errors_of = recipes.INPAINTING, inpainting_errors(crops, rng)
+        recipe, errors_of = INPAINTING, inpainting_errors(crops, rng)
     else:
         volumes = [as_volume(picture, rng) for picture in pictures[::3]]
         recipe, errors_of = recipes.DENOISING[3], denoising_errors(volumes, rng)

@@ -7,7 +7,7 @@ import numpy as np
 import skimage.data
 
 import shearnb
-from shearnb._restore.blocks import RIM
+from shearnb._restore.shrinking.blocks import RIM
 from shearnb.measures._pages import table_lines
 from support.restored_pictures import psnr
 

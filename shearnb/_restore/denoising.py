@@ -8,14 +8,14 @@ from numpy.typing import ArrayLike
 from .._runtime import checks
 from .._runtime.public import public
 from .._runtime.types import SINGLE, Array
-from .bridging import bridge
 from .estimating import PATCHES
+from .filling.bridging import bridge
 from .inputs import Layout, Progress, checked_image, require_finite_data, share_of
-from .mixing import levels_of, rotation_of
-from .noise_level import noise_level
-from .patches import TooFewPixelsError, sample_patches
-from .photons import Noise, fit_photon_noise
-from .shrinking import remove_unit_noise
+from .noise.mixing import levels_of, rotation_of
+from .noise.patches import TooFewPixelsError, sample_patches
+from .noise.photons import Noise, fit_photon_noise
+from .noise.white import noise_level
+from .shrinking.plane import remove_unit_noise
 
 _REACH = 2.0**18  # in σ from the median; further out, single precision rounds the noise away
 _NEGLIGIBLE = 1e-3  # a mixed plane's noise, as a share of a channel's

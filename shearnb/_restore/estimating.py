@@ -8,8 +8,8 @@ from numpy.typing import ArrayLike
 from .._runtime.public import public
 from .._runtime.types import Array
 from .inputs import checked_image, require_finite_data
-from .noise_level import noise_level
-from .patches import sample_patches
+from .noise.patches import sample_patches
+from .noise.white import noise_level
 
 PATCHES = 6_000  # they give the σ of pure noise to about 0.5%
 

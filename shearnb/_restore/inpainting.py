@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from .._runtime import checks
 from .._runtime.public import public
 from .._runtime.types import Array
-from .filling import fill
+from .filling.plane import fill
 from .inputs import Progress, checked_image, require_finite_data, share_of
 
 

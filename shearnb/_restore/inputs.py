@@ -12,10 +12,10 @@ from numpy.typing import ArrayLike
 from .._runtime import checks
 from .._runtime.memory import require_memory
 from .._runtime.types import Array
-from .blocks import MOST_PIXELS
 
 Progress = Callable[[float], None]  # is told the fraction that is done
 
+MOST_PIXELS = {2: 2**20, 3: 2**22}  # of a block, rims aside
 _WORKING_PLANES = 7  # of the result's type; bridging a mask takes most
 _BLOCK_BYTES = 80  # for each pixel of the one block that is in work
 

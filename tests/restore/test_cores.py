@@ -12,9 +12,9 @@ from skimage import data
 import shearnb
 from shearnb._bands import Design, mirrored_variances
 from shearnb._kernels.restore.shrinkage import Stencil, fill_energies, keep_noise
-from shearnb._restore import blocks
-from shearnb._restore.recipes import Search
-from shearnb._restore.similar import average_similar
+from shearnb._restore.shrinking import blocks
+from shearnb._restore.shrinking.recipes import Search
+from shearnb._restore.shrinking.similar import average_similar
 from shearnb._runtime import threads
 from strategies import generators, noise
 

@@ -8,7 +8,7 @@ from pictures_for_restoring import COLOUR, GREY, balls, decibels_ahead, noisy, p
 
 from shearnb import denoise, estimate_noise
 from shearnb._restore import Noise, denoise_and_tell
-from shearnb._restore.photons import fit_photon_noise
+from shearnb._restore.noise.photons import fit_photon_noise
 
 
 @pytest.mark.parametrize("name", GREY)

@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._fourier import is_smooth
-from .._runtime.types import Array
+from ..._fourier import is_smooth
+from ..._runtime.types import Array
+from ..inputs import MOST_PIXELS
 
-MOST_PIXELS = {2: 2**20, 3: 2**22}  # of a block, rims aside
 RIM = {2: 64, 3: 12}  # beyond it, a pixel has next to no effect on the result
 
 

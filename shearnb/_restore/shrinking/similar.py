@@ -5,10 +5,10 @@ import itertools
 import numpy as np
 import scipy.ndimage
 
-from .._kernels.restore.similar import PATCH, ROWS_AT_ONCE, mean_of_similar
-from .._runtime.buffers import lane_count
-from .._runtime.threads import run_all, split, useful_workers
-from .._runtime.types import SINGLE, Array
+from ..._kernels.restore.similar import PATCH, ROWS_AT_ONCE, mean_of_similar
+from ..._runtime.buffers import lane_count
+from ..._runtime.threads import run_all, split, useful_workers
+from ..._runtime.types import SINGLE, Array
 from .recipes import Search
 
 _TREND = 7  # pixels over which a slope is taken

@@ -4,12 +4,13 @@ from collections.abc import Callable
 
 import numpy as np
 
-from .._runtime.types import SINGLE, Array
-from .blocks import blocks_of, without_single_axes
+from ..._runtime.types import SINGLE, Array
+from ..inputs import Progress, ticker
+from ..shrinking.blocks import blocks_of, without_single_axes
+from ..shrinking.plane import denoised
+from ..shrinking.recipes import DENOISING
 from .bridging import bridge
-from .inputs import Progress, ticker
-from .recipes import DENOISING, INPAINTING, Inpainting
-from .shrinking import denoised
+from .recipe import INPAINTING, Inpainting
 
 
 def fill(plane: Array, mask: Array, workers: int | None, progress: Progress | None = None) -> Array:

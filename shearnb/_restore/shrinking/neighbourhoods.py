@@ -8,12 +8,12 @@ from functools import lru_cache, partial
 
 import numpy as np
 
-from .._bands import Design, Filtering, edit_details, mirrored_variances
-from .._fourier import is_smooth
-from .._kernels.restore.shrinkage import POINTS_AT_ONCE, Stencil, fill_energies, keep_noise
-from .._runtime.buffers import lane_count
-from .._runtime.cache import cached
-from .._runtime.types import SINGLE, Array
+from ..._bands import Design, Filtering, edit_details, mirrored_variances
+from ..._fourier import is_smooth
+from ..._kernels.restore.shrinkage import POINTS_AT_ONCE, Stencil, fill_energies, keep_noise
+from ..._runtime.buffers import lane_count
+from ..._runtime.cache import cached
+from ..._runtime.types import SINGLE, Array
 from .blocks import quick_length
 from .recipes import Shrinkage, Weights
 

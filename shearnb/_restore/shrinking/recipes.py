@@ -1,4 +1,4 @@
-"""The constants of restoration. Those that are floats come from benchmarks/tuning.py."""
+"""The constants of denoising. Those that are floats come from benchmarks/tuning.py."""
 
 from typing import NamedTuple
 
@@ -39,18 +39,6 @@ class Denoising(NamedTuple):
     second: Shrinkage
 
 
-class Inpainting(NamedTuple):
-    """Denoise for a falling σ, and put the known pixels back before each step."""
-
-    steps: int
-    first_sigma: float  # in standard deviations of the plane
-    last_sigma: float
-    overshoot: float  # how far the known pixels move back, in units of their error
-    momentum: float
-    tolerance: float  # these two replace those of the denoiser's search
-    own_weight: float
-
-
 DENOISING = {
     2: Denoising(
         Shrinkage((1, 1, 1, 1), Weights(0.017, 0.063, 0.0071, 0.14, 4.8, 4.2)),
@@ -63,4 +51,3 @@ DENOISING = {
         Shrinkage((1, 1, 1, 1), Weights(0.95, 0, 0, 0, 0.55, 0.33), (0.12, 0.73, 0.43)),
     ),
 }
-INPAINTING = Inpainting(16, 0.91, 0.085, 1.5, 0.39, 1.1, 0.12)

@@ -4,10 +4,10 @@ from collections.abc import Callable
 
 import numpy as np
 
-from .._bands import Design
-from .._runtime.types import SINGLE, Array
+from ..._bands import Design
+from ..._runtime.types import SINGLE, Array
+from ..inputs import Progress, ticker
 from .blocks import blocks_of, without_single_axes
-from .inputs import Progress, ticker
 from .neighbourhoods import find_noise
 from .recipes import DENOISING, Denoising
 from .similar import average_similar

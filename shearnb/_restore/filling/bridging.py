@@ -3,7 +3,7 @@
 import numpy as np
 import scipy.ndimage
 
-from .._runtime.types import Array
+from ..._runtime.types import Array
 
 
 def bridge(plane: Array, mask: Array) -> None:

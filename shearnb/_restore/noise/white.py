@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 import scipy.special
 
-from .._runtime.types import SINGLE, Array
+from ..._runtime.types import SINGLE, Array
 
 _REFINEMENTS = 3
 _FEWEST_PER_PIXEL = 10  # patches that a refinement must be left with

@@ -7,9 +7,9 @@ from typing import NamedTuple
 import numpy as np
 import scipy.ndimage
 
-from .._runtime.types import Array
-from .noise_level import noise_level
+from ..._runtime.types import Array
 from .patches import PATCHES_PER_PIXEL, sample_patches, slopes_of
+from .white import noise_level
 
 _PATCHES = 24_000
 _MOST_GROUPS = 12

@@ -3,9 +3,9 @@
 import numpy as np
 import scipy.sparse.csgraph
 
-from .._runtime.types import Array
-from .noise_level import noise_level
+from ..._runtime.types import Array
 from .patches import slopes_of
+from .white import noise_level
 
 _RELATED = 0.4  # the correlation below which mixing two channels would only double their edges
 

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from .._runtime.types import Array
+from ..._runtime.types import Array
 
 PATCHES_PER_PIXEL = 20  # with fewer, chance spreads the covariance's eigenvalues too far
 _MOST_PIXELS = 49

@@ -1,0 +1,1 @@
+"""One plane's missing pixels."""

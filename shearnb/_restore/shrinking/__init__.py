@@ -1,0 +1,1 @@
+"""One plane's noise: the shrinkage, the non-local step, and blocks."""
