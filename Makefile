@@ -46,7 +46,7 @@ notebooks: .venv-lab/ready  ## run the notebooks and store their outputs
 	$(ADD_TORCH)
 	.venv-lab/bin/jupyter nbconvert --to notebook --execute --inplace \
 		--ExecutePreprocessor.record_timing=False \
-		$(filter-out $(if $(TORCH),,%_network.ipynb),$(sort $(wildcard notebooks/*.ipynb)))
+		$(filter-out $(if $(TORCH),,%/network.ipynb),$(sort $(wildcard notebooks/*.ipynb notebooks/recipes/*.ipynb)))
 
 clean:
 	rm -rf .venv-* dist

@@ -8,11 +8,12 @@ import pytest
 
 FOLDER = Path(__file__).parent.parent / "notebooks"
 NOTEBOOKS = sorted(FOLDER.glob("*.ipynb"))
+RECIPES = sorted(FOLDER.glob("recipes/*.ipynb"))
 INDEX = (FOLDER / "README.md").read_text(encoding="utf-8")
 COUNTS = {"table": 9, "figure": 11}
 OUTPUT_TYPES = {"table": {"text/markdown"}, "figure": {"image/png", "image/jpeg"}}
 
-each_notebook = pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
+each_notebook = pytest.mark.parametrize("path", NOTEBOOKS + RECIPES, ids=lambda path: path.stem)
 
 
 def cells(path, cell_type=None):
@@ -32,9 +33,9 @@ def shown(path, kind):
     return sorted(number for cell in cells(path, "code") for number in calls(cell, kind))
 
 
-def missing_targets(markdown):
+def missing_targets(markdown, folder):
     targets = re.findall(r"]\((?!https?:)([^)#]+)", markdown)
-    return [target for target in targets if not (FOLDER / target).exists()]
+    return [target for target in targets if not (folder / target).exists()]
 
 
 @pytest.mark.parametrize("kind", COUNTS)
@@ -66,7 +67,9 @@ def test_the_index_is_right():
     assert listed == [
         (path.stem, shown(path, "table"), shown(path, "figure")) for path in NOTEBOOKS
     ]
-    assert missing_targets(INDEX) == []
+    recipes = re.findall(r"^\| \[(\w+)]\(recipes/\1\.ipynb\) \|", INDEX, re.MULTILINE)
+    assert sorted(recipes) == [path.stem for path in RECIPES]
+    assert missing_targets(INDEX, FOLDER) == []
 
 
 @each_notebook
@@ -88,4 +91,4 @@ def test_it_is_small_and_portable(path):
 
 @each_notebook
 def test_its_links_lead_somewhere(path):
-    assert missing_targets("\n".join(map(source, cells(path, "markdown")))) == []
+    assert missing_targets("\n".join(map(source, cells(path, "markdown"))), path.parent) == []
