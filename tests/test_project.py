@@ -35,6 +35,11 @@ def test_the_conda_environment_agrees_with_pyproject():
     assert {*conda, *pip["pip"]} == expected
 
 
+def test_the_citation_names_this_version():
+    citation = yaml.safe_load((ROOT / "CITATION.cff").read_text(encoding="utf-8"))
+    assert citation["version"] == shearnb.__version__
+
+
 @pytest.mark.slow
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_the_examples_run(page, tmp_path, monkeypatch):
@@ -111,14 +116,11 @@ def test_starting_loads_no_heavy_library(arguments):
 
 
 def test_completion_and_type_checkers_see_every_name():
-    """Type checkers read the imports under TYPE_CHECKING; Python reads the table of homes."""
-    tree = ast.parse(Path(shearnb.__file__).read_text(encoding="utf-8"))
-    (block,) = (node for node in tree.body if isinstance(node, ast.If))
-    imported = {alias.name: node.module for node in block.body for alias in node.names}
-    assert imported == shearnb._HOMES | dict.fromkeys(shearnb._SUBMODULES)
-    assert set(shearnb._HOMES) == set(shearnb.__all__) - set(shearnb._SUBMODULES)
-    assert {name for name in dir(shearnb) if not name.startswith("_")} == set(imported)
-    assert all(getattr(shearnb, name).__name__.endswith(name) for name in shearnb.__all__)
+    stub = Path(shearnb.__file__).with_suffix(".pyi").read_text(encoding="utf-8")
+    exported = set(re.findall(r"\b(\w+) as \1\b", stub))  # a stub exports only this form
+    assert {name for name in dir(shearnb) if not name.startswith("_")} == exported
+    assert set(shearnb.__all__) == exported - {"measures", "paper", "plot"}
+    assert all(getattr(shearnb, name).__name__.endswith(name) for name in exported)
     with pytest.raises(AttributeError, match="no attribute 'ppfft'"):
         _ = shearnb.ppfft
 
