@@ -4,13 +4,13 @@ import argparse
 from pathlib import Path
 
 from shearnb.measures._pages import rewrite_section
-from support import restoration_costs, restored_pictures, restored_volumes
+from support import inpainted, restoration_costs, restored_pictures, restored_volumes
 
 PAGE = Path(__file__).parent.parent / "docs" / "denoising.md"
 ON_PICTURES = {
     "denoising": restored_pictures.denoising,
     "photons": restored_pictures.photons,
-    "inpainting": restored_pictures.inpainting,
+    "inpainting": inpainted.inpainting,
 }
 OTHERS = {
     "volume": restored_volumes.gain,

@@ -4,12 +4,10 @@ from collections.abc import Iterable
 from pathlib import Path
 
 import numpy as np
-import skimage.restoration
 
 import shearnb
 from shearnb.measures._pages import table_lines
 from support import release
-from support.damage import MASKS
 
 # For comparison only: on BSD68, from Zhang et al. (2017), "Beyond a Gaussian Denoiser".
 BM3D = {15: 31.07, 25: 28.57, 50: 25.62}
@@ -71,18 +69,3 @@ def photons(pictures: list[np.ndarray], workers: int | None) -> Iterable[str]:
     rows = [[name, score, *gap, f"{bias:z.3f}"] for name, score, gap, bias in columns]
     header = [f"peak of {PEAK} photons", "PSNR", "Poisson's lead", "ahead on", "bias, photons"]
     return table_lines(header, rows)
-
-
-def inpainting(pictures: list[np.ndarray], workers: int | None) -> Iterable[str]:
-    rows = []
-    for name, draw in MASKS.items():
-        rng, found = np.random.default_rng(1), []
-        for clean in pictures:
-            mask = draw(clean.shape, rng)
-            damaged = np.where(mask, 0, clean)
-            ours = shearnb.inpaint(damaged, mask, workers=workers)
-            theirs = skimage.restoration.inpaint_biharmonic(damaged, mask)
-            found.append([psnr(ours, clean), psnr(theirs, clean)])
-        scores = np.array(found)
-        rows.append([name, *means(scores), *lead(scores[:, 0] - scores[:, 1])])
-    return table_lines(["damage", "`inpaint`", "biharmonic", "lead", "ahead on"], rows)

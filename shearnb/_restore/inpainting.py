@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from .._runtime import checks
 from .._runtime.public import public
 from .._runtime.types import Array
-from .filling.plane import fill
+from .filling.plane import fill_in_place
 from .inputs import Progress, checked_image, require_finite_data, share_of
 
 
@@ -61,18 +61,5 @@ def inpaint_and_tell(
     require_finite_data(planes, masks)
     holed = [(plane, each) for plane, each in zip(planes, masks, strict=True) if each is not None]
     for index, (plane, missing) in enumerate(holed):
-        _fill_in_place(plane, missing, workers, share_of(progress, index, len(holed)))
+        fill_in_place(plane[None], missing, workers, share_of(progress, index, len(holed)))
     return result
-
-
-def _fill_in_place(
-    plane: Array, mask: Array, workers: int | None, progress: Progress | None
-) -> None:
-    """The work is done on values from −1 to 1, so that no units can overflow single precision."""
-    low = float(plane.min(where=~mask, initial=np.inf))
-    high = float(plane.max(where=~mask, initial=-np.inf))
-    middle, radius = low / 2 + high / 2, high / 2 - low / 2
-    plane[mask] = middle
-    if radius:
-        filled = fill((plane - middle) / radius, mask, workers, progress)
-        plane[mask] = filled[mask] * radius + middle

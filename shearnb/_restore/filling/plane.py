@@ -5,12 +5,33 @@ from collections.abc import Callable
 import numpy as np
 
 from ..._runtime.types import SINGLE, Array
-from ..inputs import Progress, ticker
+from ..inputs import Progress, share_of, ticker
 from ..shrinking.blocks import blocks_of, without_single_axes
 from ..shrinking.plane import denoised
 from ..shrinking.recipes import DENOISING
 from .bridging import bridge
 from .recipe import INPAINTING, Inpainting
+from .specks import fill_specks, specks_of
+
+
+def fill_in_place(
+    planes: Array, mask: Array, workers: int | None, progress: Progress | None = None
+) -> None:
+    """Fill planes of shape (channels, *mask.shape), in any units. Some pixel must be known."""
+    specks = specks_of(mask)
+    holes = mask & ~specks
+    for index, plane in enumerate(planes):
+        fill_specks(plane, mask, specks)
+        if holes.any():
+            # The work is done on values from −1 to 1, so that no units overflow single precision.
+            low = float(plane.min(where=~holes, initial=np.inf))
+            high = float(plane.max(where=~holes, initial=-np.inf))
+            middle, radius = low / 2 + high / 2, high / 2 - low / 2
+            plane[holes] = middle
+            if radius:
+                told = share_of(progress, index, len(planes))
+                result = fill((plane - middle) / radius, holes, workers, told)
+                plane[holes] = result[holes] * radius + middle
 
 
 def fill(plane: Array, mask: Array, workers: int | None, progress: Progress | None = None) -> Array:
