@@ -12,7 +12,7 @@ def pytest_addoption(parser):
 
 
 def needs_torch(node):
-    return any(name in node.nodeid for name in ("test_torch_layer", "[torch.md]", "network.ipynb"))
+    return any(name in node.nodeid for name in ("torch_layer", "[torch.md]", "network.ipynb"))
 
 
 def pytest_collection_modifyitems(items):

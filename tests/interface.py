@@ -25,15 +25,20 @@ def _text(default):
     return getattr(default, "__name__", None) or repr(default)
 
 
-def names():
+def _inherited_from_torch(kind, member):
+    owner = next(base for base in kind.__mro__ if member in vars(base))
+    return owner.__module__.startswith("torch.")
+
+
+def names(modules=MODULES):
     found = {}
-    for module in map(importlib.import_module, MODULES):
+    for module in map(importlib.import_module, modules):
         for name in module.__all__:
             value = getattr(module, name)
             found[f"{module.__name__}.{name}"] = parameters(value)
             if inspect.isclass(value) and not issubclass(value, Exception):
                 for member, held in inspect.getmembers(value):
-                    if not member.startswith("_"):
+                    if not member.startswith("_") and not _inherited_from_torch(value, member):
                         found[f"{module.__name__}.{name}.{member}"] = parameters(held)
     return found
 

@@ -14,21 +14,26 @@ import shearnb
 from reference import relative_error
 from shearnb.cli import main
 
-RELEASE = Path(__file__).parent / "released" / "5ae5e20"
+RELEASES = Path(__file__).parent / "released"
+FIRST, WITH_BANDS = RELEASES / "5ae5e20", RELEASES / "7114e44"
 IMAGE = np.arange(20.0).reshape(4, 5)
 
 
-def recorded(name):
-    return json.loads((RELEASE / f"{name}.json").read_text())
+@pytest.fixture(params=[FIRST, WITH_BANDS], ids=lambda folder: folder.name)
+def release(request):
+    return request.param
 
 
-def unpickled(name):
-    return pickle.loads((RELEASE / f"{name}.pickle").read_bytes())
+def recorded(release, name):
+    return json.loads((release / f"{name}.json").read_text())
 
 
-def test_every_released_call_still_binds_as_it_did():
-    today = interface.names()
-    for name, released in recorded("names").items():
+def unpickled(release, name):
+    return pickle.loads((release / f"{name}.pickle").read_bytes())
+
+
+def assert_calls_bind(then, today):
+    for name, released in then.items():
         now = today[name]
         positional = [p for p in released if p[1] != "KEYWORD_ONLY"]
         assert now[: len(positional)] == positional, name
@@ -37,9 +42,13 @@ def test_every_released_call_still_binds_as_it_did():
         assert [p for p in added if p[2] is None] == [], f"{name} requires something new"
 
 
-def test_every_released_flag_is_still_there():
+def test_every_released_call_still_binds_as_it_did(release):
+    assert_calls_bind(recorded(release, "names"), interface.names())
+
+
+def test_every_released_flag_is_still_there(release):
     today = interface.commands()
-    for command, released in recorded("commands").items():
+    for command, released in recorded(release, "commands").items():
         for flag, (required, default, choices) in released.items():
             now_required, now_default, now_choices = today[command][flag]
             assert now_required <= required, (command, flag)
@@ -57,34 +66,65 @@ def test_every_released_flag_is_still_there():
         ("complex", 1 + 2j, "nu='smooth'"),
     ],
 )
-def test_a_released_coefficient_file_opens_whole(name, factor, setting):
-    c = shearnb.load(RELEASE / f"{name}.npz")
+def test_a_released_coefficient_file_opens_whole(release, name, factor, setting):
+    c = shearnb.load(release / f"{name}.npz")
     assert setting in repr(c.transform)
     assert relative_error(c.transform.inverse(c), factor * IMAGE) < 1e-11
     assert relative_error(c.transform.forward(factor * IMAGE).ravel(), c.ravel()) < 1e-12
 
 
-def test_a_file_of_the_released_command_gives_its_image_back(tmp_path):
-    assert main(["reconstruct", str(RELEASE / "command.npz"), "-o", str(tmp_path / "x.npy")]) == 0
+def test_a_file_of_the_released_command_gives_its_image_back(release, tmp_path):
+    assert main(["reconstruct", str(release / "command.npz"), "-o", str(tmp_path / "x.npy")]) == 0
     expected = np.arange(60, dtype=np.uint8).reshape(4, 5, 3)
     np.testing.assert_array_equal(np.load(tmp_path / "x.npy"), expected, strict=True)
 
 
-def test_released_pickles_open_whole():
-    T, c = unpickled("transform"), unpickled("coefficients")
+def test_released_pickles_open_whole(release):
+    T, c = unpickled(release, "transform"), unpickled(release, "coefficients")
     expected = shearnb.ShearletTransform((4, 5), oversampling=2, nu="septic", n_scales=2)
     assert repr(T) == repr(c.transform) == repr(expected)
     assert relative_error(T.forward(IMAGE).ravel(), c.ravel()) < 1e-12
     assert relative_error(T.inverse(c), IMAGE) < 1e-11
-    assert unpickled("solver_info") == shearnb.SolverInfo(3, 1e-13, True)
-    assert unpickled("partial")([1.0, 3.0]).tolist() == [0, 3]
-    assert "no grid" in repr(unpickled("not_applicable"))
-    for name, value in unpickled("everything").items():
+    assert unpickled(release, "solver_info") == shearnb.SolverInfo(3, 1e-13, True)
+    assert unpickled(release, "partial")([1.0, 3.0]).tolist() == [0, 3]
+    assert "no grid" in repr(unpickled(release, "not_applicable"))
+    for name, value in unpickled(release, "everything").items():
         assert value is getattr(shearnb, name)
 
 
-def test_a_released_table_still_prints():
-    table = unpickled("table")
+def test_released_bands_open_and_give_the_same_values():
+    B, volume = unpickled(WITH_BANDS, "bands"), unpickled(WITH_BANDS, "volume_bands")
+    assert (B.shape, B.shears, B.borders, B.analytic) == ((4, 5), (1, 2), "periodic", True)
+    with np.load(WITH_BANDS / "bands.npz") as then:
+        assert relative_error(B.forward(IMAGE), then["image"]) < 1e-12
+        assert relative_error(B.inverse(then["image"]), IMAGE) < 1e-12
+        assert relative_error(volume.forward(IMAGE.reshape(2, 2, 5)), then["volume"]) < 1e-12
+
+
+def test_released_linear_operators_open():
+    of_tiles, of_bands = unpickled(WITH_BANDS, "operators")
+    x, c = IMAGE.ravel(), unpickled(WITH_BANDS, "coefficients")
+    assert relative_error(of_tiles @ x, c.ravel().view(float)) < 1e-12
+    assert relative_error(of_bands.H @ (of_bands @ x), x) < 1e-12
+
+
+def test_the_released_torch_layer_binds_opens_and_trains():
+    torch = pytest.importorskip("torch")
+    assert_calls_bind(recorded(WITH_BANDS, "layer_names"), interface.names(["shearnb.torch"]))
+    (saved,) = torch.load(WITH_BANDS / "network.pt", weights_only=False)
+    with np.load(WITH_BANDS / "bands.npz") as then:
+        expected = then["image"]
+    for layer in (saved, unpickled(WITH_BANDS, "layer")):
+        assert layer.noise_level.dtype == torch.float64
+        image = torch.tensor(IMAGE, requires_grad=True)
+        bands = layer.float().double().to("cpu")(image)
+        assert relative_error(bands.detach().numpy(), expected) < 1e-12
+        (bands.abs().square().sum() / 2).backward()
+        assert relative_error(image.grad.numpy(), IMAGE) < 1e-12  # the frame is Parseval
+
+
+def test_a_released_table_still_prints(release):
+    table = unpickled(release, "table")
     assert table.ok
     assert len(table.cells) == 4
     assert "Table 7" in repr(table)
@@ -93,9 +133,9 @@ def test_a_released_table_still_prints():
 
 @pytest.mark.slow
 @pytest.mark.parametrize("name", ["solver_info", "coefficients", "everything"])
-def test_a_released_pickle_opens_before_the_package_is_imported(name):
+def test_a_released_pickle_opens_before_the_package_is_imported(release, name):
     script = "import pickle, sys; pickle.load(open(sys.argv[1], 'rb'))"
-    subprocess.run([sys.executable, "-c", script, RELEASE / f"{name}.pickle"], check=True)
+    subprocess.run([sys.executable, "-c", script, release / f"{name}.pickle"], check=True)
 
 
 def test_new_pickles_name_only_public_paths():

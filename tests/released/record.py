@@ -1,6 +1,7 @@
 """Record a release: its interface, and small files as its users saved them.
 
-With that release installed, run `PYTHONPATH=tests python tests/released/record.py FOLDER`.
+With that release and PyTorch installed, run
+`PYTHONPATH=tests python tests/released/record.py FOLDER`.
 """
 
 import functools
@@ -11,6 +12,7 @@ import sys
 from pathlib import Path
 
 import numpy as np
+import torch
 
 import interface
 import shearnb
@@ -19,7 +21,11 @@ from shearnb.cli import main
 
 os.makedirs(sys.argv[1])
 os.chdir(sys.argv[1])
-for name, entries in [("names", interface.names()), ("commands", interface.commands())]:
+for name, entries in [
+    ("names", interface.names()),
+    ("layer_names", interface.names(["shearnb.torch"])),
+    ("commands", interface.commands()),
+]:
     lines = (f"{json.dumps(key)}: {json.dumps(value)}" for key, value in entries.items())
     Path(f"{name}.json").write_text("{\n" + ",\n".join(lines) + "\n}\n")
 
@@ -37,9 +43,19 @@ main(["transform", "colour.npy", "-o", "command.npz"])
 os.remove("colour.npy")
 
 T = shearnb.ShearletTransform(image.shape, oversampling=2, nu="septic", n_scales=2, workers=1)
+options = {"shears": (1, 2), "borders": "periodic", "analytic": True}
+B = shearnb.ShearletBands(image.shape, **options, workers=1)
+volume_bands = shearnb.ShearletBands((2, 2, 5), shears=(1,))
+network = torch.nn.Sequential(shearnb.torch.ShearletBands(image.shape, **options)).double()
+np.savez("bands.npz", image=B.forward(image), volume=volume_bands.forward(image.reshape(2, 2, 5)))
+torch.save(network, "network.pt")
 for name, value in {
     "transform": T,
     "coefficients": T.forward(image),
+    "bands": B,
+    "volume_bands": volume_bands,
+    "operators": [T.as_linear_operator(), B.as_linear_operator()],
+    "layer": network[0],
     "solver_info": shearnb.SolverInfo(3, 1e-13, True),
     "everything": {name: getattr(shearnb, name) for name in shearnb.__all__ if name != "windows"},
     "partial": functools.partial(shearnb.threshold, value=2),
