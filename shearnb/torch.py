@@ -29,7 +29,8 @@ class ShearletBands(torch.nn.Module):  # type: ignore[misc]
     shape : (height, width) or (depth, height, width)
     shears : sequence of int, optional
         S for each scale, from coarse to fine. A scale has 4S directions in an image and 12S² + 1
-        in a volume. The defaults are (2, 2, 4, 4), for 49 bands, and (1, 1, 1), for 40.
+        in a volume. The defaults are (2, 2, 4, 4), for 49 bands, and (1, 1, 1), for 40. With
+        S = 0 a scale is one band of no direction, the radial window alone.
     borders : {"symmetric", "periodic"}
         Whether the image goes on as its mirror image, or wraps round.
     analytic : bool

@@ -12,6 +12,8 @@ def bump(t):
 
 
 def directions(S, ndim):
+    if S == 0:
+        return [None]
     cube = itertools.product(range(-S, S + 1), repeat=ndim)
     points = [q for q in cube if max(map(abs, q)) == S and next(filter(None, q)) > 0]
     return sorted(points, key=lambda q: np.arctan2(q[0], q[1]) if ndim == 2 else q)
@@ -26,7 +28,7 @@ def unblended(xi, j, q, shears, analytic):
     J, r = len(shears), functools.reduce(np.maximum, map(np.abs, xi)) / np.pi
     r = np.where(r > 0, r, 1e-300)
     radial = bump(np.clip(np.log2(r) + J, 0, J) - j)
-    if j == 0:
+    if q is None:
         return radial
 
     def A(q):

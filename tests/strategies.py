@@ -64,7 +64,7 @@ def band_transforms(draw, borders=None, analytic=None):
     largest, scales = (5, 4) if len(shape) == 2 else (2, 2)
     return ShearletBands(
         shape,
-        shears=draw(st.lists(st.integers(1, largest), min_size=1, max_size=scales)),
+        shears=draw(st.lists(st.integers(0, largest), min_size=1, max_size=scales)),
         borders=borders or draw(st.sampled_from(["symmetric", "periodic"])),
         analytic=draw(st.booleans()) if analytic is None else analytic,
     )

@@ -1,7 +1,7 @@
 """Exact shearlet bands that lie over the image."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import asdict
 from typing import Any
 
@@ -14,16 +14,20 @@ from .._runtime.memory import require_memory
 from .._runtime.public import public
 from .._runtime.recycling import recycled_empty
 from .._runtime.threads import run_all, useful_workers
-from .._runtime.types import Array, DType, complex_type, precision_of
+from .._runtime.types import DOUBLE, Array, DType, complex_type, precision_of
 from .design import Design
 from .filtering import Filtering
 from .linear_operator import FlatBands
 from .noise_level import noise_levels
-from .summing import AdjointSum, by_spectrum, planes_of
+from .selection import by_orbit, checked_only, is_whole
+from .summing import AdjointSum, fill_orbit, planes_of, sum_at
 
 _WORKING_COPIES = {2: 5, 3: 7}  # of the image: spectra, and an orbit between two passes
 _BYTES_PER_PIXEL_OF_A_LINE = 2048  # of scratch and padding, which matter for a thin strip
-_MAP_ADVICE = "Use B.map, which holds only a few bands at a time; or float32, or a smaller batch"
+_MAP_ADVICE = (
+    "Use B.map or B.each, which hold only a few bands at a time; or only=, float32 or a smaller "
+    "batch"
+)
 _SMALLER = "Use float32, pass fewer images at once, or cut the image into blocks"
 
 
@@ -40,11 +44,13 @@ class ShearletBands:
     shape : (height, width) or (depth, height, width)
     shears : sequence of int, optional
         S for each scale, from coarse to fine. A scale has 4S directions in an image and 12S² + 1
-        in a volume. The defaults are (2, 2, 4, 4), for 49 bands, and (1, 1, 1), for 40.
+        in a volume. The defaults are (2, 2, 4, 4), for 49 bands, and (1, 1, 1), for 40. With
+        S = 0 a scale is one band of no direction, the radial window alone.
     borders : {"symmetric", "periodic"}
         Whether the image goes on as its mirror image, or wraps round.
     analytic : bool
-        Give complex bands, whose modulus is free of ripples. Images must then be real.
+        Give complex bands, whose modulus is free of ripples. It is the local amplitude over √2.
+        A band of no direction stays real in value. Images must be real.
     workers : int, optional
         The most threads to use; by default one for each core. Results do not depend on it.
     """
@@ -63,71 +69,138 @@ class ShearletBands:
         self._plans: dict[DType, Filtering] = {}
         self._noise_level: Array | None = None
 
-    def forward(self, image: ArrayLike) -> Array:
-        """The bands (..., n_bands, *shape) of an array (..., *shape). Band 0 is the low-pass."""
-        images, batch = self._checked_images(image, self.n_bands, _MAP_ADVICE)
-        plan, orbits = self._plan(images.dtype), self._design.orbits
-        shape = (len(images), self.n_bands, *self.shape)
+    def forward(self, image: ArrayLike, *, only: ArrayLike | None = None) -> Array:
+        """The image filtered by each window Hᵢ. Band 0 is the low-pass.
+
+        Parameters
+        ----------
+        image : array (..., *shape)
+            Real or complex. Leading axes are a batch. float32 stays single.
+        only : sequence of int, or array (n_bands,) of bool, optional
+            Give these bands alone, in this order: ``only=[0, 5]``, or ``only=B.scale == 2``.
+            Time and memory follow the bands asked for, but a band costs nearly as much alone as
+            with the bands of its mirrored directions.
+
+        Returns
+        -------
+        bands : array (..., n_bands, *shape)
+            With `only`, the band axis has one entry for each chosen band.
+        """
+        chosen = checked_only(only, self.n_bands)
+        orbits = by_orbit(self._design, chosen)
+        spare = max((len(each) for each in orbits.values() if not is_whole(each)), default=0)
+        images, batch = self._checked_images(image, len(chosen) + spare, _MAP_ADVICE)
+        plan, shape = self._plan(images.dtype), (len(images), len(chosen), *self.shape)
         bands = recycled_empty("bands", shape, self._band_type(images.dtype))
-        spectra = [plan.spectrum(plane, self._workers) for plane in planes_of(images)]
+        spectra = self._spectra(images)
         # Whole orbits of one image share out better than their passes do.
-        threads = useful_workers(self._workers, bands.size // 8) if images.shape[:-2] == (1,) else 1
+        by_orbits = images.shape[:-2] == (1,) and not spare
+        threads = useful_workers(self._workers, bands.size // 8) if by_orbits else 1
         workers = self._workers if threads == 1 else 1
 
         def fill(o: int) -> None:
-            members = [bands[:, i] for i in orbits[o].bands]
-            for spectrum, planes in zip(spectra, by_spectrum(members, self.analytic), strict=True):
-                plan.apply(plan.filters[o], spectrum, planes, workers)
+            if is_whole(orbits[o]):
+                fill_orbit(plan, o, spectra, [bands[:, place] for (place,) in orbits[o]], workers)
+                return
+            members = [np.empty(images.shape, bands.dtype) for _ in orbits[o]]
+            fill_orbit(plan, o, spectra, members, workers)
+            for member, places in zip(members, orbits[o], strict=True):
+                bands[:, places] = member[:, None]
 
-        run_all(fill, reversed(range(len(orbits))), threads)
+        run_all(fill, reversed(orbits), threads)
         return bands.reshape(*batch, *shape[1:])
 
-    def adjoint(self, bands: ArrayLike) -> Array:
-        """Σᵢ of band i filtered by Hᵢ, for any array (..., n_bands, *shape).
+    def adjoint(self, bands: ArrayLike, *, only: ArrayLike | None = None) -> Array:
+        """Σᵢ of band i filtered by Hᵢ. For analytic bands it is the real part of that sum.
 
-        For analytic bands it is the real part of that sum.
+        Parameters
+        ----------
+        bands : array (..., n_bands, *shape)
+            Any array of the shape that `forward` returns for the same `only`.
+        only : sequence of int, or array (n_bands,) of bool, optional
+            Which bands these are, as in `forward`. All others count as zero.
+
+        Returns
+        -------
+        image : array (..., *shape)
         """
-        array, shape = checks.as_numbers(bands, "bands"), (self.n_bands, *self.shape)
+        chosen = checked_only(only, self.n_bands)
+        array, shape = checks.as_numbers(bands, "bands"), (len(chosen), *self.shape)
         if array.shape[-len(shape) :] != shape:
+            hint = ". Give adjoint the same only=" * (array.shape[1 - len(shape) :] == self.shape)
             raise ValueError(
-                f"bands must end in the shape {shape}, as forward returns them; got {array.shape}"
+                f"bands must end in the shape {shape}, as forward returns them; got "
+                f"{array.shape}{hint}"
             )
         batch, dtype = array.shape[: -len(shape)], checks.working_type(array.dtype)
         self._require_memory(batch, dtype, 2 ** (len(self.shape) - 1), _SMALLER)
         total = AdjointSum(self._plan(dtype), batch, self._workers)
         by_band = np.moveaxis(array, len(batch), 0)
-        for o, orbit in enumerate(self._design.orbits):
-            total.add(o, [by_band[i] for i in orbit.bands])
+        for o, members in by_orbit(self._design, chosen).items():
+            total.add(o, [sum_at(by_band, places) for places in members])
         images = total.image()
         checks.require_finite_source(images, array, "bands")
-        return images
+        return images if self.analytic else images.astype(dtype, copy=False)  # if none is chosen
 
     def inverse(self, bands: ArrayLike) -> Array:
         """The image whose bands are nearest to these. In a Parseval frame that is the adjoint."""
         return self.adjoint(bands)
 
+    def each(self, image: ArrayLike) -> Iterator[tuple[int, Array]]:
+        """The bands of `forward` one after another, without holding them all.
+
+        Parameters
+        ----------
+        image : array (..., *shape)
+            It is checked and read at once. Changing it afterwards does not change the bands.
+
+        Yields
+        ------
+        i : int
+            Each band's index once, in no promised order.
+        band : array (..., *shape)
+            It may be changed and kept.
+
+        Examples
+        --------
+        >>> B = ShearletBands((32, 32))
+        >>> energy = np.empty(B.n_bands)
+        >>> for i, band in B.each(np.ones((32, 32))):
+        ...     energy[i] = np.sum(band**2)
+        >>> round(energy.sum())
+        1024
+        """
+        _, orbits = self._each_orbit(image)
+        return (
+            (i, members.pop(0))
+            for orbit, members in zip(self._design.orbits, orbits, strict=True)
+            for i in orbit.bands
+        )
+
     def map(self, function: Callable[[Array, int], ArrayLike], image: ArrayLike) -> Array:
         """The adjoint of the bands ``function(band, i)``, without holding them all.
 
-        `function` is called once for each band, in no promised order, on the caller's thread. A
-        band has the image's shape, batch axes included. It may be changed, returned and kept.
+        Parameters
+        ----------
+        function : callable
+            It is called once for each band, in no promised order, on the caller's thread, and
+            returns an array of the band's shape, or a number. A band has the image's shape, batch
+            axes included. It may be changed, returned and kept.
+        image : array (..., *shape)
+
+        Returns
+        -------
+        image : array (..., *shape)
         """
         if not callable(function):
             raise TypeError("map takes the function first: B.map(function, image)")
-        images, batch = self._checked_images(image, 2 ** (len(self.shape) - 1) + 1, _SMALLER)
-        plan, dtype = self._plan(images.dtype), self._band_type(images.dtype)
-        spectra = [plan.spectrum(plane, self._workers) for plane in planes_of(images)]
-        total = AdjointSum(plan, batch, self._workers)
-        for o, orbit in enumerate(self._design.orbits):
-            members = [np.empty(images.shape, dtype) for _ in orbit.bands]
-            for spectrum, planes in zip(spectra, by_spectrum(members, self.analytic), strict=True):
-                plan.apply(plan.filters[o], spectrum, planes, self._workers)
-            del spectrum, planes
-            for m, i in enumerate(orbit.bands):
-                members[m] = _mapped(function, members[m].reshape(*batch, *self.shape), i)
+        (dtype, batch), orbits = self._each_orbit(image)
+        total = AdjointSum(self._plan(dtype), batch, self._workers)
+        for o, members in enumerate(orbits):
+            for m, i in enumerate(self._design.orbits[o].bands):
+                members[m] = _mapped(function, members[m], i)
             total.add(o, members)
-            del members
-        del spectra
+            members.clear()
         images = total.image()
         if not np.isfinite(images).all():
             raise ValueError(
@@ -136,12 +209,28 @@ class ShearletBands:
             )
         return images
 
+    def window(self, band: int) -> Array:
+        """A band's window H, on the frequency grid of ``numpy.fft.fftn`` for `shape`.
+
+        With periodic borders the band is ``ifftn(H * fftn(image))``. With mirrored ones that holds
+        away from the borders, since the same function H filters the doubled image.
+
+        Parameters
+        ----------
+        band : int
+
+        Returns
+        -------
+        H : array of `shape`
+            Real and not negative, with the frequency 0 first. Centre it with ``fftshift``.
+        """
+        i = self._checked_band(band)
+        self._require_memory((), DOUBLE, len(self.shape), "Use a smaller shape")
+        return self._design.window(i, np.ix_(*(2 * np.fft.fftfreq(side) for side in self.shape)))
+
     def atom(self, band: int) -> Array:
         """The shearlet a with ``forward(x)[band][centre] = np.vdot(a, x)``; centre = shape // 2."""
-        i = checks.integer(band, "band", minimum=-self.n_bands)
-        if i >= self.n_bands:
-            raise ValueError(f"band must be less than n_bands, {self.n_bands}; got {band}")
-        i %= self.n_bands
+        i = self._checked_band(band)
         ((o, orbit),) = ((o, each) for o, each in enumerate(self._design.orbits) if i in each.bands)
         units = [1.0, 1j] if self.analytic else [1.0]
         self._require_memory((len(units),), np.result_type(*units), len(orbit.bands), _SMALLER)
@@ -190,9 +279,10 @@ class ShearletBands:
 
     @property
     def direction(self) -> Array:
-        """(n_bands, ndim): each band's unit frequency vector, in axis order; 0 for the low-pass.
+        """(n_bands, ndim): each band's unit frequency vector, in axis order.
 
-        The edges and ridges that excite a band lie at right angles to it.
+        The edges and ridges that excite a band lie at right angles to it. It is 0 for the low-pass
+        and for a scale with S = 0.
         """
         return self._design.direction
 
@@ -222,6 +312,32 @@ class ShearletBands:
 
     def _band_type(self, dtype: DType) -> DType:
         return complex_type(dtype) if self.analytic else dtype
+
+    def _spectra(self, images: Array) -> list[Array]:
+        plan = self._plan(images.dtype)
+        return [plan.spectrum(plane, self._workers) for plane in planes_of(images)]
+
+    def _each_orbit(
+        self, image: ArrayLike
+    ) -> tuple[tuple[DType, tuple[int, ...]], Iterator[list[Array]]]:
+        """The image's working type and batch shape, and its bands: a new list for each orbit."""
+        images, batch = self._checked_images(image, 2 ** (len(self.shape) - 1) + 1, _SMALLER)
+        plan, shape, dtype = self._plan(images.dtype), images.shape, self._band_type(images.dtype)
+
+        def orbits(spectra: list[Array]) -> Iterator[list[Array]]:
+            for o, orbit in enumerate(self._design.orbits):
+                members = [np.empty(shape, dtype) for _ in orbit.bands]
+                fill_orbit(plan, o, spectra, members, self._workers)
+                members = [member.reshape(*batch, *self.shape) for member in members]
+                yield members
+
+        return (images.dtype, batch), orbits(self._spectra(images))
+
+    def _checked_band(self, band: int) -> int:
+        i = checks.integer(band, "band", minimum=-self.n_bands)
+        if i >= self.n_bands:
+            raise ValueError(f"band must be less than n_bands, {self.n_bands}; got {band}")
+        return i % self.n_bands
 
     def _checked_images(
         self, image: ArrayLike, bands_held: int, advice: str

@@ -6,6 +6,7 @@ With bump(t) = cos(πt/2) on |t| < 1 and r = max |ξᵢ|, the band of scale j an
 
 The first two factors, the *envelope*, ignore all signs. So the bands whose q differ only in their
 signs, an *orbit*, have the same envelope, and `share` says which of them gets each frequency.
+With S = 0 the only q is 0, and the radial window is all that is left.
 """
 
 import itertools
@@ -40,7 +41,7 @@ class Orbit:
     """The bands of one scale whose directions are mirror images of one another."""
 
     scale: int
-    shears: int  # S; 0 for the low-pass
+    shears: int  # S; 0 for the low-pass, and for any other band of no direction
     corner: tuple[int, ...]  # |q|
     bands: tuple[int, ...]
     signs: tuple[Signs, ...]  # of each band's q; 0 where q is 0
@@ -77,7 +78,7 @@ class Design:
 
     @property
     def n_bands(self) -> int:
-        return 1 + sum(4 * s if self.ndim == 2 else 12 * s**2 + 1 for s in self.shears)
+        return 1 + sum(max(4 * s, 1) if self.ndim == 2 else 12 * s**2 + 1 for s in self.shears)
 
     @cached_property
     def lattice(self) -> list[tuple[int, tuple[int, ...]]]:
@@ -180,6 +181,8 @@ def _character(signs: Signs, parity: tuple[int, ...]) -> int:
 
 def _directions(shears: int, ndim: int) -> list[tuple[int, ...]]:
     """The lattice points on the cube of half-side S whose first non-zero entry is positive."""
+    if shears == 0:
+        return [(0,) * ndim]
     faces = itertools.product(range(-shears, shears + 1), repeat=ndim - 1)
     surface = {
         (*rest[:axis], side, *rest[axis:])
@@ -213,4 +216,4 @@ def _checked_shears(shears: Any) -> tuple[int, ...]:
         )
     if not 1 <= len(shears) <= _MOST_SCALES:
         raise ValueError(f"shears must have 1 to {_MOST_SCALES} scales, got {len(shears)}")
-    return tuple(checks.integer(each, "each entry of shears", minimum=1) for each in shears)
+    return tuple(checks.integer(each, "each entry of shears", minimum=0) for each in shears)

@@ -1,9 +1,10 @@
-"""The adjoint, taken one orbit at a time; and how real and complex bands become real planes."""
+"""One orbit at a time, there and back; and how real and complex bands become real planes."""
 
 from collections.abc import Sequence
 
 import numpy as np
 
+from .._runtime.checks import working_type
 from .._runtime.types import Array, complex_type
 from .filtering import Filtering
 
@@ -20,6 +21,23 @@ def by_spectrum(bands: Sequence[Array], analytic: bool) -> list[Sequence[Array]]
     if analytic:
         return [[plane for band in bands for plane in planes_of(band)]]
     return list(zip(*map(planes_of, bands), strict=True))
+
+
+def fill_orbit(
+    plan: Filtering, orbit: int, spectra: list[Array], bands: Sequence[Array], workers: int | None
+) -> None:
+    for spectrum, planes in zip(spectra, by_spectrum(bands, plan.design.analytic), strict=True):
+        plan.apply(plan.filters[orbit], spectrum, planes, workers)
+
+
+def sum_at(bands: Array, places: list[int]) -> Array:
+    """Σ bands[places], which is zero for no place, and for one place is no copy."""
+    if len(places) == 1:
+        return bands[places[0]]
+    total = np.zeros(bands.shape[1:], working_type(bands.dtype))
+    for place in places:
+        total += bands[place]
+    return total
 
 
 class AdjointSum:

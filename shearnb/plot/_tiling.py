@@ -89,7 +89,9 @@ def _plane_of_bands(transform: ShearletBands, highlight: Iterable[Any]) -> _Plan
     supports = [
         sign * _wedge(design, band, reach=1)
         for band in marked
-        for sign in ((1,) if design.analytic or band == 0 else (1, -1))
+        for sign in (
+            (1,) if band == 0 or (design.analytic and design.direction[band].any()) else (1, -1)
+        )
     ]
     return _Plane(tiles, supports, list(range(1, len(design.shears) + 1)), np.pi)
 
@@ -102,6 +104,9 @@ def _wedge(design: Design, band: int, reach: float) -> Array:
     )
     if scale == 0:
         return outer * np.array([(1, 1), (1, -1), (-1, -1), (-1, 1)])
+    if not any(q):  # half of the ring
+        rim = np.array([(1, 0), (1, 1), (-1, 1), (-1, 0)])
+        return np.concatenate([inner * rim, outer * rim[::-1]])
     half = [each for j, each in design.lattice if j == scale]
     ring = np.array([*half, *np.negative(half)])[:, ::-1] / design.shears[scale - 1]
     three = ring.take(half.index(q) + np.arange(-1, 2), axis=0, mode="wrap")

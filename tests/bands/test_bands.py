@@ -113,11 +113,93 @@ def test_the_labels_and_the_noise_level_are_those_of_the_definition(B):
     labels = naive.labels(B.shears, len(B.shape))
     assert B.scale.tolist() == [j for j, _ in labels]
     assert B.n_bands == len(labels)
-    assert not B.direction[0].any()
-    np.testing.assert_allclose(B.direction[1:], [q / np.linalg.norm(q) for _, q in labels[1:]])
+    units = [q / np.linalg.norm(q) if q else np.zeros(len(B.shape)) for _, q in labels]
+    np.testing.assert_allclose(B.direction, units)
     windows = naive.windows(naive.grid_shape(B.shape, B.borders), B.shears, B.analytic)
     rms = np.sqrt(np.mean(windows.reshape(B.n_bands, -1) ** 2, axis=1))
     np.testing.assert_allclose(B.noise_level, rms, atol=1e-12, rtol=0)
+
+
+@given(band_transforms(), generators)
+def test_a_window_is_that_of_the_definition_and_filters_as_forward_does(B, rng):
+    windows = np.array([B.window(i) for i in range(-B.n_bands, 0)])
+    np.testing.assert_allclose(windows, naive.windows(B.shape, B.shears, B.analytic), atol=1e-12)
+    image, axes = image_for(B, rng), range(-len(B.shape), 0)
+    periodic = ShearletBands(B.shape, shears=B.shears, borders="periodic", analytic=B.analytic)
+    filtered = np.fft.ifftn(windows * np.fft.fftn(image), axes=axes)
+    assert relative_error(periodic.forward(image), filtered) < 1e-12
+
+
+@pytest.mark.parametrize("analytic", [False, True])
+@pytest.mark.parametrize("borders", ["symmetric", "periodic"])
+@pytest.mark.parametrize("shape", [(70, 45), (9, 20, 34)])
+def test_a_scale_of_no_direction_is_all_its_directions_in_one_band(shape, borders, analytic):
+    B = ShearletBands(shape, shears=(0, 1, 0), borders=borders, analytic=analytic)
+    assert B.scale[~B.direction.any(axis=1)].tolist() == [0, 1, 3]
+    image = image_for(B, np.random.default_rng(0))
+    assert relative_error(B.forward(image), twin(B, image)) < 1e-12
+    split = ShearletBands(shape, shears=(1, 1, 1), borders=borders, analytic=analytic)
+    for i in (1, -1):
+        scale = split.scale == B.scale[i]
+        expected = split.adjoint(split.forward(image, only=scale), only=scale)
+        assert relative_error(B.adjoint(B.forward(image, only=[i]), only=[i]), expected) < 1e-12
+
+
+def some_bands(B, data):
+    """Indices in any order, with repeats, from either end, or none at all."""
+    return data.draw(st.lists(st.integers(-B.n_bands, B.n_bands - 1), max_size=8))
+
+
+@given(band_transforms(), dtypes, batches, generators, st.data())
+def test_only_gives_those_bands_of_the_definition(B, dtype, batch, rng, data):
+    image, axis = image_for(B, rng, dtype, batch), len(batch)
+    defined, every = twin(B, image), B.forward(image)
+    for only in (some_bands(B, data), B.scale == B.scale[-1], range(B.n_bands)[::-1]):
+        bands, indices = B.forward(image, only=only), np.arange(B.n_bands)[only]
+        np.testing.assert_array_equal(bands, every.take(indices, axis), strict=True)
+        error = np.linalg.norm(bands - defined.take(indices, axis))
+        assert error < tolerance(dtype) * np.linalg.norm(image)
+
+
+@given(band_transforms(), dtypes, batches, generators, st.data())
+def test_dot_test_with_only(B, dtype, batch, rng, data):
+    image = image_for(B, rng, dtype, batch)
+    for only in (some_bands(B, data), B.scale == B.scale[-1]):
+        found = B.forward(image, only=only)
+        bands = noise(rng, found.shape, found.dtype)
+        back = B.adjoint(bands, only=only)
+        assert (back.shape, back.dtype) == (image.shape, image.dtype)
+        gap = np.vdot(bands.astype(complex), found) - np.vdot(back.astype(complex), image)
+        bound = tolerance(dtype) * np.sqrt(energy(image) * energy(bands))
+        assert abs(gap.real if B.analytic else gap) <= bound
+
+
+@given(band_transforms(), dtypes, batches, generators)
+def test_each_yields_every_band_of_the_definition_once(B, dtype, batch, rng):
+    image = image_for(B, rng, dtype, batch)
+    indices, bands = zip(*sorted(B.each(image), key=lambda pair: pair[0]), strict=True)
+    assert indices == tuple(range(B.n_bands))
+    stacked = np.stack(bands, len(batch))
+    np.testing.assert_array_equal(stacked, B.forward(image), strict=True)
+    assert relative_error(stacked, twin(B, image)) < tolerance(dtype)
+
+
+def test_an_analytic_band_has_the_documented_modulus_phase_and_noise():
+    B, A = (ShearletBands((64, 64), borders="periodic", analytic=each) for each in (False, True))
+    column = np.arange(64) * np.ones((64, 1))
+    (i,) = np.flatnonzero((B.scale == 3) & (B.direction[:, 0] == 0))
+    assert B.direction[i].tolist() == [0, 1]
+    np.testing.assert_allclose(abs(A.forward(np.cos(np.pi / 2 * column))[i]), 0.5**0.5)
+    rising, ridge = np.sign(np.sin(np.pi * (column - 32) / 32).round(9)), 1.0 * (column == 32)
+    assert np.angle(A.forward(rising)[i, 0, 32]) == pytest.approx(-np.pi / 2)
+    assert np.angle(A.forward(ridge)[i, 0, 32]) == pytest.approx(0, abs=1e-12)
+    atom = A.atom(i)
+    for part in (atom.real, atom.imag):
+        assert np.linalg.norm(part) == pytest.approx(A.noise_level[i] / 2**0.5, rel=0.01)
+    # Only the blend at the rim, where a window meets its opposite, keeps this from being exact.
+    image, coarse = noise(np.random.default_rng(0), B.shape), np.isin(B.scale, [1, 2])
+    real = B.forward(image, only=coarse)
+    assert relative_error(A.forward(image, only=coarse).real, real / 2**0.5) < 1e-12
 
 
 @given(band_transforms())

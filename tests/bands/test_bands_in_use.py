@@ -15,6 +15,7 @@ from hypothesis import strategies as st
 import shearnb
 from reference import relative_error
 from shearnb import ShearletBands, TooLargeError
+from shearnb._bands import bands as bands_module
 from shearnb._runtime import buffers, threads
 from strategies import band_transforms, dtypes, generators, noise, tolerance
 
@@ -71,15 +72,51 @@ def test_a_function_may_return_a_number():
     assert relative_error(smooth, SMALL.adjoint(bands)) < 1e-12
 
 
-def test_map_holds_few_bands_at_a_time():
+@pytest.mark.parametrize(
+    "call",
+    [
+        lambda B, x: B.map(lambda band, i: band, x),
+        lambda B, x: [band.max() for _, band in B.each(x)],
+        lambda B, x: B.adjoint(B.forward(x, only=[-1]), only=[-1]),
+    ],
+    ids=["map", "each", "only"],
+)
+def test_few_bands_are_held_at_a_time(call):
     volume = noise(np.random.default_rng(0), (64, 64, 64), np.float32)
-    ShearletBands(volume.shape).map(lambda band, i: band, volume)  # compiles
+    call(ShearletBands(volume.shape), volume)  # compiles
     tracemalloc.start()
     try:
-        ShearletBands(volume.shape, workers=2).map(lambda band, i: band, volume)
+        call(ShearletBands(volume.shape, workers=2), volume)
         assert tracemalloc.get_traced_memory()[1] < 13 * volume.nbytes  # of 40 bands
     finally:
         tracemalloc.stop()
+
+
+def test_only_filters_no_orbit_that_it_does_not_need(monkeypatch):
+    filtered, fill_orbit = [], bands_module.fill_orbit
+
+    def recorded(plan, orbit, *others):
+        filtered.extend(plan.design.orbits[orbit].bands)
+        fill_orbit(plan, orbit, *others)
+
+    monkeypatch.setattr(bands_module, "fill_orbit", recorded)
+    SMALL.forward(IMAGE, only=SMALL.scale == 1)
+    assert sorted(filtered) == [1, 2, 3, 4]
+
+
+def test_each_reads_its_image_at_once_and_two_may_run_side_by_side():
+    image, bands = IMAGE.copy(), SMALL.forward(IMAGE)
+    first, second = SMALL.each(image), SMALL.each(2 * image)
+    image[:] = 0
+    for (i, band), (j, doubled) in zip(first, second, strict=True):
+        np.testing.assert_array_equal(band, bands[i])
+        np.testing.assert_array_equal(doubled, 2 * bands[j])
+        band[:] = np.nan
+
+
+def test_a_band_that_is_chosen_twice_is_added_without_overflow():
+    bands = np.full((2, *SMALL.shape), 200, np.uint8)
+    np.testing.assert_allclose(SMALL.adjoint(bands, only=[0, 0]), 400)
 
 
 LAYOUTS = {
@@ -128,7 +165,7 @@ ANALYTIC = ShearletBands((12, 20), analytic=True)
         (lambda: ShearletBands((5, 0)), ValueError, "at least 1"),
         (lambda: ShearletBands((5, 5), shears=4), TypeError, "each scale"),
         (lambda: ShearletBands((5, 5), shears=()), ValueError, "1 to 64 scales"),
-        (lambda: ShearletBands((5, 5), shears=(2, 0)), ValueError, "entry of shears"),
+        (lambda: ShearletBands((5, 5), shears=(2, -1)), ValueError, "entry of shears"),
         (lambda: ShearletBands((5, 5), shears=(1.5,)), TypeError, "entry of shears"),
         (lambda: ShearletBands((5, 5), borders="wrap"), ValueError, "'periodic'"),
         (lambda: ShearletBands((5, 5), analytic="yes"), TypeError, "True or False"),
@@ -148,6 +185,17 @@ ANALYTIC = ShearletBands((12, 20), analytic=True)
         (lambda: SMALL.map(lambda band, i: None, IMAGE), TypeError, "returns for band 0"),
         (lambda: SMALL.map(lambda band, i: band[0], IMAGE), ValueError, "band's shape"),
         (lambda: SMALL.map(lambda band, i: band * np.nan, IMAGE), ValueError, "returned NaN"),
+        (lambda: SMALL.forward(IMAGE, only=3), TypeError, "list of band indices"),
+        (lambda: SMALL.forward(IMAGE, only=[1.0]), TypeError, "list of band indices"),
+        (lambda: SMALL.forward(IMAGE, only={1, 2}), TypeError, "list of band indices"),
+        (lambda: SMALL.forward(IMAGE, only=[[1], [2, 3]]), TypeError, "list of band indices"),
+        (lambda: SMALL.forward(IMAGE, only=[0, 13]), ValueError, "index 13, .* 0 to 12"),
+        (lambda: SMALL.forward(IMAGE, only=[-14]), ValueError, "index -14"),
+        (lambda: SMALL.forward(IMAGE, only=[True, False]), ValueError, "each of the 13 bands"),
+        (lambda: SMALL.adjoint([IMAGE, IMAGE], only=[1]), ValueError, "same only="),
+        (lambda: SMALL.adjoint([IMAGE * np.nan], only=[6]), ValueError, "finite"),
+        (lambda: SMALL.each(IMAGE.T), ValueError, r"shape \(12, 20\)"),
+        (lambda: SMALL.window(13), ValueError, "less than n_bands"),
         (lambda: SMALL.atom(13), ValueError, "less than n_bands"),
         (lambda: SMALL.scale.fill(0), ValueError, "read-only"),
         (lambda: SMALL.noise_level.fill(0), ValueError, "read-only"),
@@ -174,6 +222,8 @@ def test_forward_past_the_memory_limit_names_map_and_map_works(monkeypatch):
     with pytest.raises(TooLargeError, match=r"B\.map"):
         B.forward(image)
     assert relative_error(B.map(lambda band, i: band, image), image) < 1e-12
+    assert sum(np.sum(band**2) for _, band in B.each(image)) == pytest.approx(np.sum(image**2))
+    assert B.forward(image, only=[0, 2]).shape == (2, 256, 256)
 
 
 def test_the_documented_threshold_spares_the_lowpass():

@@ -30,6 +30,7 @@ def stripes(degrees, side=64):
         pytest.param(np.ones((1, 1)), {}, id="one pixel"),
         pytest.param(noise((1, 30)), {"shears": (1,)}, id="strip"),
         pytest.param(np.zeros((8, 8)), {}, id="zero"),
+        pytest.param(noise((8, 9)), {"shears": (0, 0)}, id="no directions"),
         pytest.param(noise((8, 9)) * 1j, {"borders": "periodic"}, id="complex"),
         pytest.param(noise((8, 8)) * 1e200, {"analytic": True}, id="huge"),
     ],
@@ -49,9 +50,10 @@ def test_every_plot_draws_into_its_axes(image, options):
     assert np.array_equal(bands, before)
 
 
+@pytest.mark.parametrize("shears", [(1, 3, 2), (0, 6, 0)])
 @pytest.mark.parametrize("analytic", [False, True])
-def test_a_tile_is_where_its_window_is_largest_and_a_highlight_is_its_support(analytic):
-    shape, shears = (61, 67), (1, 3, 2)
+def test_a_tile_is_where_its_window_is_largest_and_a_highlight_is_its_support(analytic, shears):
+    shape = (61, 67)
     B, windows = (
         ShearletBands(shape, shears=shears, analytic=analytic),
         naive.windows(shape, shears, analytic),
@@ -67,7 +69,7 @@ def test_a_tile_is_where_its_window_is_largest_and_a_highlight_is_its_support(an
     for band in range(1, B.n_bands):
         inside = sum(p.contains_points(points) for p in tiles.get_paths()[2 * band - 2 : 2 * band])
         assert np.array_equal(inside, largest == band)
-    for band in (0, 1, 2, 7, 16, 20, 24):
+    for band in (0, 1, 2, 7, 16, 20, 24, -1):
         marks = plot.tiling(B, highlight=[band], colorbar=False, ax=new_axes()).axes.collections[1]
         inside, outside = (
             np.any([p.contains_points(points, radius=r) for p in marks.get_paths()], axis=0)
