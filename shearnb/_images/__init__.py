@@ -1,7 +1,10 @@
 """Reading and writing image files. Importing this loads neither Numba nor SciPy."""
 
+from .calibration import calibrated, is_calibrated
+from .imagej import plain_display
 from .picture import AXES, Metadata, Picture, sound_steps
 from .reading import read_image, read_picture
+from .tiff_metadata import VALUE_TAGS
 from .writing import (
     FORMATS,
     GIF,
@@ -20,10 +23,14 @@ __all__ = [
     "GIF",
     "JPEG",
     "NPY",
+    "VALUE_TAGS",
     "Metadata",
     "Picture",
+    "calibrated",
     "convert",
     "format_of",
+    "is_calibrated",
+    "plain_display",
     "read_image",
     "read_picture",
     "require_fit",

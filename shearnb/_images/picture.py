@@ -11,6 +11,8 @@ from .._runtime.types import Array
 
 # Time, depth, channels, rows, columns, colours (grey or RGB, perhaps with alpha), and unnamed.
 AXES = "TZCYXSQ"
+# What a pixel's samples usually are: grey (K), red, green, blue, alpha. U is any other.
+_USUAL_SAMPLES = {1: "K", 2: "KA", 3: "RGB", 4: "RGBA"}
 
 # Lengths under their names in OME, and then ImageJ's other spellings.
 _METRES = {"km": 1e3, "m": 1.0, "dm": 0.1, "cm": 1e-2, "mm": 1e-3, "µm": 1e-6, "nm": 1e-9}
@@ -47,15 +49,23 @@ class Metadata:
     steps: Mapping[str, Step] = field(default_factory=dict)  # by axis
     dialect: str = ""  # of a TIFF: "imagej", "ome", or "planar" for channels within one page
     display: Mapping[str, Any] = field(default_factory=dict)  # in the dialect's own terms
+    table: bytes = b""  # the colours that grey values are shown in: rows of R, G and B, as "<u2"
+    is_inverted: bool = False  # whether 0 is shown as white; a table has the last word
+    samples: str = ""  # a letter for each entry of the axis S, if they are not the usual ones
+    tags: tuple[tuple[int, int, int, Any], ...] = ()  # of a TIFF, as (code, type, count, value)
+
+    def colours(self, count: int) -> Array:
+        """How so many evenly spaced values are shown, as rows of 16-bit red, green and blue."""
+        if not self.table:
+            ramp = np.linspace(0, 65535, count).round().astype("<u2")
+            return np.tile(ramp[::-1] if self.is_inverted else ramp, (3, 1))
+        table = np.frombuffer(self.table, "<u2").reshape(3, -1)
+        return table[:, np.arange(count) * table.shape[1] // count]
 
     def turned(self, orientation: Any) -> "Metadata":
         """What holds once this EXIF orientation is applied."""
         swap = {"X": "Y", "Y": "X"} if orientation in (5, 6, 7, 8) else {}
         return replace(self, steps={swap.get(a, a): step for a, step in self.steps.items()})
-
-    def of_one_plane(self) -> "Metadata":
-        steps = {axis: step for axis, step in self.steps.items() if axis in "YX"}
-        return replace(self, steps=steps, display={})
 
 
 class Picture(NamedTuple):
@@ -67,8 +77,23 @@ class Picture(NamedTuple):
         return self.pixels.shape[self.axes.index(axis)] if axis in self.axes else 1
 
     @property
+    def samples(self) -> str:
+        """What each entry of the axis S is. Empty if nothing says."""
+        count, own = self.length("S"), self.metadata.samples
+        return own if len(own) == count else _USUAL_SAMPLES.get(count, "")
+
+    @property
+    def has_usual_samples(self) -> bool:
+        return self.samples in _USUAL_SAMPLES.values()
+
+    @property
     def has_alpha(self) -> bool:
-        return self.length("S") in (2, 4)
+        return "A" in self.samples
+
+    @property
+    def all_but_alpha(self) -> list[int]:
+        """Those entries of the axis S."""
+        return [i for i, sample in enumerate(self.samples) if sample != "A"]
 
     def ordered(self, order: str) -> "Picture":
         """With the axes that `order` names in that order, after any others."""

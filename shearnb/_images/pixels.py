@@ -9,6 +9,9 @@ from .._runtime.memory import LIMIT_VARIABLE, TooLargeError, memory_limit
 from .._runtime.types import Array
 
 ORIENTATION_TAG = 274
+# What a file may fail to hold, as the user is told.
+TABLE, CHANNEL_TABLES, INVERSION = "colour table", "channels' colours", "inverted display"
+CALIBRATION, ORIGIN = "calibration of values", "origin"
 _COPIES = 3  # the decoder's, the array and its upright copy
 
 

@@ -7,8 +7,8 @@ import stat
 import threading
 import warnings
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
-from typing import BinaryIO
+from contextlib import contextmanager, suppress
+from typing import Any, BinaryIO, cast
 
 import numpy as np
 
@@ -23,12 +23,15 @@ from .tiff import read_tiff
 
 Reader = Callable[[BinaryIO, int | None, bool], Picture]
 
+_IGNORE_PILLOW = "ignore", None, Warning, re.compile(r"PIL\."), 0
+
 
 @public
 def read_image(path: str | os.PathLike[str], *, page: int | None = None) -> Array:
     """The pixels of a PNG, JPEG, GIF, TIFF, BMP, WebP or .npy file, upright and in its own type.
 
-    All but .npy need the `images` extra. Palettes are looked up, and nothing is scaled to [0, 1].
+    All but .npy need the `images` extra. Indexed colours are looked up. Other values are the
+    stored ones: not scaled to [0, 1], inverted, calibrated or put through a colour table.
 
     Parameters
     ----------
@@ -130,11 +133,14 @@ def _strict_and_quiet() -> Iterator[None]:
     loggers = [logging.getLogger(name) for name in ("tifffile", "imagecodecs")]
     for logger in loggers:
         logger.addFilter(let_through)
+    # Not catch_warnings: overlapping threads would put back each other's lists of filters.
+    filters = cast(list[Any], warnings.filters)
+    filters.insert(0, _IGNORE_PILLOW)
     try:
-        with warnings.catch_warnings():
-            warnings.filterwarnings("ignore", module=r"PIL\.")
-            yield
+        yield
     finally:
+        with suppress(ValueError):  # the program may have reset its filters meanwhile
+            filters.remove(_IGNORE_PILLOW)
         for logger in loggers:
             logger.removeFilter(let_through)
     if errors:

@@ -19,12 +19,21 @@ from .pixels import (
     require_room,
     upright,
 )
-from .tiff_metadata import TINT, own_ome, tiff_metadata
+from .tiff_metadata import (
+    MIN_IS_BLACK,
+    MIN_IS_WHITE,
+    PALETTE,
+    PREMULTIPLIED,
+    RGB,
+    STRAIGHT,
+    is_ink,
+    of_one_plane,
+    own_ome,
+    tiff_metadata,
+)
 
-_MIN_IS_WHITE, _MIN_IS_BLACK, _RGB, _PALETTE, _CMYK, _YCBCR = 0, 1, 2, 3, 5, 6
-_PHOTOMETRIC_TAG = 262
+_CMYK, _YCBCR = 5, 6
 _JPEG_COMPRESSIONS = (6, 7)
-_PREMULTIPLIED, _STRAIGHT = 1, 2
 _NO_OTHER_FILES = {"is_mmstack": False, "is_ndtiff": False}  # these would open a whole data set
 
 
@@ -47,8 +56,6 @@ def read_tiff(file: BinaryIO, page: int | None, whole: bool) -> Picture:
             for each in pages:
                 _check(each, tifffile, tiff.filehandle.size)
             metadata = tiff_metadata(tiff, pages[0], ome)
-            if metadata.dialect == "imagej" and _is_tinted(pages[0]):
-                metadata = replace(metadata, display={**metadata.display, TINT: pages[0].colormap})
             return _picture(*_stack(tiff, pages), pages[0], metadata)
         chosen = pages[chosen_page(len(pages), page)]
         if is_packed:
@@ -56,15 +63,8 @@ def read_tiff(file: BinaryIO, page: int | None, whole: bool) -> Picture:
         _check(chosen, tifffile, tiff.filehandle.size)
         metadata = tiff_metadata(tiff, chosen, ome)
         if len(pages) > 1:
-            metadata = metadata.of_one_plane()
+            metadata = of_one_plane(metadata, page or 0, tiff.imagej_metadata or {})
         return _picture(chosen.asarray(), chosen.axes, chosen, metadata)
-
-
-def _is_tinted(page: Any) -> bool:
-    """Whether a palette is a smooth ramp, such as ImageJ's "Fire", that only shows intensities."""
-    if page.photometric != _PALETTE:
-        return False
-    return np.abs(np.diff(page.colormap.astype(int))).max() <= page.colormap.max() / 8
 
 
 def _stack(tiff: Any, pages: list[Any]) -> tuple[Array, str]:
@@ -112,13 +112,14 @@ def _picture(samples: Array, axes: str, page: Any, metadata: Metadata) -> Pictur
     else:
         place, samples, axes = samples.ndim, samples[..., None], axes + "S"
     pixels = samples
-    if TINT not in metadata.display:
+    if not metadata.table:
         pixels = np.moveaxis(_meaning(np.moveaxis(samples, place, -1), page), -1, place)
     if axes[place] in "SQ":
-        has_alpha = page.extrasamples[-1:] in ((_PREMULTIPLIED,), (_STRAIGHT,))
-        is_colour = page.photometric > _MIN_IS_BLACK or has_alpha
-        kind = "S" if is_colour and pixels.shape[place] <= 4 else "Q" if "C" in axes else "C"
+        roles = _roles(page, pixels.shape[place])
+        kind = "S" if roles else "Q" if "C" in axes else "C"
         axes = axes[:place] + kind + axes[place + 1 :]
+        if roles != Picture(pixels, axes).samples:
+            metadata = replace(metadata, samples=roles)
     plane, orientation = (axes.index("Y"), axes.index("X")), page.tags.valueof(ORIENTATION_TAG)
     pixels = np.moveaxis(upright(np.moveaxis(pixels, plane, (0, 1)), orientation), (0, 1), plane)
     return Picture(pixels, axes, metadata.turned(orientation)).squeezed()
@@ -126,7 +127,7 @@ def _picture(samples: Array, axes: str, page: Any, metadata: Metadata) -> Pictur
 
 def _check(page: Any, tifffile: Any, file_size: int) -> None:
     photometric = page.photometric
-    if photometric not in (_MIN_IS_WHITE, _MIN_IS_BLACK, _RGB, _PALETTE) and not (
+    if photometric not in (MIN_IS_WHITE, MIN_IS_BLACK, RGB, PALETTE) and not (
         photometric == _YCBCR and page.compression in _JPEG_COMPRESSIONS and page.planarconfig == 1
     ):
         name = getattr(photometric, "name", "unknown")
@@ -144,22 +145,36 @@ def _check(page: Any, tifffile: Any, file_size: int) -> None:
         raise ValueError("some of its pixels are missing")
 
 
+def _roles(page: Any, count: int) -> str:
+    """A letter for each sample, as in Picture.samples. Empty if they are only channels."""
+    extras = "".join(
+        "A" if each in (PREMULTIPLIED, STRAIGHT) else "U" for each in page.extrasamples
+    )
+    if page.photometric == PALETTE:  # looked up by now, and without an alpha that is all opaque
+        return ("K" if count < 3 else "RGB") + (extras[:1] or "A") * (count % 2 == 0)
+    if page.photometric <= MIN_IS_BLACK:
+        return ("K" + extras).ljust(count, "U")[:count] if "A" in extras else ""
+    if (page.parent.imagej_metadata or {}).get("channels") == count and page.bitspersample == 16:
+        return ""  # ImageJ stores so three channels of which the first is labelled "Red"
+    # Some writers leave out the tag that would call a fourth sample alpha.
+    return ("RGB" + (extras or "A" * (count == 4))).ljust(count, "U")[:count]
+
+
 def _meaning(samples: Array, page: Any) -> Array:
-    if page.photometric == _PALETTE:
+    if page.photometric == PALETTE:
         return _looked_up(samples, page)
     kind, bits = samples.dtype.kind, page.bitspersample
     if kind == "u" and bits in (2, 4):
         samples, bits = samples * (255 // (2**bits - 1)), 8
-    if page.photometric == _MIN_IS_WHITE and _PHOTOMETRIC_TAG in page.tags:
-        if kind not in "bu":
-            raise UnsupportedError(
-                f"is min-is-white, but {samples.dtype} has no set black; save it as min-is-black"
-            )
-        samples[..., 0] ^= True if kind == "b" else 2**bits - 1
-    if _PREMULTIPLIED in page.extrasamples and kind in "uf":
-        opaque, alpha = 2**bits - 1 if kind == "u" else 1, samples[..., -1:]
-        straight = samples[..., :-1] * (opaque / np.where(alpha > 0, alpha, opaque))
-        samples[..., :-1] = np.rint(straight).clip(0, opaque) if kind == "u" else straight
+    if is_ink(page, page.parent):
+        samples[..., 0] ^= True
+    if PREMULTIPLIED in page.extrasamples and kind in "uf":
+        count = samples.shape[-1] - len(page.extrasamples)
+        colours, alpha = samples[..., :count], samples[..., count:]
+        alpha = alpha[..., page.extrasamples.index(PREMULTIPLIED), None]
+        opaque = 2**bits - 1 if kind == "u" else 1
+        straight = colours * (opaque / np.where(alpha > 0, alpha, opaque))
+        colours[...] = np.rint(straight).clip(0, opaque) if kind == "u" else straight
     return samples
 
 

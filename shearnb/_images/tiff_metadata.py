@@ -1,15 +1,26 @@
 """What a TIFF file says of its colours and its spacing: in its tags, for ImageJ, or in OME-XML."""
 
-import re
+from dataclasses import replace
 from typing import Any
 from xml.etree import ElementTree
 
+import numpy as np
+
+from .._runtime.types import Array
+from .imagej import imagej_display, imagej_steps, of_one_imagej_plane
 from .picture import Metadata, Step, sound_steps, steps_of_resolution
 
+MIN_IS_WHITE, MIN_IS_BLACK, RGB, PALETTE = 0, 1, 2, 3
+PREMULTIPLIED, STRAIGHT = 1, 2
 RESOLUTION_UNITS = {1: "", 2: "in", 3: "cm", 4: "mm", 5: "µm"}
-TINT = "colormap"  # the key, in a display, of the palette that intensities are shown with
+# The tags that say what values stand for. Curves have an entry for each value of the type.
+VALUE_TAGS = {290: "unit of grey response", 291: "grey response", 301: "transfer function"}
+VALUE_TAGS |= {318: "white point", 319: "primaries"}
+VALUE_TAGS |= {42112: "GDAL metadata", 42113: "no-data value"}
+CURVE_TAGS = (291, 301)
+_PHOTOMETRIC_TAG = 262
 _PROFILE_TAG, _ACROSS_TAG, _DOWN_TAG, _UNIT_TAG = 34675, 282, 283, 296
-_IMAGEJ_DISPLAY = ("mode", "LUTs", "Ranges", "min", "max", "fps")
+_TEXT, _SHORT, _RATIONAL = 2, 3, 5
 
 
 def own_ome(tiff: Any) -> ElementTree.Element | None:
@@ -34,19 +45,79 @@ def own_ome(tiff: Any) -> ElementTree.Element | None:
 
 def tiff_metadata(tiff: Any, page: Any, ome: ElementTree.Element | None) -> Metadata:
     profile = page.tags.valueof(_PROFILE_TAG)
-    profile = profile if isinstance(profile, bytes) else b""
     across, down = (_ratio(page.tags.valueof(tag)) for tag in (_ACROSS_TAG, _DOWN_TAG))
     unit = RESOLUTION_UNITS.get(page.tags.valueof(_UNIT_TAG, 2), "")
-    steps = steps_of_resolution(across, down, unit)
+    steps, notes = steps_of_resolution(across, down, unit), tiff.imagej_metadata or {}
+    display: dict[str, Any] = {}
     if ome is not None and (pixels := _ome_pixels(ome, page.index)) is not None:
-        names = [channel.get("Name") for channel in pixels.iterfind("{*}Channel")]
-        display = {"Channel": {"Name": names}} if names and all(names) else {}
-        return Metadata(profile, b"", steps | _ome_steps(pixels), "ome", display)
-    if notes := tiff.imagej_metadata:
-        display = {key: notes[key] for key in _IMAGEJ_DISPLAY if key in notes}
-        return Metadata(profile, b"", steps | _imagej_steps(notes, across, down), "imagej", display)
-    is_planar = page.samplesperpixel > 1 and page.planarconfig == 2
-    return Metadata(profile, b"", steps, "planar" if is_planar else "")
+        dialect, steps, display = "ome", steps | _ome_steps(pixels), _ome_display(pixels)
+    elif notes:
+        dialect, steps = "imagej", steps | imagej_steps(notes, across, down)
+        display = imagej_display(notes, page.dtype.name)
+    else:
+        dialect = "planar" if page.samplesperpixel > 1 and page.planarconfig == 2 else ""
+    return Metadata(
+        profile=profile if isinstance(profile, bytes) else b"",
+        steps=steps,
+        dialect=dialect,
+        display=display,
+        table=_table(page, notes),
+        is_inverted=is_min_white(page) and not is_ink(page, tiff),
+        tags=_value_tags(page),
+    )
+
+
+def of_one_plane(metadata: Metadata, index: int, notes: dict[str, Any]) -> Metadata:
+    """What holds of one page of a stack."""
+    steps = {axis: step for axis, step in metadata.steps.items() if axis in "YX"}
+    if metadata.dialect == "imagej":
+        return of_one_imagej_plane(replace(metadata, steps=steps), index, notes.get("channels", 1))
+    return replace(metadata, steps=steps, display={})
+
+
+def is_min_white(page: Any) -> bool:
+    return bool(page.photometric == MIN_IS_WHITE and _PHOTOMETRIC_TAG in page.tags)
+
+
+def is_ink(page: Any, tiff: Any) -> bool:
+    """Whether a bit means black, as in a fax. tifffile gives a boolean array the same tag."""
+    return is_min_white(page) and page.bitspersample == 1 and not _is_array(tiff)
+
+
+def _is_array(tiff: Any) -> bool:
+    """Whether the file was saved as numbers, and not as a picture."""
+    return bool(tiff.is_shaped or tiff.is_ome or tiff.pages[0].software.startswith("tifffile"))
+
+
+def _table(page: Any, notes: dict[str, Any]) -> bytes:
+    """The colour map, if it only shows intensities, and is not the colours of an indexed image."""
+    if np.shape(page.colormap) not in ((3, 2**8), (3, 2**16)) or page.samplesperpixel > 1:
+        return b""
+    table = page.colormap.astype(int) * (257 if page.colormap.max() < 256 else 1)
+    is_table = _shows_intensities(table, page, notes) if page.photometric == PALETTE else notes
+    return bytes(table.astype("<u2").tobytes()) if is_table else b""
+
+
+def _shows_intensities(palette: Array, page: Any, notes: dict[str, Any]) -> bool:
+    if notes.get("8bitcolor") or palette.shape[1] != 2**page.bitspersample:
+        return False
+    if notes and not page.parent.pages[0].software:  # ImageJ itself, which marks indexed colours
+        return True
+    if notes or _is_array(page.parent):
+        return bool(np.abs(np.diff(palette)).max() <= palette.max() / 8)
+    # An image editor may sort its indexed colours, so here smoothness is not enough.
+    ramp = np.linspace(0, palette[:, -1], palette.shape[1], axis=1)
+    return bool(np.ptp(palette[:, -1]) > 0 and np.abs(palette - ramp).max() <= 257)
+
+
+def _value_tags(page: Any) -> tuple[tuple[int, int, int, Any], ...]:
+    found = []
+    for tag in filter(None, map(page.tags.get, VALUE_TAGS)):
+        if tag.dtype == _TEXT and isinstance(tag.value, str):
+            found.append((tag.code, _TEXT, 0, tag.value))
+        elif tag.dtype in (_SHORT, _RATIONAL):
+            found.append((tag.code, int(tag.dtype), tag.count, np.ravel(tag.value).tolist()))
+    return tuple(found)
 
 
 def _ratio(value: Any) -> float | None:
@@ -71,17 +142,8 @@ def _ome_steps(pixels: ElementTree.Element) -> dict[str, Step]:
     )
 
 
-def _imagej_steps(notes: dict[str, Any], across: Any, down: Any) -> dict[str, Step]:
-    def unit(key: str, default: str) -> str:
-        text = str(notes.get(key, default))
-        return re.sub(r"\\u([0-9A-Fa-f]{4})", lambda code: chr(int(code[1], 16)), text)
-
-    length = unit("unit", "")
-    steps = steps_of_resolution(across, down, length) if length else {}
-    if steps:
-        steps["Y"] = Step(steps["Y"].size, unit("yunit", length))
-    # ImageJ leaves out a spacing of 1.
-    spacing = notes.get("spacing", 1 if length and notes.get("slices", 1) > 1 else None)
-    return steps | sound_steps(
-        Z=(spacing, unit("zunit", length)), T=(notes.get("finterval"), unit("tunit", "sec"))
-    )
+def _ome_display(pixels: ElementTree.Element) -> dict[str, Any]:
+    channels = pixels.findall("{*}Channel")
+    lists = {key: [channel.get(key) for channel in channels] for key in ("Name", "Color")}
+    whole = {key: values for key, values in lists.items() if values and all(values)}
+    return {"Channel": whole} if whole else {}

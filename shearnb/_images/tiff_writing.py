@@ -3,35 +3,82 @@
 from typing import Any, BinaryIO
 
 from .._runtime.extras import require
-from .picture import Metadata, Picture, Step, resolution_in
-from .tiff_metadata import RESOLUTION_UNITS, TINT
+from .calibration import STORED_TYPE
+from .imagej import TEXT_KEYS, escaped
+from .picture import Metadata, Picture, resolution_in
+from .pixels import CALIBRATION, CHANNEL_TABLES, INVERSION, ORIGIN, TABLE
+from .tiff_metadata import CURVE_TAGS, RESOLUTION_UNITS, STRAIGHT, VALUE_TAGS
 
 OME_TYPES = ("int8", "int16", "int32", "uint8", "uint16", "uint32", "float32", "float64", "bool")
 _IMAGEJ_TYPES = ("uint8", "uint16", "int16", "float32")
 _OME_TIMES = ("d", "h", "min", "s", "ms", "µs", "ns", "ps")
 _LARGEST_RATIO = 2**32 - 1
 _LARGEST_CLASSIC = 2**32 - 2**25  # bytes of pixels that leave room for the tags
+_COLOUR_MAP_TAG, _SHORT = 320, 3
 
 
-def write_tiff(file: BinaryIO, picture: Picture) -> str:
-    """Returns the axes whose steps the file holds."""
-    picture = picture.squeezed()
-    dialect = picture.metadata.dialect
+def write_tiff(file: BinaryIO, picture: Picture) -> set[str]:
+    """Returns the axes whose steps the file holds, and the names of what else it holds."""
+    picture, metadata = picture.squeezed(), picture.metadata
+    dialect = metadata.dialect
+    if metadata.table and dialect != "ome" and not _fits_a_palette(picture):
+        dialect = "imagej"  # the only one with tables for other types
     if dialect == "imagej" and _fits_imagej(picture):
         picture = picture.ordered("TZCYXS")
-        options, held = _for_imagej(picture)
+        options, axes = _for_imagej(picture)
     elif dialect in ("imagej", "ome") and picture.pixels.dtype.name in OME_TYPES:
-        picture = _with_planes_last(picture)
-        options, held = _for_ome(picture)
+        picture = _with_planes_last(_with_depth(picture))
+        options, axes = _for_ome(picture)
     else:
         picture = _with_planes_last(picture)
-        options, held = _resolution_tags(picture.metadata)
+        options, axes = _resolution_tags(metadata)
         is_flat = picture.axes in ("YX", "YXS", "SYX")
         options |= {"metadata": None if is_flat else {"axes": picture.axes}, "ome": False}
-    if picture.metadata.profile:
-        options["iccprofile"] = picture.metadata.profile
-    require("tifffile", "images").imwrite(file, picture.pixels, **_samples(picture) | options)
+    if metadata.profile:
+        options["iccprofile"] = metadata.profile
+    options |= _samples(picture)
+    held = {*axes, *_add_display(options, picture)}
+    require("tifffile", "images").imwrite(file, picture.pixels, **options)
     return held
+
+
+def _add_display(options: dict[str, Any], picture: Picture) -> set[str]:
+    """Adds the tags on how values are shown and what they stand for, and returns their names."""
+    metadata, levels = picture.metadata, 256**picture.pixels.itemsize
+    is_imagej, is_grey = "imagej" in options, options["photometric"] != "rgb"
+    tags = [
+        (code, kind, count, value.encode() if isinstance(value, str) else value, True)
+        for code, kind, count, value in metadata.tags
+        if code not in CURVE_TAGS or count in (levels, 3 * levels)
+    ]
+    held = {VALUE_TAGS[tag[0]] for tag in tags}
+    if is_imagej:
+        held |= {CALIBRATION, CHANNEL_TABLES, ORIGIN}
+    if metadata.is_inverted and is_grey:
+        options["photometric"] = "miniswhite"
+        held.add(INVERSION)
+    if metadata.table and is_grey:
+        if is_imagej and levels > 256:
+            entries = metadata.colours(256).ravel().tolist()  # an array would keep its byte order
+            tags.append((_COLOUR_MAP_TAG, _SHORT, len(entries), entries, False))
+            held.add(TABLE)
+        elif _fits_a_palette(picture) and "planarconfig" not in options:
+            options |= {"colormap": metadata.colours(levels), "photometric": "palette"}
+            held.add(TABLE)
+    options["extratags"] = tags
+    return held
+
+
+def _fits_a_palette(picture: Picture) -> bool:
+    """A palette has an entry for each value of the type."""
+    dtype, entries = picture.pixels.dtype, len(picture.metadata.table) // 6
+    return dtype == "uint8" or (dtype == "uint16" and entries == 2**16)
+
+
+def _with_depth(picture: Picture) -> Picture:
+    """One unnamed axis is depth, as when it is restored. OME would make it time."""
+    is_depth = picture.axes.count("Q") == 1 and "Z" not in picture.axes
+    return picture._replace(axes=picture.axes.replace("Q", "Z")) if is_depth else picture
 
 
 def _with_planes_last(picture: Picture) -> Picture:
@@ -44,10 +91,10 @@ def _with_planes_last(picture: Picture) -> Picture:
 
 def _samples(picture: Picture) -> dict[str, Any]:
     """Which axis lies within the pages, and what it holds."""
-    axes, colours = picture.axes, picture.length("S")
-    options: dict[str, Any] = {"photometric": "rgb" if colours >= 3 else "minisblack"}
-    if picture.has_alpha:
-        options["extrasamples"] = ["unassalpha"]
+    axes, extras = picture.axes, picture.samples.lstrip("KRGB")
+    options: dict[str, Any] = {"photometric": "rgb" if "R" in picture.samples else "minisblack"}
+    if extras:
+        options["extrasamples"] = [STRAIGHT * (extra == "A") for extra in extras]
     if axes[-1] != "X":
         options["planarconfig"] = "contig"
     elif "S" in axes or (axes.endswith("CYX") and picture.metadata.dialect == "planar"):
@@ -72,40 +119,42 @@ def _fits_imagej(picture: Picture) -> bool:
     types = ("uint8",) if "S" in picture.axes else _IMAGEJ_TYPES
     return (
         picture.pixels.dtype.name in types
-        and picture.length("S") != 2
+        and picture.samples in ("K", "RGB", "RGBA")
         and ("Q" not in picture.axes or picture.axes in ("QYX", "QYXS"))
         and picture.pixels.nbytes < _LARGEST_CLASSIC
     )
 
 
 def _for_imagej(picture: Picture) -> tuple[dict[str, Any], str]:
-    def escaped(step: Step) -> str:
-        return "".join(c if " " <= c <= "~" else f"\\u{ord(c):04X}" for c in step.unit)
-
     steps = picture.metadata.steps
     notes = {**picture.metadata.display, "axes": picture.axes.replace("Q", "Z")}
+    notes.pop(STORED_TYPE, None)
+    if "vunit" in notes:
+        notes["vunit"] = escaped(str(notes["vunit"]))
     options, held = _resolution_tags(picture.metadata)
-    if "X" in steps and steps["X"].unit:
-        resolution = resolution_in(picture.metadata, steps["X"].unit)
-        if resolution and _are_ratios(resolution):
+    if "X" in steps and "Y" in steps and steps["X"].unit:
+        resolution = 1 / steps["X"].size, 1 / steps["Y"].size
+        if _are_ratios(resolution):
             options, held = {"resolution": resolution, "resolutionunit": 1}, "XY"
-            notes["unit"] = escaped(steps["X"])
+            notes["unit"] = escaped(steps["X"].unit)
+            if steps["Y"].unit != steps["X"].unit:
+                notes["yunit"] = escaped(steps["Y"].unit)
     for axis, key, unit_key in [("Z", "spacing", "zunit"), ("T", "finterval", "tunit")]:
         if axis in steps:
             notes[key], held = steps[axis].size, held + axis
-            if escaped(steps[axis]) not in ("", "sec", notes.get("unit")):
-                notes[unit_key] = escaped(steps[axis])
-    tint = notes.pop(TINT, None)
-    if tint is not None and picture.pixels.dtype == "uint8":
-        options |= {"colormap": tint, "photometric": "palette"}
-    return options | {"imagej": True, "metadata": notes}, held
+            if escaped(steps[axis].unit) not in ("", "sec" if axis == "T" else notes.get("unit")):
+                notes[unit_key] = escaped(steps[axis].unit)
+    if any(key in notes for key in TEXT_KEYS):
+        options["byteorder"] = ">"  # ImageJ garbles little-endian text beyond Latin-1
+    # Like ImageJ, name no software: that is how the reader knows any colour map for a table.
+    return options | {"imagej": True, "metadata": notes, "software": False}, held
 
 
 def _for_ome(picture: Picture) -> tuple[dict[str, Any], str]:
     options, held = _resolution_tags(picture.metadata)
     notes: dict[str, Any] = {"axes": picture.axes}
-    channels = picture.metadata.display.get("Channel")
-    if channels and len(channels["Name"]) == picture.length("C") and picture.axes[-1] != "C":
+    channels = picture.metadata.display.get("Channel", {})
+    if {*map(len, channels.values())} == {picture.length("C")} and picture.axes[-1] != "C":
         notes["Channel"] = channels
     for axis, step in picture.metadata.steps.items():
         if step.symbol in _OME_TIMES if axis == "T" else step.per("m"):

@@ -4,16 +4,19 @@ import io
 import os
 from collections.abc import Callable
 from dataclasses import replace
-from typing import BinaryIO, NamedTuple
+from typing import Any, BinaryIO, NamedTuple
 
 import numpy as np
 
 from .._runtime.atomic import atomic_write
 from .._runtime.extras import require
 from .._runtime.types import Array, DType
-from .picture import Picture, resolution_in
-from .pixels import whole_resolution
+from .calibration import is_calibrated, retyped
+from .imagej import ORIGIN_KEYS
+from .picture import Metadata, Picture, resolution_in
+from .pixels import CALIBRATION, CHANNEL_TABLES, INVERSION, ORIGIN, TABLE, whole_resolution
 from .png import says_more_than_srgb, with_png_metadata
+from .tiff_metadata import VALUE_TAGS
 from .tiff_writing import OME_TYPES, write_tiff
 
 _CHANNEL_NAMES = {1: "grey", 2: "grey and alpha", 3: "colour", 4: "colour and alpha"}
@@ -22,33 +25,51 @@ _ROOMY = "write .tif or .npy"
 _PROFILE_SPACE = slice(16, 20)
 
 
-def _write_npy(file: BinaryIO, picture: Picture) -> str:
+def _write_npy(file: BinaryIO, picture: Picture) -> set[str]:
     np.save(file, picture.ordered("S").pixels, allow_pickle=False)
-    return ""
+    return set()
 
 
-def _write_png(file: BinaryIO, picture: Picture) -> str:
-    pixels, plain = picture.pixels, io.BytesIO()
+def _for_pillow(picture: Picture) -> tuple[Any, set[str]]:
+    """8-bit values are the indices of a palette, if they are not shown as plain grey."""
+    pixels, _, metadata = picture
+    image = require("PIL.Image", "images").fromarray(pixels)
+    if image.mode != "L" or not (metadata.table or metadata.is_inverted):
+        return image, set()
+    image.putpalette((metadata.colours(256) >> 8).astype(np.uint8).T.tobytes())
+    return image, {TABLE, INVERSION}
+
+
+def _write_png(file: BinaryIO, picture: Picture) -> set[str]:
+    pixels, plain, held = picture.pixels, io.BytesIO(), set[str]()
     if pixels.dtype == np.uint16:  # Pillow has no 16-bit colour
         plain.write(require("imagecodecs", "images").png_encode(np.ascontiguousarray(pixels)))
     else:
-        require("PIL.Image", "images").fromarray(pixels).save(plain, "PNG")
+        image, held = _for_pillow(picture)
+        image.save(plain, "PNG")
     data, holds_size = with_png_metadata(plain.getvalue(), picture.metadata)
     file.write(data)
-    return "XY" * holds_size
+    return held | {*"XY" * holds_size}
 
 
-def _write_jpeg(file: BinaryIO, picture: Picture) -> str:
+def _write_jpeg(file: BinaryIO, picture: Picture) -> set[str]:
+    """As it is shown, since a JPEG keeps no values in any case."""
     dpi = whole_resolution(resolution_in(picture.metadata, "in"), 2**16 - 1)
     options = {"dpi": dpi or (0, 0), "icc_profile": picture.metadata.profile}
-    image = require("PIL.Image", "images").fromarray(picture.pixels)
+    image, held = _for_pillow(picture)
+    if held:
+        image = image.convert("RGB" if picture.metadata.table else "L")
     image.save(file, "JPEG", quality=95, subsampling=0, **options)
-    return "XY" if dpi else ""
+    return held | {*"XY" * bool(dpi)}
 
 
-def _write_gif(file: BinaryIO, picture: Picture) -> str:
+def _write_gif(file: BinaryIO, picture: Picture) -> set[str]:
     pillow, pixels = require("PIL.Image", "images"), picture.pixels
-    packed = np.array(pillow.fromarray(pixels).convert("RGBA")).view(np.uint32)
+    image, held = _for_pillow(picture)
+    if held:
+        image.save(file, "GIF", optimize=False)
+        return held
+    packed = np.array(image.convert("RGBA")).view(np.uint32)
     distinct, indices = np.unique(packed, return_inverse=True)
     palette = distinct.view(np.uint8).reshape(-1, 4)
     clear = np.flatnonzero(palette[:, 3] < 255)
@@ -61,12 +82,12 @@ def _write_gif(file: BinaryIO, picture: Picture) -> str:
     image.putpalette(palette[:, :3].tobytes())
     options = {"transparency": int(clear[0])} if len(clear) else {}
     image.save(file, "GIF", optimize=False, **options)
-    return ""
+    return set()
 
 
 class Format(NamedTuple):
     name: str
-    write: Callable[[BinaryIO, Picture], str]  # returns the axes whose steps the file holds
+    write: Callable[[BinaryIO, Picture], set[str]]  # returns what `write_tiff` does
     dtypes: tuple[str, ...] = ()  # none: any
     channels: tuple[int, ...] = (1, 2, 3, 4)
     longest_side: int = 2**63
@@ -111,6 +132,8 @@ def require_fit(path: str, picture: Picture, dtype: DType) -> None:
         problem = f"holds one image, and this is a stack; {_ROOMY}, or choose one with --page"
     elif flat.axes == "YXC" and channels != 3:
         problem = f"holds grey or RGB and alpha, not {channels} other channels; {_ROOMY}"
+    elif not flat.has_usual_samples:
+        problem = f"holds no sample beside the colours but alpha, and this has another; {_ROOMY}"
     elif dtype.name not in form.dtypes:
         convert = "" if dtype.kind == "c" else ", or convert the pixels with --dtype"
         problem = f"holds {' or '.join(form.dtypes)} pixels, not {dtype}; {_ROOMY}{convert}"
@@ -125,12 +148,17 @@ def require_fit(path: str, picture: Picture, dtype: DType) -> None:
 
 def write_picture(path: str, picture: Picture) -> list[str]:
     """Returns what the file could not hold of the metadata."""
-    form, metadata, lost = format_of(path), picture.metadata, []
     require_fit(path, picture, picture.pixels.dtype)
+    was_calibrated = is_calibrated(picture.metadata.display) and picture.pixels.dtype.kind != "f"
+    picture = retyped(picture)
+    form, metadata, lost = format_of(path), picture.metadata, []
+    if was_calibrated and not is_calibrated(metadata.display):
+        lost.append(CALIBRATION)
     if form not in (NPY, TIFF):
         picture = picture.squeezed().ordered("YXCS")
     # A palette of greys is read as grey, which its profile of RGB does not describe.
-    is_rgb = picture.length("S") >= 3 or (form is not TIFF and picture.length("C") == 3)
+    is_rgb = "R" in picture.samples or (form is not TIFF and picture.length("C") == 3)
+    is_rgb |= bool(metadata.table) or (metadata.is_inverted and form is PNG)  # as a palette
     is_misfit = metadata.profile[_PROFILE_SPACE] == (b"GRAY" if is_rgb else b"RGB ")
     if metadata.profile and (form in (NPY, GIF) or is_misfit):
         lost.append("colour profile")
@@ -143,7 +171,22 @@ def write_picture(path: str, picture: Picture) -> list[str]:
         held = form.write(file, picture._replace(metadata=metadata))
     if form is NPY and metadata.dialect in ("imagej", "ome") and set(picture.axes) & set("TZC"):
         lost.append(f"names of the axes ({picture.ordered('S').axes})")
+    lost += [name for name in _meanings(metadata) if name not in held]
     return lost + sorted({_STEP_NAMES[axis] for axis in metadata.steps if axis not in held})
+
+
+def _meanings(metadata: Metadata) -> list[str]:
+    """The names of all that says how the values are shown, and what they stand for."""
+    display = metadata.display
+    present = {
+        TABLE: metadata.table,
+        INVERSION: metadata.is_inverted and not metadata.table,
+        CHANNEL_TABLES: "LUTs" in display,
+        CALIBRATION: is_calibrated(display),
+        ORIGIN: any(display.get(key) for key in ORIGIN_KEYS),
+    }
+    tags = [VALUE_TAGS[code] for code, *_ in metadata.tags]
+    return [name for name, is_present in present.items() if is_present] + tags
 
 
 def convert(values: Array, dtype: DType) -> tuple[Array, int]:

@@ -1,6 +1,7 @@
 """The `shearnb` command. Each module here adds its subcommands with `register`."""
 
 import argparse
+import re
 import sys
 from collections.abc import Sequence
 from typing import NoReturn
@@ -8,6 +9,8 @@ from typing import NoReturn
 from .. import __version__
 from .._runtime.threads import default_workers
 from . import compare, console, images, reproduce, restore
+
+_NEGATIVE_NUMBER = re.compile(r"-([\d.]+(e[-+]?\d+)?|inf|infinity|nan)", re.IGNORECASE)
 
 
 class _Parser(argparse.ArgumentParser):
@@ -21,7 +24,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
         console.announce_compiling()
     try:
         with console.any_text_printable():
-            options = _parser().parse_args(arguments)
+            options = _parser().parse_args(
+                _with_numbers_attached(sys.argv[1:] if arguments is None else arguments)
+            )
             with default_workers(options.workers):
                 return int(options.run(options))
     except (ValueError, TypeError, OSError, ImportError, MemoryError, RuntimeError) as error:
@@ -46,6 +51,17 @@ def _parser() -> _Parser:
             help="the most threads to use (default: one for each available core)",
         )
     return parser
+
+
+def _with_numbers_attached(arguments: Sequence[str]) -> list[str]:
+    """argparse takes -1e38 and -inf for options, unless an equals sign ties them to theirs."""
+    words: list[str] = []
+    for word in arguments:
+        if words and re.fullmatch(r"--[\w-]+", words[-1]) and _NEGATIVE_NUMBER.fullmatch(word):
+            words[-1] += f"={word}"
+        else:
+            words.append(word)
+    return words
 
 
 def _thread_count(text: str) -> int:

@@ -9,12 +9,16 @@ from typing import Any
 
 import numpy as np
 
-from .._images import FORMATS, JPEG, Picture, convert, format_of, write_picture
+from .._images import FORMATS, JPEG, Picture, convert, format_of, is_calibrated, write_picture
 from .._runtime.atomic import atomic_write
 from .._runtime.types import Array, DType
 
 IMAGE = "IMAGE", "a PNG, JPEG, GIF, TIFF, BMP, WebP or .npy file"
 NEW_IMAGE = "IMAGE", f"the image to write: {' '.join(FORMATS)}"
+
+# Denoising leaves about a tenth of the noise's energy, so a fortieth more costs a decibel.
+_MOST_ROUNDING = 1 / 40
+_MOST_DRIFT = 0.01  # of the sum of all values
 
 
 class _Trial(Exception):
@@ -63,6 +67,18 @@ class Output:
     def __init__(self, path: str, dtype: DType) -> None:
         self.path, self.dtype = path, dtype
         self.clipped, self.low, self.high, self.is_flattened = 0, math.inf, -math.inf, False
+        # Of the squares of what was taken out and of the rounding; of the values and the rounding.
+        self.sums = np.zeros(4)
+
+    def weigh_rounding(self, before: Array, after: Array, missing: Array | None) -> None:
+        """Set what rounding will do to denoised values against what the denoising did."""
+        if self.dtype.kind not in "iu":
+            return
+        for index in range(len(after)):  # a slice at a time, to need no copy of the whole
+            known = ... if missing is None else ~missing[index]
+            values = after[index][known].astype(np.float64).ravel()
+            taken, rounding = before[index][known].ravel() - values, np.rint(values) - values
+            self.sums += taken @ taken, rounding @ rounding, np.abs(values).sum(), rounding.sum()
 
     def converted(self, values: Array) -> Array:
         if self.dtype.kind in "biu" and np.isnan(values).any():
@@ -86,6 +102,15 @@ class Output:
             )
         elif self.is_flattened and picture.pixels.max() <= 1:
             warn("values are not scaled, and these were all rounded to 0 or 1")
+        taken, rounding, total, drift = self.sums
+        if rounding > _MOST_ROUNDING * taken or abs(drift) > _MOST_DRIFT * total:
+            moved = f", and moves the mean by {drift / total:+.0%}"
+            warn(
+                f"rounding to {self.dtype} undoes much of the denoising"
+                f"{moved * bool(abs(drift) > _MOST_DRIFT * total)}; --dtype float32 keeps it"
+            )
+        if self.dtype.kind == "f" and is_calibrated(picture.metadata.display):
+            print(f"the {self.dtype} values are the calibrated ones, as ImageJ reads them")
         if format_of(self.path) is JPEG:
             warn("JPEG changes pixel values; .png and .tif keep them")
         if lost:

@@ -66,7 +66,8 @@ def _reconstruct(options: Namespace) -> int:
     require_writable(options)
     form = format_of(options.output)
     c, source = load_with_source(options.input)
-    dtype, channels, axes, metadata = checked_source(c, source, options.input)
+    original = checked_source(c, source, options.input)
+    dtype, channels, axes, metadata = original
     if "Q" in axes and form is not NPY:
         raise ValueError(f"{options.input!r} holds a batch {c.batch_shape} of images; write .npy")
     if options.dtype:
@@ -74,8 +75,7 @@ def _reconstruct(options: Namespace) -> int:
             raise ValueError(f"{options.input!r} holds a complex image; leave out --dtype")
         dtype = np.dtype(options.dtype)
     if dtype is not None:
-        blank = np.broadcast_to(0, (*c.transform.shape, channels or 1))
-        require_fit(options.output, Picture(blank, axes if channels else "YXS"), dtype)
+        require_fit(options.output, original.blank(c.transform.shape), dtype)
     with warnings.catch_warnings(action="ignore", category=ConvergenceWarning):
         values, info = c.transform.inverse(c, return_info=True)
     if dtype is None:
@@ -101,8 +101,9 @@ def _show(options: Namespace) -> int:
     from .._transform import Coefficients, buffer_of, load_with_source
 
     c, source = load_with_source(options.input)
-    if checked_source(c, source, options.input).has_alpha:
-        c = Coefficients(c.transform, buffer_of(c)[:-1])  # alpha is no part of the picture
+    original = checked_source(c, source, options.input).blank(c.transform.shape)
+    if original.has_alpha:  # which is no part of the picture
+        c = Coefficients(c.transform, buffer_of(c)[original.all_but_alpha])
     above, below = figure.subplots(2, height_ratios=(4, 1))
     plot.mosaic(c, ax=above)
     plot.energy(c, ax=below)

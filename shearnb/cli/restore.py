@@ -15,7 +15,8 @@ from .._images import GIF, Picture, format_of, read_picture, require_fit
 from .._runtime.extras import require
 from .._runtime.types import Array
 from .files import IMAGE, NEW_IMAGE, Output, add_command, require_writable, warn
-from .stacks import AXES_HELP, Pieces, read_mask, with_axes
+from .masks import mask_of_value, read_mask
+from .stacks import AXES_HELP, Pieces, with_axes
 
 if TYPE_CHECKING:
     from .._restore import Noise
@@ -56,7 +57,7 @@ def _numbers(text: str) -> float | list[float]:
 
 def _add_shared_options(parser: ArgumentParser, which: str) -> None:
     marks = parser.add_mutually_exclusive_group()
-    marks.add_argument("--mask", help=f"an image that is not black at the pixels {which}")
+    marks.add_argument("--mask", help=f"an image that is not 0 at the pixels {which}")
     marks.add_argument(
         "--mask-value",
         type=float,
@@ -89,11 +90,12 @@ def _denoise(options: Namespace) -> int:
         noises.append(found)
         return values
 
-    _restore(options, picture, mask, work, unchanged=mask)
+    _restore(options, picture, mask, work, is_denoising=True)
     if options.sigma is None:
         print(_report(noises))
     if picture.has_alpha:
-        print("the last channel counts as alpha, and was left as it is")
+        which = "the last channel" if picture.samples.endswith("A") else "one channel"
+        print(f"{which} counts as alpha, and was left as it is")
     return 0
 
 
@@ -108,7 +110,7 @@ def _inpaint(options: Namespace) -> int:
     def work(piece: Array, missing: Array | None, axis: Any, progress: Progress) -> Array:
         return inpaint_and_tell(piece, missing, axis, None, progress)
 
-    _restore(options, picture, mask, work, unchanged=~mask)
+    _restore(options, picture, mask, work, is_denoising=False)
     print(f"filled in {mask.sum():,} of {mask.size:,} values ({mask.mean():.1%})")
     return 0
 
@@ -117,20 +119,14 @@ def _read(options: Namespace) -> tuple[Picture, Array | None]:
     """The input and its mask, once it is sure that the result can be written."""
     require_writable(options)
     form = format_of(options.output)
-    picture = with_axes(read_picture(options.input, options.page, whole=True), options.axes)
+    stored = read_picture(options.input, options.page, whole=True)
+    picture = with_axes(stored, options.axes)
     require_fit(options.output, picture, np.dtype(options.dtype or picture.pixels.dtype))
     if form is GIF and picture.squeezed().pixels.ndim > 2:
         raise ValueError(f"cannot write {options.output!r}: GIF has too few colours; write .png")
-    if options.mask_value is None:
-        return picture, None if options.mask is None else read_mask(options.mask, picture)
-    pixels, value = picture.pixels, options.mask_value
-    mask = np.isnan(pixels) if np.isnan(value) else pixels == value
-    if "S" in picture.axes and not np.isnan(value):  # pure red has a green of 0, and is no gap
-        axis, colours = picture.axes.index("S"), picture.length("S") - picture.has_alpha
-        mask = np.broadcast_to(mask.take(range(colours), axis).all(axis, keepdims=True), mask.shape)
-    if not mask.any():
-        warn(f"no pixel has the value {value:g}")
-    return picture, mask
+    if options.mask_value is not None:
+        return picture, mask_of_value(options.mask_value, picture)
+    return picture, None if options.mask is None else read_mask(options.mask, picture, stored.axes)
 
 
 def _restore(
@@ -138,7 +134,8 @@ def _restore(
     picture: Picture,
     mask: Array | None,
     work: Callable[[Array, Array | None, Any, Progress], Array],
-    unchanged: Array | None,
+    *,
+    is_denoising: bool,
 ) -> None:
     pieces = Pieces(picture, are_planes=options.plane_by_plane)
     output = Output(options.output, np.dtype(options.dtype or picture.pixels.dtype))
@@ -147,10 +144,20 @@ def _restore(
     with _progress_bar(len(pieces)) as show, warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", RuntimeWarning)
         for done, (piece, missing, target) in enumerate(parts):
-            values = work(piece, missing, pieces.channel_axis, partial(show, done))
+            if is_denoising and picture.has_alpha and not picture.has_usual_samples:
+                taken = np.s_[..., picture.all_but_alpha]  # `denoise` knows alpha only as last
+                gaps = None if missing is None else missing[taken]
+                found = work(piece[taken], gaps, -1, partial(show, done))
+                values = piece.astype(found.dtype)
+                values[taken] = found
+            else:
+                values = work(piece, missing, pieces.channel_axis, partial(show, done))
+            if is_denoising:
+                output.weigh_rounding(piece, values, missing)
             target[...] = output.converted(values)
             show(done, 1)
-    if unchanged is not None and output.dtype == picture.pixels.dtype:
+    if mask is not None and output.dtype == picture.pixels.dtype:
+        unchanged = mask if is_denoising else ~mask
         np.copyto(result, picture.pixels, where=unchanged)  # float64 may have rounded them
     output.write(picture._replace(pixels=result))
     for message in dict.fromkeys(str(each.message) for each in caught):

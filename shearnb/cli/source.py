@@ -1,12 +1,13 @@
 """Between an image with its channels last, and coefficients with a record of that image."""
 
 import base64
+import re
 import reprlib
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from .._images import Metadata, Picture, sound_steps
+from .._images import VALUE_TAGS, Metadata, Picture, plain_display, sound_steps
 from .._runtime.types import Array, DType
 
 if TYPE_CHECKING:
@@ -14,6 +15,7 @@ if TYPE_CHECKING:
 
 _DIALECTS = ("imagej", "ome")
 _LARGEST_EXACT = 2**32  # of the integers that an inverse to 1e-12 gives back after rounding
+_LONGEST_TAG = 2**14  # entries; the header of a coefficient file must stay small
 
 
 class Source(NamedTuple):
@@ -24,9 +26,10 @@ class Source(NamedTuple):
     axes: str
     metadata: Metadata
 
-    @property
-    def has_alpha(self) -> bool:
-        return "S" in self.axes and self.channels in (2, 4)
+    def blank(self, shape: tuple[int, ...]) -> Picture:
+        """A picture of this kind and of this size, which takes no memory."""
+        pixels = np.broadcast_to(0, (*shape, self.channels or 1))
+        return Picture(pixels, self.axes if self.channels else "YXS", self.metadata)
 
 
 def planes_and_source(picture: Picture) -> tuple[Array, dict[str, Any]]:
@@ -41,13 +44,22 @@ def planes_and_source(picture: Picture) -> tuple[Array, dict[str, Any]]:
     planes = np.moveaxis(pixels, -1, 0) if channels else pixels
     optional = {
         "colour": False if "C" in axes else None,
-        "profile": base64.b64encode(metadata.profile).decode() or None,
-        "png_colours": base64.b64encode(metadata.png_colours).decode() or None,
+        "profile": _base64(metadata.profile),
+        "png_colours": _base64(metadata.png_colours),
         "steps": dict(metadata.steps) or None,
         "dialect": metadata.dialect if metadata.dialect in _DIALECTS else None,
+        "samples": metadata.samples or None,
+        "inverted": metadata.is_inverted or None,
+        "table": _base64(metadata.colours(256).tobytes() if metadata.table else b""),
+        "display": plain_display(metadata.display) or None,
+        "tags": [tag for tag in metadata.tags if len(tag[3]) <= _LONGEST_TAG] or None,
     }
     source = {"dtype": pixels.dtype.name, "channels": channels}
     return planes, source | {key: value for key, value in optional.items() if value is not None}
+
+
+def _base64(data: bytes) -> str | None:
+    return base64.b64encode(data).decode() or None
 
 
 def checked_source(c: "Coefficients", source: dict[str, Any], path: str) -> Source:
@@ -56,21 +68,26 @@ def checked_source(c: "Coefficients", source: dict[str, Any], path: str) -> Sour
     channels, is_colour = source.get("channels"), source.get("colour", True)
     try:
         dtype = np.dtype(str(source.get("dtype")))
-        profile, colours = (
+        profile, colours, table = (
             base64.b64decode(source.get(key, ""), validate=True)
-            for key in ("profile", "png_colours")
+            for key in ("profile", "png_colours", "table")
         )
         steps = sound_steps(**source.get("steps", {}))
         dialect = source["dialect"] if source.get("dialect") in _DIALECTS else ""
         fits = c.batch_shape == (() if channels is None else (channels,)) and {*steps} <= {*"XYZT"}
-        fits &= not is_colour or channels in (None, 1, 2, 3, 4)
+        samples, display = source.get("samples", ""), source.get("display", {})
+        tags = tuple((code, kind, n, value) for code, kind, n, value in source.get("tags", ()))
+        fits &= not is_colour or channels in (None, 1, 2, 3, 4, len(samples))
+        fits &= bool(re.fullmatch("((K|RGB)[AU]*)?", samples)) and len(table) in (0, 6 * 256)
+        fits &= display == plain_display(display) and all(tag[0] in VALUE_TAGS for tag in tags)
         if fits and dtype.kind in ("biufc" if c.is_real else "c"):
             axes = "YX" if channels is None else "YXS" if is_colour else "YXC"
-            return Source(dtype, channels, axes, Metadata(profile, colours, steps, dialect))
+            shown = display, table, source.get("inverted") is True, samples, tags
+            return Source(dtype, channels, axes, Metadata(profile, colours, steps, dialect, *shown))
     except (TypeError, ValueError, SyntaxError):
         pass
-    shown = reprlib.repr(source)
-    raise ValueError(f"{path!r} is damaged: its source {shown} does not fit its coefficients")
+    record = reprlib.repr(source)
+    raise ValueError(f"{path!r} is damaged: its source {record} does not fit its coefficients")
 
 
 def whole_number_type(values: Array) -> DType:

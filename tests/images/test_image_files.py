@@ -1,7 +1,10 @@
 """shearnb.read_image, on files as other programs write them."""
 
 import struct
+import threading
+import warnings
 import zlib
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
@@ -84,6 +87,32 @@ def test_odd_metadata_is_passed_over_in_silence(path, capfd, caplog):
     assert capfd.readouterr().err == caplog.text == ""
 
 
+def test_overlapping_reads_are_quiet_and_leave_no_warnings_filter(path, monkeypatch):
+    path.write_bytes(png(pixels(), 9, 8, 0))
+    monkeypatch.setattr(Image, "MAX_IMAGE_PIXELS", 50)  # Pillow warns of these 54
+    before, real_open = list(warnings.filters), Image.open
+    arrived, gates = threading.Semaphore(0), []
+
+    def held_open(*arguments, **options):
+        gates.append(gate := threading.Event())
+        arrived.release()
+        assert gate.wait(60)
+        return real_open(*arguments, **options)
+
+    monkeypatch.setattr(Image, "open", held_open)
+    with ThreadPoolExecutor(2) as pool:
+        reads = []
+        for _ in range(2):
+            reads.append(pool.submit(shearnb.read_image, path))
+            assert arrived.acquire(timeout=60)
+        for gate, read in zip(gates, reads, strict=True):  # the first to start is the first to end
+            gate.set()
+            read.exception()
+    assert warnings.filters == before
+    for read in reads:
+        np.testing.assert_array_equal(read.result(), pixels())
+
+
 @pytest.mark.parametrize(
     ("kind", "options"),
     [("PNG", {}), ("BMP", {}), ("TIFF", {}), ("TIFF", {"compression": "group4"})],
@@ -118,6 +147,14 @@ def test_palette_transparency_becomes_alpha(path, kind):
     palette, indices = pixels("u1", shape=(256, 3)), pixels()
     with_palette(palette).save(path, kind, transparency=int(indices[0, 0]))
     assert_reads(path, np.dstack([palette[indices], np.uint8(255) * (indices != indices[0, 0])]))
+
+
+def test_an_editors_sorted_palette_is_colours_and_a_ramp_of_one_hue_is_a_table(path):
+    sepia = np.linspace((250, 230, 200), (40, 20, 0), 256).astype("u1")
+    with_palette(sepia).save(path, "TIFF")
+    assert_reads(path, sepia[pixels()])
+    with_palette(np.outer(range(256), [0, 1, 1]).astype("u1")).save(path, "TIFF")
+    assert_reads(path, pixels())
 
 
 def test_a_deep_tiff_palette_keeps_its_bits(path):
@@ -174,10 +211,15 @@ def test_jpeg_in_tiff_is_rgb(path):
     np.testing.assert_allclose(shearnb.read_image(path), image, atol=2)
 
 
-@pytest.mark.parametrize("dtype", ["?", "u1", "u2"])
-def test_min_is_white_is_inverted(path, dtype):
+@pytest.mark.parametrize("dtype", ["?", "u1", "u2", "i2", "f4"])
+def test_min_is_white_changes_no_value(path, dtype):
     tifffile.imwrite(path, pixels(dtype), photometric="miniswhite")
-    assert_reads(path, ~pixels(dtype))
+    assert_reads(path, pixels(dtype))
+
+
+def test_the_paper_of_a_fax_is_true(path):
+    tifffile.imwrite(path, pixels("?"), photometric="miniswhite", metadata=None, software="Scan")
+    assert_reads(path, ~pixels("?"))
 
 
 def test_premultiplied_alpha_is_undone(path):
@@ -198,7 +240,6 @@ def test_a_tiff_thumbnail_is_not_a_page(path):
     [
         (pixels("u1", 4), {"photometric": "separated"}, "CMYK"),
         (pixels("u1", 3), {"photometric": "cielab"}, "CIELAB"),
-        (pixels("f4"), {"photometric": "miniswhite"}, "min-is-white"),
         (pixels("u1", 6), {"imagej": True, "truncate": True}, "stack in one TIFF page"),
     ],
 )

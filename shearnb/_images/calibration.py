@@ -1,0 +1,102 @@
+"""What stored values stand for in ImageJ, and how that survives a change of their type."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from .._runtime.types import Array
+from .picture import Metadata, Picture
+
+CURVE_KEYS = ("cf", "c0", "c1", "c2", "c3", "c4", "zeroclip")
+STORED_TYPE = "stored"  # the key, in a display, of the type that its curve and ranges speak of
+_OPTICAL_DENSITY = 21
+_SIGNED_SHIFT = 32768  # ImageJ holds int16 as uint16, and its curves and ranges count in that
+
+# By their numbers in ImageJ's CurveFitter, each of the stored values and the five coefficients.
+_CURVES: dict[int, Callable[..., Any]] = {
+    0: lambda x, a, b, c, d, e: a + b * x,
+    1: lambda x, a, b, c, d, e: np.polyval([c, b, a], x),
+    2: lambda x, a, b, c, d, e: np.polyval([d, c, b, a], x),
+    3: lambda x, a, b, c, d, e: np.polyval([e, d, c, b, a], x),
+    4: lambda x, a, b, c, d, e: a * np.exp(b * x),
+    5: lambda x, a, b, c, d, e: a * x**b,
+    6: lambda x, a, b, c, d, e: np.where(x == 0, -1000 * a, a * np.log(b * x)),
+    7: lambda x, a, b, c, d, e: d + (a - d) / (1 + (x / c) ** b),
+    8: lambda x, a, b, c, d, e: np.where(x > a, b * (x - a) ** c * np.exp((a - x) / d), 0),
+    9: lambda x, a, b, c, d, e: a + b * np.log(x - c),
+    10: lambda x, a, b, c, d, e: np.where(
+        (a <= x) & (x < d), c * ((x - a) / (d - x)) ** (1 / b), 0
+    ),
+    11: lambda x, a, b, c, d, e: a * np.exp(-b * x) + c,
+    12: lambda x, a, b, c, d, e: a + (b - a) * np.exp(-(((x - c) / d) ** 2) / 2),
+    13: lambda x, a, b, c, d, e: a * (1 - np.exp(-b * x)) + c,
+}
+
+
+def is_calibrated(display: Mapping[str, Any]) -> bool:
+    """Whether ImageJ reads the stored values through a curve."""
+    stored, curve = display.get(STORED_TYPE), display.get("cf")
+    if "vunit" not in display or stored not in ("uint8", "uint16", "int16"):
+        return False
+    if curve == _OPTICAL_DENSITY:
+        return bool(stored == "uint8")
+    return curve in _CURVES and "c0" in display and "c1" in display
+
+
+def calibrated(pixels: Array, metadata: Metadata) -> Array:
+    """The values that ImageJ reads, in `float64`, for stored ones of a calibrated picture."""
+    display, x = metadata.display, np.array(pixels, np.float64)
+    with np.errstate(all="ignore"):
+        if display["cf"] == _OPTICAL_DENSITY:
+            return np.log10(255 / np.maximum(255 - x if _darkens(metadata) else x, 0.5))
+        x += _SIGNED_SHIFT * (display[STORED_TYPE] == "int16")
+        terms = (np.float64(display.get(f"c{i}", 0)) for i in range(5))
+        # Denoising may overshoot 0, below which most curves are not defined.
+        values = _CURVES[display["cf"]](x if display["cf"] < 4 else x.clip(0), *terms)
+    return values.clip(0) if display.get("zeroclip") else values
+
+
+def _darkens(metadata: Metadata) -> bool:
+    table = metadata.colours(256)
+    return bool((np.diff(table.sum(axis=0, dtype=int)) <= 0).all())
+
+
+def retyped(picture: Picture) -> Picture:
+    """The picture as ImageJ must have it to read the same, if its type is no longer the stored one.
+
+    ImageJ has no curve for floating-point pixels, so these take the calibrated values.
+    """
+    pixels, axes, metadata = picture
+    display = dict(metadata.display)
+    stored = display.get(STORED_TYPE, pixels.dtype.name)
+    if stored == pixels.dtype.name:
+        return picture
+    if stored == "uint8":  # any other type would be stretched from its least to its greatest value
+        display = {"min": 0, "max": 255} | display
+    shift = _SIGNED_SHIFT * (stored == "int16")
+    is_applied = is_calibrated(display) and pixels.dtype.kind == "f"
+
+    def moved(ends: Any) -> list[float]:
+        pairs = np.reshape(ends, (-1, 2)) - shift
+        pairs = np.sort(calibrated(pairs, metadata)) if is_applied else pairs
+        return [float(end) for end in pairs.flat]
+
+    if "min" in display and "max" in display:
+        display["min"], display["max"] = moved([display["min"], display["max"]])
+    if "Ranges" in display:
+        display["Ranges"] = moved(display["Ranges"])
+    if is_applied:
+        pixels = np.stack([calibrated(part, metadata).astype(pixels.dtype) for part in pixels])
+        first, last = calibrated(np.array([1, 254]) - shift, metadata)
+        if last < first:
+            metadata = replace(metadata, table=metadata.colours(256)[:, ::-1].tobytes())
+            if "LUTs" in display:
+                display["LUTs"] = [np.array(each[:, ::-1]) for each in display["LUTs"]]
+    if is_applied or shift or display.get("cf") == _OPTICAL_DENSITY:  # the curve no longer fits
+        display = {key: value for key, value in display.items() if key not in CURVE_KEYS}
+    if stored == "float32" and pixels.dtype.kind == "u" and "vunit" in display:
+        display |= {"cf": 0, "c0": 0.0, "c1": 1.0}  # integers have a unit only beside a curve
+    display[STORED_TYPE] = pixels.dtype.name
+    return Picture(pixels, axes, replace(metadata, display=display))

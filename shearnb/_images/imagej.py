@@ -1,0 +1,65 @@
+"""What ImageJ keeps beside the pixels of a TIFF, as its FileSaver writes it."""
+
+import re
+from dataclasses import replace
+from typing import Any
+
+from .calibration import CURVE_KEYS, STORED_TYPE
+from .picture import Metadata, Step, sound_steps, steps_of_resolution
+
+ORIGIN_KEYS = ("xorigin", "yorigin", "zorigin", "inverty")
+NUMBER_KEYS = (*CURVE_KEYS, *ORIGIN_KEYS, "min", "max", "fps", "loop", "hyperstack")
+TEXT_KEYS = ("Info", "Labels", "Properties")
+_OTHER_KEYS = ("vunit", "mode", "LUTs", "Ranges", "ROI", "Overlays")
+_OF_A_STACK = ("zorigin", "fps", "loop", "hyperstack", "mode", "Overlays", "Labels")
+
+
+def imagej_display(notes: dict[str, Any], dtype: str) -> dict[str, Any]:
+    display = {key: notes[key] for key in NUMBER_KEYS if isinstance(notes.get(key), int | float)}
+    display |= {key: notes[key] for key in (*TEXT_KEYS, *_OTHER_KEYS) if key in notes}
+    if "LUTs" in display and not isinstance(display["LUTs"], list):
+        display["LUTs"] = [display["LUTs"]]
+    # tifffile makes a hyperstack unless told not to, and gives nothing else a mode.
+    display["hyperstack"] = bool(notes.get("hyperstack") or "mode" in notes)
+    return display | {STORED_TYPE: dtype}
+
+
+def of_one_imagej_plane(metadata: Metadata, index: int, channels: int) -> Metadata:
+    """A plane is shown with the table and the range of its channel."""
+    display = {key: value for key, value in metadata.display.items() if key not in _OF_A_STACK}
+    channel, tables, ranges = index % channels, display.pop("LUTs", ()), display.pop("Ranges", ())
+    if len(ranges) == 2 * channels:
+        display["min"], display["max"] = ranges[2 * channel : 2 * channel + 2]
+    if len(tables) == channels and metadata.display.get("mode") != "grayscale":
+        table = (tables[channel].astype("<u2") * 257).tobytes()
+        metadata = replace(metadata, table=table, is_inverted=False)
+    return replace(metadata, display=display)
+
+
+def imagej_steps(notes: dict[str, Any], across: Any, down: Any) -> dict[str, Step]:
+    def unit(key: str, default: str) -> str:
+        text = str(notes.get(key, default))
+        return re.sub(r"\\u([0-9A-Fa-f]{4})", lambda code: chr(int(code[1], 16)), text)
+
+    length = unit("unit", "")
+    steps = steps_of_resolution(across, down, length) if length else {}
+    if steps:
+        steps["Y"] = Step(steps["Y"].size, unit("yunit", length))
+    # ImageJ leaves out a spacing of 1.
+    spacing = notes.get("spacing", 1 if length and notes.get("slices", 1) > 1 else None)
+    return steps | sound_steps(
+        Z=(spacing, unit("zunit", length)), T=(notes.get("finterval"), unit("tunit", "sec"))
+    )
+
+
+def escaped(text: str) -> str:
+    return "".join(c if " " <= c <= "~" else f"\\u{ord(c):04X}" for c in text)
+
+
+def plain_display(display: Any) -> dict[str, Any]:
+    """The part of a display that is a few numbers and words."""
+    kinds: dict[str, Any] = dict.fromkeys(NUMBER_KEYS, int | float)
+    kinds |= {"vunit": str | int, "mode": str, STORED_TYPE: str}
+    return {
+        key: value for key, value in dict(display).items() if isinstance(value, kinds.get(key, ()))
+    }
