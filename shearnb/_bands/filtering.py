@@ -109,6 +109,8 @@ class _Passes:
         # NumPy may report any stride for an axis of length 1, and none is then needed.
         self.step = 1 if planes[0][:1].flags.c_contiguous else 2
         self.batch_stride = planes[0].strides[0]
+        low, high = np.lib.array_utils.byte_bounds(planes[0])
+        self.extent = high - low
         self.unused = np.empty((0, 0, 0, 0, *plan.point), plan.precision)
 
     def run(self, spectrum: Array) -> None:
@@ -140,7 +142,8 @@ class _Passes:
         """The passes along the columns and the rows, a few slabs at a time."""
         plan, (height, n_blocks) = self.plan, (self.axes[-2].length, self.axes[-2].blocks)
         mixing = self.filter.mixing if self.to_pixels else self.filter.mixing.T.copy()
-        planes = Planes(self.addresses + offset, self.step, stride, height, mixing)
+        size = (self.extent - offset) // plan.precision.itemsize
+        planes = Planes(self.addresses + offset, size, self.step, stride, height, mixing)
         shape = (self.parts, n_blocks, self.panels * math.prod(plan.point) + 1, *plan.point)
         at_once = max(_BYTES_AT_ONCE // (math.prod(shape) * plan.precision.itemsize), 1)
         few = count < self.workers  # then the threads share each slab

@@ -7,14 +7,12 @@ from functools import lru_cache
 import numpy as np
 
 from .._kernels.fft import engine
-from .._kernels.fft.engine import CORE, FILTER, FORWARD, INNERMOST, INVERSE, RADICES, Schedule
+from .._kernels.fft.engine import CORE, RADICES, Action, Schedule, Step
 from .._runtime.types import Array, DType, complex_type
 
 _PASS_COST = {8: 1.0, 7: 1.15, 5: 0.9, 4: 0.75, 3: 0.75, 2: 0.7}  # time per point, relative
 _FIXED_COST = 1.5  # the innermost pass and the chirps
 _POINTS_IN_CACHE = 256  # a panel this long fits the first-level cache
-
-Step = tuple[int, int, int, int, int, int]  # a row of `Schedule.steps`
 
 
 class FFTPlan:
@@ -34,17 +32,17 @@ class FFTPlan:
         The filter is given as spectrum[self.frequencies] or, if even, as spectrum[: size/2 + 1].
         """
         folded = np.minimum(self.frequencies, self.size - self.frequencies)
-        steps, twiddles = self._passes(self.radices, FILTER)
+        steps, twiddles = self._passes(self.radices, Action.FILTER)
         if self.radices[:1] == (8,):
-            steps[0] = (engine.PADDED_FORWARD, *steps[0][1:])
-            steps[-1] = (engine.CROPPED_INVERSE, *steps[-1][1:])
+            steps[0] = steps[0]._replace(action=Action.PADDED_FORWARD)
+            steps[-1] = steps[-1]._replace(action=Action.CROPPED_INVERSE)
         else:
-            steps.insert(0, (engine.PAD, 1, 0, self.size, 1, 0))
+            steps.insert(0, Step(Action.PAD, 1, 0, self.size, span=1, first_twiddle=0))
         return self._schedule(steps, twiddles, folded if even else np.arange(self.size), precision)
 
     def cyclic_convolutions(self, count: int, precision: DType) -> Schedule:
         """`convolution` without any padding, of several signals that follow one another."""
-        steps, twiddles = self._passes(self.radices, FILTER, count)
+        steps, twiddles = self._passes(self.radices, Action.FILTER, count)
         return self._schedule(steps, twiddles, np.tile(np.arange(self.size), count), precision)
 
     def one_way(self, precision: DType, *, inverse: bool = False, core: bool = True) -> Schedule:
@@ -54,13 +52,13 @@ class FFTPlan:
         """
         with_core = core and self.core > 1
         radices = (*self.radices, CORE) if inverse and with_core else self.radices
-        steps, twiddles = self._passes(radices, INNERMOST)
-        wanted = (INVERSE,) if inverse else (FORWARD, INNERMOST) if with_core else (FORWARD,)
-        steps = [step for step in steps if step[0] in wanted]
+        steps, twiddles = self._passes(radices, Action.INNERMOST)
+        wanted = [Action.INVERSE] if inverse else [Action.FORWARD] + [Action.INNERMOST] * with_core
+        steps = [step for step in steps if step.action in wanted]
         return self._schedule(steps, twiddles, np.arange(0), precision)
 
     def _passes(
-        self, radices: tuple[int, ...], innermost: int, count: int = 1
+        self, radices: tuple[int, ...], innermost: Action, count: int = 1
     ) -> tuple[list[Step], Array]:
         """The steps down through the radices and back up, and their twiddles."""
         tables, length = [np.empty(0)], self.size
@@ -76,12 +74,12 @@ class FFTPlan:
             for at in range(start, stop, piece):
                 end = min(at + piece, stop)
                 if level == len(radices):
-                    yield innermost, self.core, at, end, 1, 0
+                    yield Step(innermost, self.core, at, end, span=1, first_twiddle=0)
                     continue
                 step = (radices[level], at, end, length // radices[level], first_twiddle[level])
-                yield FORWARD, *step
+                yield Step(Action.FORWARD, *step)
                 yield from passes(level + 1, at, end, length // radices[level])
-                yield INVERSE, *step
+                yield Step(Action.INVERSE, *step)
 
         return list(passes(0, 0, count * self.size, self.size)), np.concatenate(tables)
 
@@ -90,7 +88,7 @@ class FFTPlan:
     ) -> Schedule:
         return Schedule(
             self.size,
-            np.array(steps, np.int64).reshape(-1, 6),
+            np.array(steps, np.int64).reshape(-1, len(Step._fields)),
             twiddles.astype(complex_type(precision)),
             slots.astype(np.int64),
             engine.engine(precision.itemsize),

@@ -8,12 +8,25 @@ The transforms have real matrices, so the two halves do not mix. From frequencie
 and only the tables differ between the kinds of transform. `_bands.axis_plan` derives them.
 """
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from ..fft.codelets import inverse_dft
 from ..fft.engine import CORE, Schedule, convolve
-from ..simd.flow import each, when
-from ..simd.values import Complex, lanewise
+from ..simd import (
+    Complex,
+    Index,
+    Panel,
+    Real,
+    Table,
+    at_address,
+    capped,
+    each,
+    equals,
+    lanewise,
+    prefetch_point,
+    when,
+    zero_point,
+)
 
 
 class Axis(NamedTuple):
@@ -22,42 +35,48 @@ class Axis(NamedTuple):
     length: int
     blocks: int  # of 2 · lanes pixels
     fused: int  # 1 if the schedule leaves its innermost pass to `to_pixels`
-    picks: Any  # (a, b) for each p; towards frequencies, the two p that read each c
-    twists: Any  # a factor for each p; towards frequencies, for each pick
-    places: Any  # padded to whole panels
-    signs: Any
-    chirp: Any  # empty, unless the length has a large prime factor
-    spectrum: Any
+    picks: Table[Index]  # (a, b) for each p; towards frequencies, the two p that read each c
+    twists: Table[Complex]  # a factor for each p; towards frequencies, for each pick
+    places: Table[Index]  # padded to whole panels
+    signs: Table[Real]
+    chirp: Table[Complex]  # empty, unless the length has a large prime factor
+    spectrum: Table[Complex]
     schedule: Schedule
 
 
-def _apply_chirp(work: Any, axis: Axis) -> None:
-    for i in each(0, axis.chirp.length):
+def _apply_chirp(work: Panel, axis: Axis) -> None:
+    for i in each(0, axis.chirp.size):
         work[i] = work[i] * axis.chirp[i]
 
 
 @lanewise
 def to_pixels(
-    line: Any, first: Any, count: Any, axis: Any, odd: Any, work: Any, wanted: Any = None
+    line: Panel,
+    first: Index,
+    count: Index,
+    axis: Axis,
+    odd: Index,
+    work: Panel,
+    wanted: Index | None = None,
 ) -> None:
     """Transform `count` frequencies from `first` on; all others are zero.
 
     Pixel n is left at work[axis.places[n]], short of its sign. `line` needs a spare point.
     A panel's worth of memory at the address `wanted` is fetched meanwhile.
     """
-    line[count] = line.zero()
+    line[count] = zero_point(line)
 
-    def twisted(p: Any) -> Any:
+    def twisted(p: Index) -> Complex:
         # The next line follows in memory. Read in scrambled order, it would arrive too late.
-        line.prefetch_point(count + p.capped(count) + 1)
+        prefetch_point(line, count + capped(p, count) + 1)
         if wanted is not None:
-            line.moved_to(wanted).prefetch_point(p)
+            prefetch_point(at_address(wanted, 0, line), p)
         p = p + odd * axis.length
-        a, b = (line[(axis.picks[p * 2 + i] - first).capped(count)] for i in (0, 1))
+        a, b = (line[capped(axis.picks[p * 2 + i] - first, count)] for i in (0, 1))
         return Complex(a.real + b.imag, a.imag - b.real) * axis.twists[p]
 
     for fused, radix in enumerate((1, CORE)):
-        with when(axis.fused.equals(fused)):
+        with when(equals(axis.fused, fused)):
             for at in each(0, axis.length, radix):
                 for q, point in enumerate(inverse_dft([twisted(at + q) for q in range(radix)])):
                     work[at + q] = point
@@ -66,11 +85,13 @@ def to_pixels(
 
 
 @lanewise
-def to_frequencies(work: Any, first: Any, count: Any, axis: Any, odd: Any, line: Any) -> None:
+def to_frequencies(
+    work: Panel, first: Index, count: Index, axis: Axis, odd: Index, line: Panel
+) -> None:
     """The transpose of `to_pixels`. It overwrites `work`."""
     _apply_chirp(work, axis)
     convolve(work, axis.schedule, axis.spectrum, axis.length, axis.length)
     for k in each(0, count):
-        at = (k + first + odd * axis.places.length) * 2
+        at = (k + first + odd * axis.places.size) * 2
         a, b = (work[axis.picks[at + i]] * axis.twists[at + i] for i in (0, 1))
         line[k] = a + b

@@ -4,56 +4,76 @@ A *slab* is one image of a batch, or one slice of a volume. The last of these pa
 result transposed, as (slabs, parts, blocks of rows, frequencies, 2, lanes), for the rows' pass.
 """
 
-from typing import Any
+from collections.abc import Iterator
 
 from ..compiling.jit import kernel
 from ..fft.panels import transposed
-from ..simd.flow import each
-from ..simd.values import lanewise
+from ..simd import (
+    Array,
+    Index,
+    Memory,
+    Panel,
+    Panels,
+    Real,
+    each,
+    lanes_of,
+    lanewise,
+    load,
+    prefetch_point,
+    store,
+)
 from .axis import Axis, to_frequencies, to_pixels
 from .envelope import Window, add_back, cut_out, fill_envelope
 
 IMAGE_COLUMNS, VOLUME_DEPTH, VOLUME_COLUMNS = range(3)
+_TO_WORK, _TO_SLICES = False, True
 
 
-def _squares(work: Any, axis: Any, odd: Any, at: Any, pitch: Any) -> Any:
+def _squares(
+    work: Panel, axis: Axis, odd: Index, at: Index, pitch: Index
+) -> Iterator[tuple[list[Index], list[Index], Real]]:
     """For each square of registers: where they are in `work` and in the blocks, and their signs."""
-    lanes, two = work.lanes, at.constant(2)
+    lanes = lanes_of(work)
     for block in each(0, axis.blocks):
-        for rows in each(0, two):
+        for rows in each(0, 2):
             top = (block * 2 + rows) * lanes
-            for half in each(0, two):
+            for half in each(0, 2):
                 start = at + block * pitch + half * lanes
                 yield (
                     [(axis.places[top + j] * 2 + half) * lanes for j in range(lanes)],
                     [((start + j) * 2 + rows) * lanes for j in range(lanes)],
-                    axis.signs.read(odd * lanes),
+                    load(axis.signs, odd * lanes),
                 )
 
 
 @lanewise
-def _to_blocks(work: Any, axis: Any, odd: Any, blocks: Any, at: Any, pitch: Any) -> None:
+def _to_blocks(
+    work: Panel, axis: Axis, odd: Index, blocks: Memory, at: Index, pitch: Index
+) -> None:
     for places, targets, signs in _squares(work, axis, odd, at, pitch):
-        square = transposed([work.read(place) for place in places])
+        square = transposed([load(work, place) for place in places])
         for target, register in zip(targets, square, strict=True):
-            blocks.write(target, register * signs)
+            store(blocks, target, register * signs)
 
 
 @lanewise
-def _from_blocks(work: Any, axis: Any, odd: Any, blocks: Any, at: Any, pitch: Any) -> None:
+def _from_blocks(
+    work: Panel, axis: Axis, odd: Index, blocks: Memory, at: Index, pitch: Index
+) -> None:
     for places, sources, signs in _squares(work, axis, odd, at, pitch):
-        square = transposed([blocks.read(source) * signs for source in sources])
+        square = transposed([load(blocks, source) * signs for source in sources])
         for place, register in zip(places, square, strict=True):
-            work.write(place, register)
+            store(work, place, register)
 
 
 @lanewise
-def _copy(outward: int, work: Any, axis: Any, odd: Any, slices: Any, at: Any, pitch: Any) -> None:
+def _copy(
+    outward: bool, work: Panel, axis: Axis, odd: Index, slices: Panel, at: Index, pitch: Index
+) -> None:
     """Between a line down the depth and the same point of each slice."""
-    slices = slices.with_rank(3)
     for n in each(0, axis.length):
-        sign, place = axis.signs[odd * work.lanes + n % 2], at + n * pitch
-        slices.prefetch_point(place + 1)
+        sign, place = axis.signs[odd * lanes_of(work) + n % 2], at + n * pitch
+        prefetch_point(slices, place + 1)
         if outward:
             slices[place] = work[axis.places[n]] * sign
         else:
@@ -63,15 +83,15 @@ def _copy(outward: int, work: Any, axis: Any, odd: Any, slices: Any, at: Any, pi
 @kernel
 def lines_to_pixels(
     stage: int,
-    spectrum: Any,
+    spectrum: Panels,
     window: Window,
     axis: Axis,
-    odd: Any,
+    odd: Array,
     outer: tuple[int, int],
     panels: tuple[int, int],
-    slices: Any,
-    blocks: Any,
-    scratch: Any,
+    slices: Panels,
+    blocks: Panels,
+    scratch: Panels,
 ) -> None:
     """Window some lines of the spectrum, and transform each part; or go on from the depth's pass.
 
@@ -95,7 +115,7 @@ def lines_to_pixels(
                 if stage == VOLUME_DEPTH:
                     at = panel * slices.shape[3] + a - window.box[0]
                     pitch = slices.shape[2] * slices.shape[3]
-                    _copy(1, work, axis, odd[part], slices[part], at, pitch)
+                    _copy(_TO_SLICES, work, axis, odd[part], slices[part], at, pitch)
                 else:
                     slab = blocks[a - outer[0], part]
                     _to_blocks(work, axis, odd[part], slab, panel * width, slab.shape[1])
@@ -104,15 +124,15 @@ def lines_to_pixels(
 @kernel
 def lines_to_frequencies(
     stage: int,
-    spectrum: Any,
+    spectrum: Panels,
     window: Window,
     axis: Axis,
-    odd: Any,
+    odd: Array,
     outer: tuple[int, int],
     panels: tuple[int, int],
-    slices: Any,
-    blocks: Any,
-    scratch: Any,
+    slices: Panels,
+    blocks: Panels,
+    scratch: Panels,
 ) -> None:
     """The transpose of `lines_to_pixels`. It adds to the spectrum."""
     work, envelope, width = scratch[0], scratch[1], 2 * scratch.shape[3]
@@ -127,7 +147,7 @@ def lines_to_frequencies(
                 if stage == VOLUME_DEPTH:
                     at = panel * slices.shape[3] + a - window.box[0]
                     pitch = slices.shape[2] * slices.shape[3]
-                    _copy(0, work, axis, odd[part], slices[part], at, pitch)
+                    _copy(_TO_WORK, work, axis, odd[part], slices[part], at, pitch)
                 else:
                     slab = blocks[a - outer[0], part]
                     _from_blocks(work, axis, odd[part], slab, panel * width, slab.shape[1])

@@ -9,7 +9,6 @@ import threading
 from collections.abc import Callable, Container, Iterator
 from contextlib import contextmanager
 from types import FrameType
-from typing import Any
 
 from numba.core import event
 from numba.core.compiler_lock import global_compiler_lock
@@ -19,10 +18,10 @@ class _BeforeEachPass(event.Listener):  # type: ignore[misc]
     def __init__(self, action: Callable[[], None]) -> None:
         self.action = action
 
-    def on_start(self, compiler_pass: Any) -> None:
+    def on_start(self, compiler_pass: event.Event) -> None:
         self.action()
 
-    def on_end(self, compiler_pass: Any) -> None:
+    def on_end(self, compiler_pass: event.Event) -> None:
         pass
 
 

@@ -5,12 +5,16 @@ import math
 from collections.abc import Iterator
 from functools import reduce
 from operator import add
-from typing import Any
+from typing import TypeVar
+
+from ..simd import Complex
+
+Point = TypeVar("Point", Complex, complex)
 
 EIGHTH_ROOTS = (1.0, cmath.exp(-0.25j * cmath.pi), -1j, cmath.exp(-0.75j * cmath.pi))
 
 
-def dft(points: list[Any]) -> list[Any]:
+def dft(points: list[Point]) -> list[Point]:
     """The DFT of a few points, with the multiplications that symmetry saves left out."""
     n = len(points)
     if n == 1:
@@ -33,7 +37,7 @@ def dft(points: list[Any]) -> list[Any]:
     return result
 
 
-def dft_by_halves(points: list[Any]) -> Iterator[tuple[int, Any]]:
+def dft_by_halves(points: list[Point]) -> Iterator[tuple[int, Point]]:
     """(q, the DFT at q), the even q first. Once they are stored, they need no registers."""
     n = len(points)
     if n != 8:
@@ -45,5 +49,5 @@ def dft_by_halves(points: list[Any]) -> Iterator[tuple[int, Any]]:
     yield from ((2 * q + 1, z) for q, z in dft_by_halves(odd))
 
 
-def inverse_dft(points: list[Any]) -> list[Any]:
+def inverse_dft(points: list[Point]) -> list[Point]:
     return dft(points[:1] + points[:0:-1])

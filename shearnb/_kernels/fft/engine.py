@@ -7,60 +7,115 @@ A convolution is padded with zeros, and cut short afterwards. So about half of i
 inputs are padding, and half of its last pass's outputs are not wanted. Radix 8 leaves both out.
 """
 
+from enum import IntEnum
 from functools import cache
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from numba import types
 
 from ..compiling.jit import address_of
-from ..simd.flow import call, each, when
-from ..simd.values import lanewise
+from ..simd import (
+    Complex,
+    Index,
+    Memory,
+    Panel,
+    Real,
+    Registers,
+    Table,
+    as_panel,
+    as_registers,
+    at_least,
+    call,
+    capped,
+    each,
+    equals,
+    lanewise,
+    when,
+    zero_point,
+)
 from .codelets import EIGHTH_ROOTS, dft, dft_by_halves, inverse_dft
 
 RADICES = (8, 7, 5, 4, 3, 2)
 CORE = 8  # the radix of the innermost pass, which needs no twiddles
-# What a step does. INNERMOST is a forward pass, and FILTER that pass, the product and its inverse.
-FORWARD, INVERSE, INNERMOST, FILTER, PAD, PADDED_FORWARD, CROPPED_INVERSE = range(7)
+
+
+class Action(IntEnum):
+    FORWARD = 0
+    INVERSE = 1
+    INNERMOST = 2  # the last forward pass
+    FILTER = 3  # that pass, the product with the spectrum, and the first inverse pass
+    PAD = 4
+    PADDED_FORWARD = 5
+    CROPPED_INVERSE = 6
+
+
+class Step(NamedTuple):
+    """One pass over the points start…stop, by butterflies whose points are `span` apart."""
+
+    action: Index
+    radix: Index
+    start: Index
+    stop: Index
+    span: Index
+    first_twiddle: Index
 
 
 class Schedule(NamedTuple):
     """The passes of an FFT or a convolution, in the order they run."""
 
     size: int
-    steps: Any  # rows of (action, radix, start, stop, span, index of the first twiddle)
-    twiddles: Any
-    slots: Any  # where a filter keeps its value for each scrambled frequency
+    steps: Table[Index]  # a row for each `Step`
+    twiddles: Table[Complex]
+    slots: Table[Index]  # where a filter keeps its value for each scrambled frequency
     engine: int  # the address of the code that runs the steps
 
 
+# A filter's spectrum is shared by all lanes, or each lane has a real or a complex one of its own.
+Spectrum = Table[Complex] | Registers | Panel
+_SHARED, _OWN_REAL, _OWN_COMPLEX = 1, 2, 3  # the number of its axes
+
+
 def _butterfly(
-    action: int, radix: int, kept: int, work: Any, at: Any, span: Any, roots: Any, t: Any
+    action: Action,
+    radix: int,
+    work: Panel,
+    at: Index,
+    span: Index,
+    roots: Table[Complex],
+    kept: int = 8,
 ) -> None:
     """Only the first `kept` outputs are stored; the compiler drops the work for the others."""
     places = [at + span * q for q in range(radix)]
     first, *rest = (work[place] for place in places)
-    if action == FORWARD:
+    if action == Action.FORWARD:
         for q, z in dft_by_halves([first, *rest]):
-            work[places[q]] = z * roots[t + (q - 1)] if q else z
+            work[places[q]] = z * roots[q - 1] if q else z
     else:
-        points = inverse_dft([first] + [z * roots[t + q].conjugate() for q, z in enumerate(rest)])
+        points = inverse_dft([first] + [z * roots[q].conjugate() for q, z in enumerate(rest)])
         for place, point in zip(places[:kept], points[:kept], strict=True):
             work[place] = point
 
 
-def _clear(work: Any, start: Any, stop: Any) -> None:
+def _plain_pass(action: Action, radix: int, work: Panel, step: Step, roots: Table[Complex]) -> None:
+    for group in each(step.start, step.stop, step.span * radix):
+        for i in each(0, step.span):
+            own = roots[step.first_twiddle + i * (radix - 1) :]
+            _butterfly(action, radix, work, group + i, step.span, own)
+
+
+def _clear(work: Panel, start: Index, stop: Index) -> None:
     for i in each(start, stop):
-        work[i] = work.zero()
+        work[i] = zero_point(work)
 
 
-def _padded_pass(work: Any, span: Any, roots: Any, n_in: Any) -> None:
+def _padded_pass(work: Panel, span: Index, roots: Table[Complex], n_in: Index) -> None:
     half = span * 4
-    whole = (n_in - half).at_least(0).capped(span)  # butterflies that reach the second half's data
+    whole = capped(at_least(n_in - half, 0), span)  # butterflies that reach the second half's data
     _clear(work, n_in, half)
     for top in each(half, span * 8, span):
-        _clear(work, n_in.at_least(top), top + whole)
+        _clear(work, at_least(n_in, top), top + whole)
     for i in each(0, whole):
-        _butterfly(FORWARD, 8, 8, work, i, span, roots, i * 7)
+        _butterfly(Action.FORWARD, 8, work, i, span, roots[i * 7 :])
     for i in each(whole, span):
         points = [work[i + span * q] for q in range(4)]
         for odd in (0, 1):
@@ -69,16 +124,18 @@ def _padded_pass(work: Any, span: Any, roots: Any, n_in: Any) -> None:
                 work[i + span * q] = z * roots[i * 7 + (q - 1)] if q else z
 
 
-def _cropped_pass(work: Any, span: Any, roots: Any, n_out: Any) -> None:
-    whole = (n_out - span * 4).at_least(0).capped(span)
+def _cropped_pass(work: Panel, span: Index, roots: Table[Complex], n_out: Index) -> None:
+    whole = capped(at_least(n_out - span * 4, 0), span)
     for i in each(0, whole):
-        _butterfly(INVERSE, 8, 8, work, i, span, roots, i * 7)
+        _butterfly(Action.INVERSE, 8, work, i, span, roots[i * 7 :])
     for i in each(whole, span):
-        _butterfly(INVERSE, 8, 4, work, i, span, roots, i * 7)
+        _butterfly(Action.INVERSE, 8, work, i, span, roots[i * 7 :], kept=4)
 
 
-def _innermost_pass(core: int, work: Any, start: Any, stop: Any, spectrum: Any, slots: Any) -> None:
-    for at in each(start, stop, core):
+def _innermost_pass(
+    core: int, work: Panel, step: Step, spectrum: Spectrum | None, slots: Table[Index]
+) -> None:
+    for at in each(step.start, step.stop, core):
         points = dft([work[at + q] for q in range(core)])
         if spectrum is not None:
             points = inverse_dft([z * spectrum[slots[at + q]] for q, z in enumerate(points)])
@@ -88,32 +145,38 @@ def _innermost_pass(core: int, work: Any, start: Any, stop: Any, spectrum: Any, 
 
 @lanewise
 def _run_steps(
-    work: Any, steps: Any, roots: Any, slots: Any, shared: Any, own: Any, *numbers: Any
+    reals: Table[Real],
+    tables: tuple[Table[Index], Table[Complex], Table[Index]],
+    filters: tuple[Index, Table[Complex], Table[Real]],
+    n_in: Index,
+    n_out: Index,
 ) -> None:
-    """The filter is `shared` by the lanes if its rank is 1; else each has its `own`."""
-    (n_steps, rank, n_in, n_out), work = numbers, work.with_rank(3)
-    for row in each(0, n_steps * 6, 6):
-        action, radix, start, stop, span, first = (steps[row + i] for i in range(6))
-        for direction in (FORWARD, INVERSE):
-            for r in RADICES:
-                with when((action * 16 + radix).equals(direction * 16 + r)):
-                    for group in each(start, stop, span * r):
-                        for i in each(0, span):
-                            twiddle = first + i * (r - 1)
-                            _butterfly(direction, r, r, work, group + i, span, roots, twiddle)
-        with when(action.equals(INNERMOST)):
-            _innermost_pass(CORE, work, start, stop, None, slots)
-        filters = (2, shared), (CORE, shared), (CORE, own.with_rank(2)), (CORE, own.with_rank(3))
-        for core, spectrum in filters:
-            chosen = (action * 16 + radix) * 4 + rank
-            with when(chosen.equals((FILTER * 16 + core) * 4 + spectrum.kind.ndim)):
-                _innermost_pass(core, work, start, stop, spectrum, slots)
-        with when(action.equals(PAD)):
-            _clear(work, n_in, stop)
-        with when(action.equals(PADDED_FORWARD)):
-            _padded_pass(work, span, roots, n_in)
-        with when(action.equals(CROPPED_INVERSE)):
-            _cropped_pass(work, span, roots, n_out)
+    work, (steps, roots, slots), (kind, shared, own) = as_panel(reals), tables, filters
+    variants: list[tuple[int, int, Spectrum]] = [
+        (2, _SHARED, shared),
+        (CORE, _SHARED, shared),
+        (CORE, _OWN_REAL, as_registers(own)),
+        (CORE, _OWN_COMPLEX, as_panel(own)),
+    ]
+    for row in each(0, steps.size, len(Step._fields)):
+        step = Step(*(steps[row + i] for i in range(len(Step._fields))))
+        for direction in (Action.FORWARD, Action.INVERSE):
+            with when(equals(step.action, direction)):
+                for radix in RADICES:
+                    with when(equals(step.radix, radix)):
+                        _plain_pass(direction, radix, work, step, roots)
+        with when(equals(step.action, Action.INNERMOST)):
+            _innermost_pass(CORE, work, step, None, slots)
+        with when(equals(step.action, Action.FILTER)):
+            for core, its_kind, spectrum in variants:
+                with when(equals(step.radix, core) & equals(kind, its_kind)):
+                    _innermost_pass(core, work, step, spectrum, slots)
+        with when(equals(step.action, Action.PAD)):
+            _clear(work, n_in, step.stop)
+        with when(equals(step.action, Action.PADDED_FORWARD)):
+            _padded_pass(work, step.span, roots, n_in)
+        with when(equals(step.action, Action.CROPPED_INVERSE)):
+            _cropped_pass(work, step.span, roots, n_out)
 
 
 @cache
@@ -123,36 +186,36 @@ def engine(itemsize: int) -> int:
     complex_ = types.complex64 if itemsize == 4 else types.complex128
 
     def run(
-        work: Any,
-        steps: Any,
-        roots: Any,
-        slots: Any,
-        shared: Any,
-        own: Any,
-        n_steps: int,
-        rank: int,
+        work: Table[Real],
+        steps: Table[Index],
+        roots: Table[Complex],
+        slots: Table[Index],
+        shared: Table[Complex],
+        own: Table[Real],
+        kind: int,
         n_in: int,
         n_out: int,
     ) -> None:
-        _run_steps(work, steps, roots, slots, shared, own, n_steps, rank, n_in, n_out)
+        _run_steps(work, (steps, roots, slots), (kind, shared, own), n_in, n_out)
 
-    pointers = map(types.CPointer, (real, types.int64, complex_, types.int64, complex_, real))
-    return address_of(run, (*pointers, *[types.int64] * 4), itemsize)
+    elements = real, types.int64, complex_, types.int64, complex_, real
+    arrays = (types.Tuple([types.CPointer(element), types.int64]) for element in elements)
+    return address_of(run, (*arrays, *[types.int64] * 3), itemsize)
 
 
 @lanewise
-def convolve(work: Any, schedule: Any, spectrum: Any, n_in: Any, n_out: Any) -> None:
+def convolve(
+    work: Panel, schedule: Schedule, spectrum: Spectrum, n_in: Index, n_out: Index
+) -> None:
     """Convolve the first `n_in` points of `work` into its first `n_out`. The rest is scratch.
 
-    `spectrum` is a complex vector that all lanes share, or has a filter in each lane. Neither FFT
-    is normalised.
+    Neither FFT is normalised.
     """
-    arrays = work, schedule.steps, schedule.twiddles, schedule.slots, spectrum, spectrum
-    numbers = schedule.steps.length, spectrum.kind.ndim, n_in, n_out
-    call(schedule.engine, *arrays, *map(schedule.size.constant, numbers))
+    tables: tuple[Memory, ...] = schedule.steps, schedule.twiddles, schedule.slots
+    call(schedule.engine, work, *tables, spectrum, spectrum, len(spectrum.shape), n_in, n_out)
 
 
 @lanewise
-def transform(work: Any, schedule: Any) -> None:
+def transform(work: Panel, schedule: Schedule) -> None:
     """Run the schedule of a forward or inverse FFT on the panel `work`."""
     convolve(work, schedule, schedule.twiddles, 0, 0)

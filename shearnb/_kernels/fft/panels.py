@@ -5,36 +5,53 @@ from ``p * lanes`` on. A transform down the columns reads a panel as it is. A tr
 rows first gathers ``lanes`` rows into one panel, by transposing squares.
 """
 
-from typing import Any
-
 from ..compiling.jit import inlined, kernel
-from ..simd.values import Complex, lanewise
+from ..simd import (
+    Array,
+    Complex,
+    Index,
+    Memory,
+    Panel,
+    Panels,
+    Real,
+    Table,
+    lanes_of,
+    lanewise,
+    load,
+    prefetch,
+    store,
+    zero_point,
+)
 
 _ROWS_AT_ONCE = 16  # keeps both sides of a copy in the first-level cache
 
+Factors = Table[Real] | Table[Complex] | Panel
+
 
 @lanewise
-def multiply(target: Any, i: Any, source: Any, j: Any, factors: Any, k: Any) -> None:
+def multiply(target: Panel, i: Index, source: Panel, j: Index, factors: Factors, k: Index) -> None:
     target[i] = source[j] * factors[k]
 
 
 @lanewise
-def multiply_add(target: Any, i: Any, source: Any, j: Any, factors: Any, k: Any) -> None:
+def multiply_add(
+    target: Panel, i: Index, source: Panel, j: Index, factors: Factors, k: Index
+) -> None:
     target[i] = target[i] + source[j] * factors[k]
 
 
 @lanewise
-def _clear(panel: Any, i: Any) -> None:
-    panel[i] = panel.zero()
+def _clear(panel: Panel, i: Index) -> None:
+    panel[i] = zero_point(panel)
 
 
 @inlined
-def clear(panel: Any, start: int, stop: int) -> None:
+def clear(panel: Panel, start: int, stop: int) -> None:
     for i in range(start, stop):
         _clear(panel, i)
 
 
-def transposed(registers: list[Any]) -> list[Any]:
+def transposed(registers: list[Real]) -> list[Real]:
     """Transpose a square of registers by swapping ever larger off-diagonal blocks."""
     n = len(registers)
     for bit in (1 << power for power in range(n.bit_length() - 1)):
@@ -53,40 +70,40 @@ def transposed_points(points: list[Complex]) -> list[Complex]:
 
 
 @lanewise
-def transpose(target: Any, i: Any, source: Any, j: Any) -> None:
+def transpose(target: Panel, i: Index, source: Panel, j: Index) -> None:
     """Copy the square of points that starts at source[j] to target[i], transposed."""
-    n = source.lanes
+    n = lanes_of(source)
     for part in (0, n):
-        square = [source.read((j + q) * (2 * n) + part) for q in range(n)]
+        square = [load(source, (j + q) * (2 * n) + part) for q in range(n)]
         for q, register in enumerate(transposed(square)):
-            target.write((i + q) * (2 * n) + part, register)
+            store(target, (i + q) * (2 * n) + part, register)
 
 
 @lanewise
-def prefetch_square(panel: Any, i: Any) -> None:
+def prefetch_square(panel: Panel, i: Index) -> None:
     """Ask for the square of points that starts at panel[i], which may be past the panel's end."""
-    for register in range(2 * panel.lanes):
-        panel.prefetch((i * 2 + register) * panel.lanes)
+    for register in range(2 * lanes_of(panel)):
+        prefetch(panel, (i * 2 + register) * lanes_of(panel))
 
 
 @lanewise
-def _scatter(flat: Any, at: Any, pitch: Any, panel: Any, i: Any) -> None:
-    n = panel.lanes
-    for q, register in enumerate(transposed([panel.read((i * 2 + q) * n) for q in range(n)])):
-        flat.write(at + pitch * q, register)
-        flat.prefetch(at + pitch * (q + n))  # the next block of rows
+def _scatter(flat: Memory, at: Index, pitch: Index, panel: Panel, i: Index) -> None:
+    n = lanes_of(panel)
+    for q, register in enumerate(transposed([load(panel, (i * 2 + q) * n) for q in range(n)])):
+        store(flat, at + pitch * q, register)
+        prefetch(flat, at + pitch * (q + n))  # the next block of rows
 
 
 @lanewise
-def _gather(flat: Any, at: Any, pitch: Any, panel: Any, i: Any) -> None:
-    n = panel.lanes
-    for q, register in enumerate(transposed([flat.read(at + pitch * q) for q in range(n)])):
-        panel.write((i * 2 + q) * n, register)
-        flat.prefetch(at + pitch * (q + 2 * n))
+def _gather(flat: Memory, at: Index, pitch: Index, panel: Panel, i: Index) -> None:
+    n = lanes_of(panel)
+    for q, register in enumerate(transposed([load(flat, at + pitch * q) for q in range(n)])):
+        store(panel, (i * 2 + q) * n, register)
+        prefetch(flat, at + pitch * (q + 2 * n))
 
 
 @inlined
-def write_rows(flat: Any, at: int, rows: int, width: int, panel: Any) -> None:
+def write_rows(flat: Array, at: int, rows: int, width: int, panel: Array) -> None:
     """Write lanes as consecutive complex rows of `flat`, which alternates real and imaginary."""
     lanes = panel.shape[2]
     chunk = lanes // 2
@@ -102,7 +119,7 @@ def write_rows(flat: Any, at: int, rows: int, width: int, panel: Any) -> None:
 
 
 @inlined
-def read_rows(flat: Any, at: int, rows: int, width: int, panel: Any) -> None:
+def read_rows(flat: Array, at: int, rows: int, width: int, panel: Array) -> None:
     """Undo `write_rows`. Spare lanes become zero."""
     lanes = panel.shape[2]
     chunk = lanes // 2
@@ -119,7 +136,7 @@ def read_rows(flat: Any, at: int, rows: int, width: int, panel: Any) -> None:
 
 
 @kernel
-def pack(matrix: Any, panels: Any, sign: float) -> None:
+def pack(matrix: Array, panels: Panels, sign: float) -> None:
     """Copy a matrix into the first rows of the panels; a sign of -1 conjugates it."""
     rows, columns = matrix.shape
     lanes = panels.shape[3]
@@ -137,7 +154,7 @@ def pack(matrix: Any, panels: Any, sign: float) -> None:
 
 
 @kernel
-def unpack(panels: Any, parts: Any, sign: float) -> None:
+def unpack(panels: Panels, parts: Array, sign: float) -> None:
     """Undo `pack`. The last axis of `parts` takes the real and, if it has room, imaginary part."""
     rows, columns, n_parts = parts.shape
     lanes = panels.shape[3]

@@ -8,12 +8,23 @@ half the length that a chirp convolution needs.
 The work panel holds the a convolutions, their terms r = 0, their totals, a zero, and scratch.
 """
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-from ..simd.flow import each, when
-from ..simd.values import lanewise
+from ..simd import (
+    Complex,
+    Index,
+    Panel,
+    Real,
+    Table,
+    differs,
+    each,
+    equals,
+    lanewise,
+    when,
+    zero_point,
+)
 from .engine import Schedule, convolve
-from .short_dft import summed_dft
+from .short_dft import Samples, summed_dft
 
 
 class Rader(NamedTuple):
@@ -21,38 +32,37 @@ class Rader(NamedTuple):
 
     a: int
     p: int
-    before: Any  # in the order (r, i)
-    places: Any  # p·i
-    roots: Any  # as `summed_dft` wants them
-    twiddles: Any  # in the order (r, q)
-    targets: Any  # where each of those goes in the work panel
-    spectrum: Any
+    before: Table[Real]  # in the order (r, i)
+    places: Table[Index]  # p·i
+    roots: Table[Complex]  # as `summed_dft` wants them
+    twiddles: Table[Complex]  # in the order (r, q)
+    targets: Table[Index]  # where each of those goes in the work panel
+    spectrum: Table[Complex]
     schedule: Schedule
-    picks: Any  # the two points of the work panel whose sum is y(k), padded to whole squares
-    after: Any
+    picks: Table[Index]  # the two points of the work panel that sum to y(k), in whole squares
+    after: Table[Real]
 
 
 @lanewise
-def convolve_reordered(source: Any, first: Any, plan: Any, work: Any) -> None:
+def convolve_reordered(source: Panel, first: Index, plan: Rader, work: Panel) -> None:
     """Transform source[first:], short of `output`."""
-    first = plan.a.constant(first)
     a, n = plan.a, plan.a * plan.p
-    totals, short, folded = (work.shifted(at) for at in (n, n + a + 1, n + a * 2 + 2))
+    totals, short, folded = (work[at:] for at in (n, n + a + 1, n + a * 2 + 2))
     for q in each(0, a + 1):
-        totals[q] = work.zero()
-    with when(a.equals(1)):
+        totals[q] = zero_point(work)
+    with when(equals(a, 1)):
         for r in each(0, n):
             work[plan.targets[r]] = point = source[first + r] * plan.before[r]
             totals[0] = totals[0] + point
-    with when(a.differs(1)):
+    with when(differs(a, 1)):
         for r in each(0, plan.p):
-            window = plan.before.shifted(r * a)
-            summed_dft(short, a, source, plan.places, first + r, window, plan.roots, folded)
+            samples = Samples(source, plan.places, first + r, plan.before[r * a :])
+            summed_dft(short, a, samples, plan.roots, folded)
             for q in each(0, a):
                 work[plan.targets[r * a + q]] = point = short[q] * plan.twiddles[r * a + q]
                 totals[q] = totals[q] + point
     convolve(work, plan.schedule, plan.spectrum, 0, 0)
 
 
-def output(plan: Any, work: Any, k: Any) -> Any:
+def output(plan: Rader, work: Panel, k: Index) -> Complex:
     return work[plan.picks[k * 2]] + work[plan.picks[k * 2 + 1]]

@@ -1,19 +1,35 @@
 """The fractional Fourier transform as a chirp convolution: multiply, convolve, multiply."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from ..compiling.jit import kernel, subroutine
 from ..fft.engine import Schedule, convolve
 from ..fft.panels import clear, multiply, prefetch_square, transposed_points
-from ..simd.values import Complex, lanewise
+from ..simd import (
+    Array,
+    Complex,
+    Index,
+    Panel,
+    Panels,
+    Registers,
+    Scalar,
+    at_least,
+    capped,
+    choose,
+    equals,
+    lanes_of,
+    lanewise,
+)
+
+_PLAIN, _WEIGHED = False, True  # whether rows pass the grid's side of the transform
 
 
 class Chirps(NamedTuple):
     """The map x -> after * (filter ⊛ (before * x)), from len(before) to len(after) points."""
 
-    before: Any
-    spectrum: Any
-    after: Any
+    before: Array
+    spectrum: Array
+    after: Array
     schedule: Schedule
 
 
@@ -24,14 +40,14 @@ class RowChirps(NamedTuple):
     product of its block's and its lane's.
     """
 
-    block_chirps: Any
-    lane_chirps: Any
-    spectra: Any
+    block_chirps: Array
+    lane_chirps: Array
+    spectra: Panels
     schedule: Schedule
 
 
 @subroutine
-def convolve_chirped(source: Any, first: int, plan: Chirps, work: Any) -> None:
+def convolve_chirped(source: Panel, first: int, plan: Chirps, work: Panel) -> None:
     """Leave the transform of source[first:] in `work`, short of the product with `after`."""
     for i in range(len(plan.before)):
         multiply(work, i, source, first + i, plan.before, i)
@@ -39,7 +55,7 @@ def convolve_chirped(source: Any, first: int, plan: Chirps, work: Any) -> None:
 
 
 @kernel
-def transform_columns(panels: Any, plan: Chirps, work: Any) -> None:
+def transform_columns(panels: Panels, plan: Chirps, work: Panel) -> None:
     """Transform every column in place, and zero the rows past the result."""
     for p in range(len(panels)):
         panel = panels[p]
@@ -49,48 +65,59 @@ def transform_columns(panels: Any, plan: Chirps, work: Any) -> None:
         clear(panel, len(plan.after), len(panel))
 
 
-def _chirped(point: Any, i: Any, chirp: Any, gains: Any, sign: Any, *, inward: bool) -> Any:
-    """A point of a row times its chirp and, if there are gains, weighed on the grid's side."""
-    centre = chirp.length - 1
+class _RowFactors(NamedTuple):
+    """What a block of rows is multiplied by. A sign of -1 conjugates it as it is weighed."""
+
+    chirp: Panel
+    gains: Registers
+    sign: Scalar
+
+
+def _chirped(
+    point: Complex, i: Index, factors: _RowFactors, weighed: bool, *, inward: bool
+) -> Complex:
+    """A point of a row times its chirp, and perhaps weighed on the grid's side."""
+    chirp, gains, sign = factors
+    centre = chirp.shape[0] - 1
     # Past the row's end it reads the last entries. The point is padding there.
-    distance = (i - centre).at_least(centre - i).capped(centre)
-    if gains is None:
+    distance = capped(at_least(i - centre, centre - i), centre)
+    if not weighed:
         return point * chirp[distance]
-    is_even = gains.length.equals(chirp.length)
+    is_even = equals(gains.shape[0], chirp.shape[0])
     point = point if inward else point * chirp[distance]
-    point = point * gains[is_even.choose(distance, i.capped(centre * 2))]
+    point = point * gains[choose(is_even, distance, capped(i, centre * 2))]
     point = Complex(point.real, point.imag * sign)
     return point * chirp[distance] if inward else point
 
 
 @lanewise
 def _gather(
-    weighed: int, work: Any, at: Any, panel: Any, top: Any, chirp: Any, gains: Any, sign: Any
+    weighed: bool, work: Panel, at: Index, panel: Panel, top: Index, factors: _RowFactors
 ) -> None:
-    for q, point in enumerate(transposed_points([panel[top + q] for q in range(work.lanes)])):
-        work[at + q] = _chirped(point, at + q, chirp, gains if weighed else None, sign, inward=True)
+    for q, point in enumerate(transposed_points([panel[top + q] for q in range(lanes_of(work))])):
+        work[at + q] = _chirped(point, at + q, factors, weighed, inward=True)
 
 
 @lanewise
 def _scatter(
-    weighed: int, work: Any, at: Any, panel: Any, top: Any, chirp: Any, gains: Any, sign: Any
+    weighed: bool, work: Panel, at: Index, panel: Panel, top: Index, factors: _RowFactors
 ) -> None:
-    gains, places = gains if weighed else None, (at + q for q in range(work.lanes))
-    points = [_chirped(work[i], i, chirp, gains, sign, inward=False) for i in places]
+    places = (at + q for q in range(lanes_of(work)))
+    points = [_chirped(work[i], i, factors, weighed, inward=False) for i in places]
     for q, point in enumerate(transposed_points(points)):
         panel[top + q] = point
 
 
 @kernel
 def transform_rows(
-    halves: Any,
+    halves: Panels,
     plan: RowChirps,
-    gains: Any,
-    signs: Any,
+    gains: Array,
+    signs: Array,
     transposed: bool,
     blocks: tuple[int, int],
-    chirp: Any,
-    work: Any,
+    chirp: Panel,
+    work: Panel,
 ) -> None:
     """Take rows from N pixels to N+1 slopes in place, then weigh them; or do the transpose.
 
@@ -98,7 +125,7 @@ def transform_rows(
     N/2+1 if the gains are even. A half whose sign is -1 is conjugated as it is weighed.
     Gains and signs repeat for the halves of further images. `chirp` and `work` are scratch.
     """
-    lanes = work.shape[2]
+    lanes = halves.shape[4]
     centre = len(plan.lane_chirps) - 1
     slopes = 2 * centre + 1
     n_in, n_out = (slopes, slopes - 1) if transposed else (slopes - 1, slopes)
@@ -108,19 +135,19 @@ def transform_rows(
             multiply(chirp, i, plan.lane_chirps, i, block_chirp, i)
         for h in range(len(halves)):
             panels, gain = halves[h], gains[h % gains.shape[0], block % gains.shape[1]]
-            sign = signs[h % len(signs)]
+            factors = _RowFactors(chirp, gain, signs[h % len(signs)])
             for p in range(len(panels)):
                 if h == 0 and block + 1 < blocks[1]:  # the filter is read in scrambled order
                     prefetch_square(plan.spectra[block + 1], p * lanes)
                 prefetch_square(panels[p], len(panels[p]) * 4 + top)  # four panels ahead
                 if transposed:
-                    _gather(1, work, p * lanes, panels[p], top, chirp, gain, sign)
+                    _gather(_WEIGHED, work, p * lanes, panels[p], top, factors)
                 else:
-                    _gather(0, work, p * lanes, panels[p], top, chirp, gain, sign)
+                    _gather(_PLAIN, work, p * lanes, panels[p], top, factors)
             convolve(work, plan.schedule, plan.spectra[block], n_in, n_out)
             clear(work, n_out, len(panels) * lanes)
             for p in range(len(panels)):
                 if transposed:
-                    _scatter(0, work, p * lanes, panels[p], top, chirp, gain, sign)
+                    _scatter(_PLAIN, work, p * lanes, panels[p], top, factors)
                 else:
-                    _scatter(1, work, p * lanes, panels[p], top, chirp, gain, sign)
+                    _scatter(_WEIGHED, work, p * lanes, panels[p], top, factors)

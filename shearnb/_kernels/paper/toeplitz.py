@@ -1,14 +1,13 @@
 """The passes of a 2-D convolution: down the columns, along the rows, and back up the columns."""
 
-from typing import Any
-
 from ..compiling.jit import kernel
 from ..fft.engine import Schedule, convolve, transform
 from ..fft.panels import clear, multiply, transpose
+from ..simd import Array, Complex, Panel, Panels, Table
 
 
 @kernel
-def twist_and_fft(panels: Any, twist: Any, schedule: Schedule) -> None:
+def twist_and_fft(panels: Panels, twist: Table[Complex], schedule: Schedule) -> None:
     for p in range(len(panels)):
         panel = panels[p]
         for i in range(len(twist)):
@@ -18,7 +17,7 @@ def twist_and_fft(panels: Any, twist: Any, schedule: Schedule) -> None:
 
 
 @kernel
-def ifft_and_twist(panels: Any, twist: Any, schedule: Schedule) -> None:
+def ifft_and_twist(panels: Panels, twist: Table[Complex], schedule: Schedule) -> None:
     for p in range(len(panels)):
         panel = panels[p]
         transform(panel, schedule)
@@ -28,10 +27,10 @@ def ifft_and_twist(panels: Any, twist: Any, schedule: Schedule) -> None:
 
 @kernel
 def convolve_rows(
-    panels: Any, spectra: Any, schedule: Schedule, blocks: tuple[int, int], work: Any
+    panels: Panels, spectra: Array, schedule: Schedule, blocks: tuple[int, int], work: Panel
 ) -> None:
     """Convolve each row, padded with zeros, with a filter of its own."""
-    lanes = work.shape[2]
+    lanes = panels.shape[3]
     width = len(panels) * lanes
     for block in range(*blocks):
         for p in range(len(panels)):

@@ -5,7 +5,7 @@ only the short angular DFT is left for each tile. Between the two, the columns w
 buffer that is just wide enough for one tile, so that they stay in cache.
 """
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from ..compiling.jit import inlined, kernel
 from ..fft.engine import convolve
@@ -19,19 +19,22 @@ from ..fft.panels import (
     write_rows,
 )
 from ..fft.rader import Rader, convolve_reordered, output
-from ..fft.short_dft import short_dft
-from ..simd.flow import each
-from ..simd.values import lanewise
+from ..fft.short_dft import Samples, short_dft
+from ..simd import Array, Index, Panel, Panels, Real, Table, each, lanes_of, lanewise
 from .frft import Chirps, convolve_chirped
+
+# The columns of `Scale.tiles`: the grid's columns that a tile covers, its own width, and where it
+# starts in the cone's data.
+FIRST, COUNT, WIDTH, OFFSET = range(4)
 
 
 class ShortDFTs(NamedTuple):
     """Takes the place of the angular chirps where tiles are narrow."""
 
-    windows: Any  # for each tile, divided by the root of its width
-    roots: Any  # for each tile, as `short_dft` wants them
-    in_order: Any  # 0, 1, 2, …
-    ones: Any
+    windows: Array  # for each tile, divided by the root of its width
+    roots: Array  # for each tile, as `short_dft` wants them
+    in_order: Table[Index]  # 0, 1, 2, …
+    ones: Table[Real]
 
 
 class Scale(NamedTuple):
@@ -43,19 +46,19 @@ class Scale(NamedTuple):
     radial: Chirps
     angular: Chirps  # each array has a leading axis over the tiles
     short: ShortDFTs  # one of these two has no tiles
-    tiles: Any  # rows of (first column, number of columns, tile width, offset in the cone's data)
-    ring_index: Any  # for each column of the grid, where the ring keeps its first block of rows
+    tiles: Array  # a row for each tile
+    ring_index: Array  # for each column of the grid, where the ring keeps its first block of rows
 
 
 @inlined
-def _write_tile(scale: Scale, t: int, flat: Any, ring: Any, work: Any) -> None:
+def _write_tile(scale: Scale, t: int, flat: Array, ring: Panel, work: Array) -> None:
     lanes, height = work.shape[2], scale.height
     first, count, width, offset = scale.tiles[t]
     places, angular, short = scale.ring_index[first:], scale.angular, scale.short
     for top in range(0, height, lanes):
         if len(short.windows):
-            spare = work[width + 1 :]
-            short_dft(work, width, ring, places, top, short.windows[t], short.roots[t], spare)
+            samples = Samples(ring, places, top, short.windows[t])
+            short_dft(work, width, samples, short.roots[t], work[width + 1 :])
         else:
             before, after = angular.before[t], angular.after[t]
             for i in range(count):
@@ -67,15 +70,15 @@ def _write_tile(scale: Scale, t: int, flat: Any, ring: Any, work: Any) -> None:
 
 
 @inlined
-def _add_tile(scale: Scale, t: int, flat: Any, ring: Any, work: Any) -> None:
+def _add_tile(scale: Scale, t: int, flat: Array, ring: Panel, work: Array) -> None:
     lanes, height = work.shape[2], scale.height
     first, count, width, offset = scale.tiles[t]
     places, angular, short = scale.ring_index[first:], scale.angular, scale.short
     for top in range(0, height, lanes):
         read_rows(flat, 2 * (offset + top * width), min(lanes, height - top), width, work)
         if len(short.windows):
-            spare, window = work[width + 1 :], short.windows[t]
-            short_dft(work, width, work, short.in_order, 0, short.ones, short.roots[t], spare)
+            samples, window = Samples(work, short.in_order, 0, short.ones), short.windows[t]
+            short_dft(work, width, samples, short.roots[t], work[width + 1 :])
             for i in range(width):  # the forward DFT is the inverse one read backwards
                 multiply_add(ring, places[i] + top, work, width - i if i else 0, window, i)
         else:
@@ -88,29 +91,35 @@ def _add_tile(scale: Scale, t: int, flat: Any, ring: Any, work: Any) -> None:
 
 
 @lanewise
-def _rader_to_ring(ring: Any, slot: Any, plan: Any, work: Any) -> None:
-    for top in each(0, plan.a * plan.p, work.lanes):
-        points = [output(plan, work, top + q) for q in range(work.lanes)]
+def _rader_to_ring(ring: Panel, slot: Index, plan: Rader, work: Panel) -> None:
+    for top in each(0, plan.a * plan.p, lanes_of(work)):
+        points = [output(plan, work, top + q) for q in range(lanes_of(work))]
         for q, point in enumerate(transposed_points(points)):
             ring[slot + top + q] = point
 
 
 @lanewise
-def _rader_to_panel(panel: Any, first: Any, plan: Any, work: Any) -> None:
+def _rader_to_panel(panel: Panel, first: Index, plan: Rader, work: Panel) -> None:
     for k in each(0, plan.a * plan.p):
         panel[k + first] = panel[k + first] + output(plan, work, k) * plan.after[k]
 
 
 @kernel
 def analyse(
-    halves: Any, scale: Scale, tiles: tuple[int, int], flat: Any, starts: Any, ring: Any, work: Any
+    halves: Panels,
+    scale: Scale,
+    tiles: tuple[int, int],
+    flat: Array,
+    starts: Array,
+    ring: Panel,
+    work: Array,
 ) -> None:
     """Write a range of each half's tiles into the coefficients, viewed as reals, from its start."""
     lanes, height, radial = work.shape[2], scale.height, scale.radial
     for h in range(len(halves)):
-        p = scale.tiles[tiles[0], 0] // lanes
+        p = scale.tiles[tiles[0], FIRST] // lanes
         for t in range(*tiles):
-            while p * lanes < scale.tiles[t, 0] + scale.tiles[t, 1]:
+            while p * lanes < scale.tiles[t, FIRST] + scale.tiles[t, COUNT]:
                 panel, slot = halves[h, p], scale.ring_index[p * lanes]
                 if scale.rader.a:
                     convolve_reordered(panel, scale.first_row, scale.rader, work)
@@ -128,17 +137,17 @@ def analyse(
 
 @kernel
 def synthesise(
-    panels: Any, scale: Scale, owned: tuple[int, int], flat: Any, ring: Any, work: Any
+    panels: Panels, scale: Scale, owned: tuple[int, int], flat: Array, ring: Panel, work: Array
 ) -> None:
     """Add the adjoint of `analyse` to a range of panels. `scale` holds the adjoint plans."""
     lanes, height, radial = work.shape[2], scale.height, scale.radial
     column = work[len(work) - height - lanes :] if scale.rader.a else work
     t = 0
-    while scale.tiles[t, 0] + scale.tiles[t, 1] <= owned[0] * lanes:
+    while scale.tiles[t, FIRST] + scale.tiles[t, COUNT] <= owned[0] * lanes:
         t += 1
     clear(ring, 0, len(ring))
-    for p in range(min(owned[0], scale.tiles[t, 0] // lanes), owned[1]):
-        while t < len(scale.tiles) and scale.tiles[t, 0] < (p + 1) * lanes:
+    for p in range(min(owned[0], scale.tiles[t, FIRST] // lanes), owned[1]):
+        while t < len(scale.tiles) and scale.tiles[t, FIRST] < (p + 1) * lanes:
             _add_tile(scale, t, flat, ring, work)
             t += 1
         panel, slot = panels[p], scale.ring_index[p * lanes]

@@ -1,10 +1,25 @@
 """Shrinking a band by the energy around each coefficient. An image is a volume of one slice."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
+
+import numpy as np
 
 from ..compiling.jit import kernel
-from ..simd.flow import accumulate, each
-from ..simd.values import Complex, lanewise
+from ..simd import (
+    Array,
+    Index,
+    Memory,
+    Real,
+    Scalar,
+    Table,
+    accumulate,
+    each,
+    lanes_of,
+    lanewise,
+    load,
+    store,
+    zero,
+)
 
 POINTS_AT_ONCE = 2  # of two registers each
 
@@ -12,13 +27,15 @@ POINTS_AT_ONCE = 2  # of two registers each
 class Stencil(NamedTuple):
     """A weighted sum over a neighbourhood, in a flat array of energies."""
 
-    energies: Any
-    offsets: Any
-    weights: Any
+    energies: Memory
+    offsets: Table[Index]
+    weights: Table[Real]
 
 
 @kernel
-def fill_energies(band: Any, by_slice: Any, by_row: Any, by_column: Any, padded: Any) -> None:
+def fill_energies(
+    band: Array, by_slice: Array, by_row: Array, by_column: Array, padded: Array
+) -> None:
     """band² times a factor for each axis, in the middle of `padded`, and repeated at its rim."""
     depth, height, width = band.shape
     front, top = (padded.shape[0] - depth) // 2, (padded.shape[1] - height) // 2
@@ -35,31 +52,30 @@ def fill_energies(band: Any, by_slice: Any, by_row: Any, by_column: Any, padded:
 
 
 @lanewise
-def _noise_shares(shares: Any, width: Any, at: Any, stencil: Any, cubed: Any) -> None:
-    energies, lanes = stencil.energies, shares.lanes
+def _noise_shares(shares: Memory, width: Index, at: Index, stencil: Stencil, cubed: Scalar) -> None:
+    energies, lanes = stencil.energies, lanes_of(shares)
     for x in each(0, width, 2 * POINTS_AT_ONCE * lanes):
 
-        def terms(tap: Any, x: Any = x) -> list[Complex]:
-            starts = (at + x + stencil.offsets[tap] + 2 * i * lanes for i in range(POINTS_AT_ONCE))
-            points = (Complex(energies.read(i), energies.read(i + lanes)) for i in starts)
-            return [point * stencil.weights[tap] for point in points]
+        def terms(tap: Index, x: Index = x) -> list[Real]:
+            starts = (at + x + stencil.offsets[tap] + i * lanes for i in range(2 * POINTS_AT_ONCE))
+            return [load(energies, start) * stencil.weights[tap] for start in starts]
 
-        sums = accumulate(stencil.offsets.length, [energies.zero()] * POINTS_AT_ONCE, terms)
-        for i, energy in enumerate(part for z in sums for part in (z.real, z.imag)):
+        sums = accumulate(stencil.offsets.size, [zero(energies)] * 2 * POINTS_AT_ONCE, terms)
+        for i, energy in enumerate(sums):
             energy = energy.maximum(1e-6)  # or its cube could be subnormal, which is slow
-            odds = energy * (energy * energy * cubed + (-cubed + 1.0))
-            shares.write(x + i * lanes, odds.constant(1.0) / (odds + 1.0))
+            odds = energy * (energy * energy * cubed + (1.0 - cubed))
+            store(shares, x + i * lanes, 1.0 / (odds + 1.0))
 
 
 @kernel
 def keep_noise(
-    band: Any,
-    pilot: Any,
-    trust: Any,
+    band: Array,
+    pilot: Array,
+    trust: np.float32,
     stencil: Stencil,
     strides: tuple[int, int],
-    cubed: Any,
-    shares: Any,
+    cubed: np.float32,
+    shares: Array,
 ) -> None:
     """band = (band − trust · pilot) / (1 + E), where E is the stencil's sum, or its cube.
 

@@ -2,11 +2,11 @@
 
 from functools import reduce
 from operator import add
-from typing import Any
+
+import numpy as np
 
 from ..compiling.jit import kernel
-from ..simd.flow import each
-from ..simd.values import lanewise
+from ..simd import Array, Index, Memory, each, lanes_of, lanewise, load, store
 
 PATCH = 5  # the side of the squares that are compared
 ROWS_AT_ONCE = 4  # which share most rows of their patches
@@ -14,40 +14,46 @@ ROWS_AT_ONCE = 4  # which share most rows of their patches
 
 @lanewise
 def _add_offset(
-    pilot: Any, values: Any, at: Any, offset: Any, pitch: Any, width: Any, sums: Any
+    pilot: Memory,
+    values: Memory,
+    at: Index,
+    offset: Index,
+    pitch: Index,
+    width: Index,
+    sums: Memory,
 ) -> None:
     """`sums` holds rows of distances down the columns, of weights, and of weighted values."""
-    lanes, half = pilot.lanes, PATCH // 2
+    lanes, half = lanes_of(pilot), PATCH // 2
     corner = at - pitch * half - half
     for x in each(0, width + PATCH, lanes):
         places = (corner + pitch * row + x for row in range(ROWS_AT_ONCE + PATCH - 1))
-        gaps = [pilot.read(place) - pilot.read(place + offset) for place in places]
+        gaps = [load(pilot, place) - load(pilot, place + offset) for place in places]
         squares = [gap * gap for gap in gaps]
         common = reduce(add, squares[ROWS_AT_ONCE - 1 : PATCH])
         for row in range(ROWS_AT_ONCE):
             others = squares[row : ROWS_AT_ONCE - 1] + squares[PATCH : PATCH + row]
-            sums.write(pitch * row + x, reduce(add, others, common))
-    for line in each(0, width.constant(ROWS_AT_ONCE)):
+            store(sums, pitch * row + x, reduce(add, others, common))
+    for line in each(0, ROWS_AT_ONCE):
         for x in each(0, width, lanes):
             here = pitch * line + x
-            distance = reduce(add, (sums.read(here + column) for column in range(PATCH)))
-            weight = (-distance + 1.0).maximum(0.0)
+            distance = reduce(add, (load(sums, here + column) for column in range(PATCH)))
+            weight = (1.0 - distance).maximum(0.0)
             weight = (weight * weight) * (weight * weight)
-            for block, term in [(1, weight), (2, weight * values.read(at + offset + here))]:
+            for block, term in [(1, weight), (2, weight * load(values, at + offset + here))]:
                 place = here + pitch * (block * ROWS_AT_ONCE)
-                sums.write(place, sums.read(place) + term)
+                store(sums, place, load(sums, place) + term)
 
 
 @kernel
 def mean_of_similar(
-    pilot: Any,
-    values: Any,
+    pilot: Array,
+    values: Array,
     start: int,
     pitch: int,
-    offsets: Any,
-    own: Any,
-    sums: Any,
-    means: Any,
+    offsets: Array,
+    own: np.float32,
+    sums: Array,
+    means: Array,
 ) -> None:
     """Average `values` into some rows of `means`, whose own weight is `own`.
 

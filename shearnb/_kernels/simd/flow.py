@@ -1,48 +1,80 @@
 """Loops, branches and calls that `lanewise` code leaves for the kernel to take when it runs."""
 
-from collections.abc import Callable, Iterator
-from contextlib import AbstractContextManager
-from typing import Any
+import sys
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import AbstractContextManager, contextmanager
+from typing import TypeVar
 
-from llvmlite import ir
+from numba import config, types
 from numba.core import cgutils
 
-from .values import Complex, Index, Memory, Real
+from .emitter import builder, emitter
+from .memory import Memory, Pointer
+from .syntax import check_block
+from .values import Complex, Condition, Index, Integer, Real, differs, integer
+
+Sum = TypeVar("Sum", Real, Complex)
 
 
-def each(start: Index | int, stop: Index, step: Index | int = 1) -> Iterator[Index]:
-    """Like `range`, but the loop's body is emitted once."""
-    bounds = (stop.constant(bound).value for bound in (start, stop, step))
-    with cgutils.for_range_slice(stop.builder, *bounds) as (index, _):
-        yield Index(stop.builder, index)
+def each(start: Index, stop: Index, step: Index = 1) -> Iterator[Index]:
+    """Like `range` with a positive step, but the loop's body is emitted once."""
+    check_block(sys._getframe(1), "each")
+    if isinstance(step, int) and step < 1:
+        raise TypeError("`each` counts only upwards; index with stop - 1 - i to go down")
+    return _loop(start, stop, step)
 
 
-def when(condition: Index) -> AbstractContextManager[Any]:
-    """Like `if`, as a `with` block."""
-    return condition.builder.if_then(condition.value)
+def _loop(start: Index, stop: Index, step: Index) -> Iterator[Index]:
+    bounds = map(integer, (start, stop, step))
+    with cgutils.for_range_slice(builder(), *bounds) as (index, _), emitter().block():
+        yield Integer(index)
 
 
-def accumulate(
-    count: Index, sums: list[Complex], terms: Callable[[Index], list[Complex]]
-) -> list[Complex]:
+def when(condition: Condition | Index) -> AbstractContextManager[None]:
+    """Like `if`, as a `with` block. An index counts as true unless it is 0."""
+    check_block(sys._getframe(1), "when")
+    return _branch(condition if isinstance(condition, Condition) else differs(condition, 0))
+
+
+@contextmanager
+def _branch(condition: Condition) -> Iterator[None]:
+    with builder().if_then(condition.value), emitter().block():
+        yield
+
+
+def accumulate(count: Index, sums: list[Sum], terms: Callable[[Index], list[Sum]]) -> list[Sum]:
     """Add terms(0), …, terms(count − 1) to the sums, which stay in registers."""
-    builder = count.builder
-    cells = [
-        [cgutils.alloca_once_value(builder, part.value) for part in (z.real, z.imag)] for z in sums
-    ]
-
-    def current() -> list[Complex]:
-        return [Complex(*(Real(builder, builder.load(part)) for part in cell)) for cell in cells]
-
+    cells = [cgutils.alloca_once_value(builder(), part.value) for part in _parts(sums)]
     for i in each(0, count):
-        for cell, z, term in zip(cells, current(), terms(i), strict=True):
-            builder.store((z.real + term.real).value, cell[0])
-            builder.store((z.imag + term.imag).value, cell[1])
-    return current()
+        for cell, term in zip(cells, _parts(terms(i)), strict=True):
+            builder().store((Real(builder().load(cell)) + term).value, cell)
+    totals = (Real(builder().load(cell)) for cell in cells)
+    return [next(totals) if isinstance(z, Real) else Complex(*_two(totals)) for z in sums]
+
+
+def _parts(numbers: Sequence[Real | Complex]) -> list[Real]:
+    return [x for z in numbers for x in ([z] if isinstance(z, Real) else [z.real, z.imag])]
+
+
+def _two(registers: Iterator[Real]) -> tuple[Real, Real]:
+    return next(registers), next(registers)
 
 
 def call(address: Index, *arguments: Memory | Index) -> None:
-    """Call a function that `jit.address_of` compiled. It receives arrays as pointers."""
-    values = [each.data if isinstance(each, Memory) else each.value for each in arguments]
-    kind = ir.FunctionType(ir.VoidType(), [value.type for value in values])
-    address.builder.call(address.builder.inttoptr(address.value, kind.as_pointer()), values)
+    """Call a function that `jit.address_of` compiled. It gets an array as (pointer, size)."""
+    context, convention = emitter().context, emitter().context.call_conv
+    kinds, values = [], []
+    for argument in arguments:
+        if isinstance(argument, Pointer):
+            kinds.append(types.Tuple([types.CPointer(argument.kind.dtype), types.int64]))
+            pair = argument.value, integer(argument.size)
+            values.append(context.make_tuple(builder(), kinds[-1], pair))
+        else:
+            kinds.append(types.int64)
+            values.append(integer(argument))  # type: ignore[arg-type]
+    pointer = convention.get_function_type(types.none, kinds).as_pointer()
+    function = builder().inttoptr(integer(address), pointer)
+    status, _ = convention.call_function(builder(), function, types.none, kinds, values)
+    if config.BOUNDSCHECK:  # nothing else can fail
+        with builder().if_then(status.is_error):
+            convention.return_status_propagate(builder(), status)

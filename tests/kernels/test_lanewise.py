@@ -1,0 +1,238 @@
+"""Lanewise code means what it seems to, or is refused while it is compiled."""
+
+import math
+import operator
+
+import numba
+import numpy as np
+import pytest
+
+from shearnb._kernels.compiling.processor import REGISTER_BYTES
+from shearnb._kernels.simd import (
+    Complex,
+    Index,
+    Panel,
+    Registers,
+    accumulate,
+    choose,
+    each,
+    equals,
+    lanewise,
+    less,
+    when,
+)
+
+LANES = REGISTER_BYTES // 8
+
+
+def run(body, *arguments):
+    """Call `body` from compiled code, with two arguments. Nothing is cached."""
+    lanewise(body)
+    numba.njit(lambda a, b: body(a, b))(*arguments)
+
+
+def ramp(length=6):
+    return np.arange(length * LANES, dtype=float).reshape(length, LANES)
+
+
+@pytest.mark.parametrize("flag", [0, 1, -3, False, True])
+def test_when_takes_a_flag_as_if_does(flag):
+    def body(x: Registers, flag: Index):
+        with when(flag):
+            x[0] = x[1]
+        with when(equals(flag, 0)):
+            x[2] = x[3]
+
+    run(body, x := ramp(), flag)
+    assert np.array_equal(x, ramp()[[1, 1, 2, 3, 4, 5] if flag else [0, 1, 3, 3, 4, 5]])
+
+
+@pytest.mark.parametrize("divisor", [3, 4])
+def test_indices_divide_as_in_python(divisor):
+    def body(out: Registers, x: Registers):
+        for i in each(-7, 8):
+            out[(i + 7) * 2], out[(i + 7) * 2 + 1] = x[i // divisor + 3], x[i % divisor]
+
+    run(body, out := ramp(30), ramp())
+    wanted = [row for i in range(-7, 8) for row in (i // divisor + 3, i % divisor)]
+    assert np.array_equal(out, ramp()[wanted])
+
+
+@pytest.mark.parametrize("count", [0, 1, 5])
+def test_accumulate_and_choose_carry_what_a_name_cannot(count):
+    def body(x: Registers, count: Index):
+        (x[0],) = accumulate(count, [x[0]], lambda i: [x[choose(less(i, 2), 1, i)]])
+
+    run(body, x := ramp(), count)
+    assert np.array_equal(x[0], ramp()[[0, 1, 1, 2, 3, 4][: count + 1]].sum(axis=0))
+
+
+EXPRESSIONS = {
+    "if i": (lambda x, i: 1 if i else 2, "when"),
+    "not i": (lambda x, i: not i, "when"),
+    "i and j": (lambda x, i: i and i + 1, "when"),
+    "if equals": (lambda x, i: 1 if equals(i, 0) else 2, "when"),
+    "if register": (lambda x, i: bool(x[0]), "when"),
+    "if point": (lambda x, i: bool(Complex(x[0], x[1])), "when"),
+    "if array": (lambda x, i: bool(x), "when"),
+    "i == 0": (lambda x, i: i == 0, "equals"),
+    "0 != i": (lambda x, i: operator.ne(0, i), "equals"),
+    "i < 3": (lambda x, i: i < 3, "equals"),
+    "i in tuple": (lambda x, i: i in (0, 1), "equals"),
+    "registers equal": (lambda x, i: x[0] == x[1], "equals"),
+    "points equal": (lambda x, i: Complex(x[0], x[1]) == 0, "equals"),
+    "min": (lambda x, i: min(i, 3), "capped"),
+    "max": (lambda x, i: max(x[0], x[1]), "maximum"),
+    "range": (lambda x, i: range(i), "each"),
+    "list[i]": (lambda x, i: [1, 2][i], "each"),
+    "dict.get": (lambda x, i: {0: 1}.get(i), "each"),
+    "math": (lambda x, i: math.sqrt(x[0]), "each"),
+    "numpy": (lambda x, i: np.sum(x[0] * np.ones(2)), "real number"),
+    "len": (lambda x, i: len(x), "each"),
+    "for in array": (lambda x, i: list(x), "each"),
+    "x[-1]": (lambda x, i: x[-1], "from the end"),
+    "x[:i]": (lambda x, i: x[:i], "each"),
+    "x[i, j]": (lambda x, i: x[i, 0], "expected an index"),
+    "x[register]": (lambda x, i: x[x[0]], "expected an index"),
+    "register * i": (lambda x, i: x[0] * i, "real number"),
+    "list(each)": (lambda x, i: list(each(0, i)), "only in the form"),
+}
+
+
+@pytest.mark.parametrize("name", EXPRESSIONS)
+def test_python_cannot_decide_by_a_run_time_value(name):
+    expression, advice = EXPRESSIONS[name]
+
+    def body(x: Registers, i: Index):
+        expression(x, i)
+
+    with pytest.raises(TypeError, match=advice):
+        run(body, ramp(), 0)
+
+
+def if_when(x, i):
+    if when(i):
+        x[0] = x[1]
+
+
+def breaks(x, i):
+    for j in each(0, i):
+        x[j] = x[0]
+        break
+
+
+def returns(x, i):
+    with when(i):
+        return
+    x[0] = x[1]
+
+
+def continues(x, i):
+    for j in range(3):
+        with when(i):
+            continue
+        x[j] = x[5]
+
+
+def sums_in_a_name(x, i):
+    total = x[0]
+    for j in each(0, i):
+        total = total + x[j]
+    x[0] = total
+
+
+def counts_in_a_name(x, i):
+    count = 0
+    for j in each(0, i):
+        x[count] = x[j]
+        count += 1  # noqa: SIM113
+
+
+def picks_by_a_name(x, i):
+    factor = 1.0
+    with when(i):
+        factor = 2.0
+    x[0] = x[0] * factor
+
+
+def collects_in_a_list(x, i):
+    found = []
+    for j in each(0, i):
+        found.append(x[j])
+    x[0] = found[-1]
+
+
+def counts_down(x, i):
+    for j in each(i, 0, -1):
+        x[j] = x[0]
+
+
+def gives_a_value(x, i):
+    return x[i]
+
+
+def wants_a_constant(x, i: int):
+    pass
+
+
+def wants_a_panel(x: Panel, i):
+    pass
+
+
+STATEMENTS = {
+    if_when: "with when",
+    breaks: "cannot leave `each`",
+    returns: "cannot leave `when`",
+    continues: "cannot leave `when`",
+    sums_in_a_name: "`total` is set inside `each`",
+    counts_in_a_name: "`count` is set inside `each`",
+    picks_by_a_name: "`factor` is set inside `when`",
+    collects_in_a_list: "is used after it",
+    counts_down: "only upwards",
+    gives_a_value: "store it in an array",
+    wants_a_constant: "annotate it as an Index",
+    wants_a_panel: r"\(length, 2, lanes\)",
+}
+
+
+@pytest.mark.parametrize("body", STATEMENTS)
+def test_statements_that_would_mislead_are_refused(body):
+    with pytest.raises(TypeError, match=STATEMENTS[body]):
+        run(body, ramp(), 2)
+
+
+@pytest.mark.parametrize(
+    ("source", "advice"),
+    [(ramp().astype(np.float32), "one precision"), (ramp()[::2], "contiguous")],
+)
+def test_arrays_that_do_not_fit_are_refused(source, advice):
+    def copy(target: Registers, source: Registers):
+        target[0] = source[0]
+
+    with pytest.raises(TypeError, match=advice):
+        run(copy, ramp(), source)
+
+
+def test_a_read_only_array_is_not_written():
+    def body(x: Registers, i: Index):
+        x[i] = x[0]
+
+    (x := ramp()).flags.writeable = False
+    with pytest.raises(TypeError, match="read-only"):
+        run(body, x, 1)
+
+
+@pytest.mark.parametrize(("target", "source"), [(6, 0), (0, 6), (-1, 0), (0, -1)])
+def test_with_bounds_checks_a_stray_load_or_store_raises(monkeypatch, target, source):
+    monkeypatch.setenv("NUMBA_BOUNDSCHECK", "1")
+    monkeypatch.setattr(numba.config, "BOUNDSCHECK", 1)
+
+    def copy(x: Registers, places: tuple[Index, Index]):
+        x[places[0]] = x[places[1]]
+
+    memory = ramp(8)
+    with pytest.raises(IndexError, match="copy reads or writes out of bounds"):
+        run(copy, memory[1:-1], (target, source))
+    assert np.array_equal(memory, ramp(8))
+    run(copy, memory[1:-1], (5, 0))
+    assert np.array_equal(memory[6], memory[1])
