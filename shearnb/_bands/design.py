@@ -13,12 +13,12 @@ import itertools
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from .._runtime import checks
+from .._runtime.cache import cached_property
 from .._runtime.memory import require_memory
 from .._runtime.types import Array
 

@@ -1,7 +1,8 @@
 """A cache of recently used plans, bounded in bytes as well as in number."""
 
+import functools
 from collections.abc import Callable, Hashable
-from functools import wraps
+from contextlib import nullcontext
 from typing import Any, Protocol, TypeVar, cast
 
 MAX_BYTES = 512 * 2**20
@@ -14,6 +15,7 @@ class _Sized(Protocol):
 
 
 Builder = TypeVar("Builder", bound=Callable[..., _Sized])
+Value = TypeVar("Value")
 
 # The dict is replaced, never changed. That needs no lock, which a fork could leave held; at
 # worst, a race forgets an entry.
@@ -23,7 +25,7 @@ _entries: dict[Hashable, _Sized] = {}
 def cached(build: Builder) -> Builder:
     """Remember what `build` returns for its (positional, hashable) arguments."""
 
-    @wraps(build)
+    @functools.wraps(build)
     def lookup(*arguments: Hashable) -> Any:
         global _entries
         key = (build, arguments)
@@ -40,6 +42,14 @@ def cached(build: Builder) -> Builder:
         return value
 
     return cast(Builder, lookup)
+
+
+class cached_property(functools.cached_property[Value]):
+    """Without Python 3.11's lock, which all instances share and a fork could leave held."""
+
+    def __init__(self, function: Callable[[Any], Value]) -> None:
+        super().__init__(function)
+        self.lock = nullcontext()
 
 
 def _total(entries: dict[Hashable, _Sized]) -> int:

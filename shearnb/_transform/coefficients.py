@@ -5,13 +5,13 @@ from __future__ import annotations
 import math
 import os
 from collections.abc import Callable, Iterator
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from .._runtime import checks
+from .._runtime.cache import cached_property
 from .._runtime.public import public
 from .._runtime.types import Array, Key, complex_type, precision_of
 from . import archive

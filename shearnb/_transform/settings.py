@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, fields
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -10,6 +9,7 @@ import numpy as np
 from .. import _weights
 from .._fourier import Grid
 from .._runtime import checks
+from .._runtime.cache import cached_property
 from .._runtime.types import Array
 from ..windows import RAMPS
 from .tiling import Tiling, all_scales

@@ -1,11 +1,11 @@
 """The atoms of any transform, found by probing it. They put transforms on a common footing."""
 
 from collections.abc import Sequence
-from functools import cached_property
 
 import numpy as np
 import scipy.fft
 
+from .._runtime.cache import cached_property
 from .._runtime.types import Array
 from ._protocol import Band, DirectionalTransform, norm
 from ._shearlets import Shearlets, Transform, analyse, as_directional

@@ -7,6 +7,7 @@ import platform
 import signal
 import subprocess
 import sys
+import tempfile
 import textwrap
 import threading
 import time
@@ -22,7 +23,8 @@ import shearnb
 from shearnb._kernels.compiling import disk_cache
 from shearnb._kernels.compiling.jit import kernel, subroutine
 from shearnb._kernels.compiling.processor import REGISTER_BYTES
-from shearnb._kernels.simd.values import lanewise
+from shearnb._kernels.simd import lanewise, load, store
+from shearnb._kernels.simd.emitter import builder
 from shearnb._runtime.threads import run_all
 
 
@@ -84,11 +86,11 @@ def test_processors_that_compile_at_once_each_get_their_own_code(folder):
     script = """
         import numpy as np
         from shearnb._kernels.compiling.jit import kernel
-        from shearnb._kernels.simd.values import lanewise
+        from shearnb._kernels.simd import lanewise, load, store
 
         @lanewise
         def double_a_register(x):
-            x.write(0, x.read(0) * 2.0)
+            store(x, 0, load(x, 0) * 2.0)
 
         @kernel
         def run(x):
@@ -136,12 +138,37 @@ def test_a_full_disk_stops_nothing_and_leaves_nothing(folder, monkeypatch):
     assert files(folder) == []
 
 
+@pytest.mark.parametrize("another_is_writable", [False, True])
+def test_a_filled_cache_that_is_read_only_is_read(folder, monkeypatch, another_is_writable):
+    """Permissions do not stop root, so the test by which Numba picks a folder is made to fail."""
+    scaling(7)(1)
+    probe = tempfile.TemporaryFile
+
+    def refuse(dir):
+        if not another_is_writable or Path(dir).is_relative_to(folder):
+            raise OSError(errno.EROFS, "Read-only file system")
+        return probe(dir=dir)
+
+    monkeypatch.setattr(tempfile, "TemporaryFile", refuse)
+    scale = scaling(7)
+    assert not (scale.stats.cache_path or "").startswith(str(folder))
+    assert (scale(4), len(scale.stats.cache_hits)) == (28, 1)
+
+
+def test_checked_kernels_do_not_share_a_file_with_unchecked_ones(folder, monkeypatch):
+    for switch in (0, 1):
+        monkeypatch.setenv("NUMBA_BOUNDSCHECK", str(switch))
+        monkeypatch.setattr(numba.config, "BOUNDSCHECK", switch)
+        scaling()(1)
+    assert len(files(folder)) == 2
+
+
 @pytest.mark.slow
 @pytest.mark.parametrize("name", ["shearnb.zip", "shearnb.whl"])
 def test_a_zipped_install_has_the_digest_of_its_sources_and_runs(folder, name):
     package, archive = Path(shearnb.__file__).parent, folder.parent / name
     with zipfile.ZipFile(archive, "w") as zipped:
-        for path in package.rglob("*.py"):
+        for path in [*package.rglob("*.py"), *package.glob("*.pyi")]:
             zipped.write(path, path.relative_to(package.parent))
     script = """
         import numpy as np
@@ -228,8 +255,8 @@ def test_registers_are_read_through_opaque_pointers():
 
     @lanewise
     def copy(x):
-        x.write(0, x.read(16))
-        emitted.append(str(x.builder.block))
+        store(x, 0, load(x, 16))
+        emitted.append(str(builder().block))
 
     x = np.arange(32.0)
     kernel(lambda x: copy(x))(x)

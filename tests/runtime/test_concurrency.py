@@ -132,6 +132,36 @@ def test_a_transform_works_after_a_fork():
 
 
 @pytest.mark.slow
+@pytest.mark.skipif(not hasattr(os, "fork"), reason="this system has no fork")
+@pytest.mark.parametrize("busy_with", ["a kernel", "the weights"])
+def test_a_fork_while_another_thread_makes_its_first_call(busy_with):
+    """The thread is held up at that point, so that the fork is sure to fall there."""
+    run_python(f"""
+        import os, signal, threading, time
+        import numpy as np
+        from numba.core.base import BaseContext
+        from shearnb import ShearletTransform, _weights
+        places = {{"a kernel": (BaseContext, "refresh"), "the weights": (_weights, "compact")}}
+        original, reached = getattr(*places[{busy_with!r}]), threading.Event()
+        def held_up(*arguments):
+            if not reached.is_set():
+                reached.set()
+                time.sleep(0.5)
+            return original(*arguments)
+        setattr(*places[{busy_with!r}], held_up)
+        def works():
+            T, x = ShearletTransform((8, 8)), np.eye(8)
+            return np.allclose(T.inverse(T.forward(x)), x, atol=1e-5)
+        threading.Thread(target=works).start()
+        assert reached.wait(60)
+        if not os.fork():
+            signal.alarm(90)
+            os._exit(not works())
+        assert os.wait()[1] == 0
+    """)
+
+
+@pytest.mark.slow
 def test_a_read_only_install_on_a_plain_processor(tmp_path):
     """No cache can be written, and the registers are the narrower ones of older processors."""
     package = tmp_path / "shearnb"

@@ -5,7 +5,9 @@ time can take the same number, and later load code for another processor or prec
 """
 
 import hashlib
+import linecache
 import logging
+import os
 import pickle
 import secrets
 import sys
@@ -14,11 +16,13 @@ from contextlib import suppress
 from importlib import resources
 from importlib.resources.abc import Traversable
 from pathlib import Path
-from typing import Any
 
 import llvmlite
 import numba
 from numba.core import caching, serialize
+from numba.core.base import BaseContext
+from numba.core.codegen import Codegen
+from numba.core.compiler import CompileResult
 
 from .processor import REGISTER_BYTES
 
@@ -43,45 +47,59 @@ def _sources(folder: Traversable) -> Iterator[bytes]:
 SOURCE_DIGEST = _source_digest()
 
 
-class DiskCache(caching.NullCache):  # type: ignore[misc]
-    """The cache of one kernel, in the folder that Numba chooses. No fault in it stops a program."""
+def _known_folders(function: Callable[..., object], file: str) -> list[Path]:
+    """Under NUMBA_CACHE_DIR, beside the source, and in the user's cache: writable or not."""
+    provided, *others = caching.CompileResultCacheImpl._locator_classes[:3]
+    locators = [provided, *others] if numba.config.CACHE_DIR else others
+    return [Path(locator(function, file).get_cache_path()) for locator in locators]
 
-    def __init__(self, function: Callable[..., Any]) -> None:
+
+class DiskCache(caching.NullCache):  # type: ignore[misc]
+    """The cache of one kernel, in the folder that Numba chooses. No fault in it stops a program.
+
+    Numba passes over folders that it cannot write to. They are still read.
+    """
+
+    def __init__(self, function: Callable[..., object]) -> None:
         self._name = f"{function.__module__}.{function.__qualname__}"
-        self._label = function.__name__
+        self._label, file = function.__name__, function.__code__.co_filename
+        linecache.checkcache(file)
+        # Not the file's time, which building a container image may round or reset.
+        self._source = linecache.getlines(file, function.__globals__)
         self._folder: Path | None = None
         with suppress(RuntimeError, ValueError, OSError):  # no folder is writable
             self._format = caching.CompileResultCacheImpl(function)
-            self._stamp = self._format.locator.get_source_stamp()
             self._folder = Path(self._format.locator.get_cache_path())
+        known = _known_folders(function, file) if os.path.exists(file) else []
+        self._readable = known[: known.index(self._folder)] if self._folder in known else known
+        self._readable += [self._folder] if self._folder else []
 
     @property
     def cache_path(self) -> str | None:
         return None if self._folder is None else str(self._folder)
 
-    def _file_name(self, signature: Any, codegen: Any) -> str:
-        source = SOURCE_DIGEST, self._stamp, self._name
+    def _file_name(self, signature: object, codegen: Codegen) -> str:
+        source = SOURCE_DIGEST, self._source, self._name
         processor = codegen.magic_tuple(), REGISTER_BYTES  # platform, model and features
         compiler = sys.implementation.cache_tag, numba.__version__, llvmlite.__version__
         switches = getattr(sys, "abiflags", ""), numba.config.OPT, numba.config.BOUNDSCHECK
         variant = repr((source, str(signature), processor, compiler, switches))
         return f"{self._label}-{hashlib.sha256(variant.encode()).hexdigest()[:32]}.nbc"
 
-    def load_overload(self, signature: Any, context: Any) -> Any:
+    def load_overload(self, signature: object, context: BaseContext) -> CompileResult | None:
         """The compiled kernel, or None, upon which Numba compiles it."""
         context.refresh()
-        if self._folder is not None:
+        name = self._file_name(signature, context.codegen())
+        for folder in self._readable:
             with suppress(OSError):
-                content = (
-                    self._folder / self._file_name(signature, context.codegen())
-                ).read_bytes()
+                content = (folder / name).read_bytes()
                 checksum, payload = content[:_CHECKSUM_BYTES], content[_CHECKSUM_BYTES:]
                 if checksum == hashlib.sha256(payload).digest():
-                    return self._format.rebuild(context, pickle.loads(payload))
+                    return CompileResult._rebuild(context, *pickle.loads(payload))
         _log.info("compiling %s", self._name)
         return None
 
-    def save_overload(self, signature: Any, compiled: Any) -> None:
+    def save_overload(self, signature: object, compiled: CompileResult) -> None:
         if self._folder is None or not self._format.check_cachable(compiled):
             return
         payload = serialize.dumps(self._format.reduce(compiled))

@@ -1,19 +1,23 @@
 """The ways in which a function here is compiled."""
 
 from collections.abc import Callable
-from typing import Any, NoReturn, TypeVar, cast
+from typing import NoReturn, TypeVar, cast
 
 import numba
+from numba.core.dispatcher import Dispatcher
 
 from .disk_cache import DiskCache
+from .forks import make_forks_wait
 from .interrupts import interrupts_between_passes
 
-Function = TypeVar("Function", bound=Callable[..., Any])
+Function = TypeVar("Function", bound=Callable[..., object])
 
 # Kernels never allocate, so they can do without Numba's reference counting (_nrt).
 _OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
 
-_in_use: list[Any] = []  # keeps the code behind each address alive
+_in_use: list[object] = []  # keeps the code behind each address alive
+
+make_forks_wait()
 
 
 def kernel(function: Function, *variant: int) -> Function:
@@ -26,22 +30,23 @@ def kernel(function: Function, *variant: int) -> Function:
     return cast(Function, _cached(_named(function, variant), _OPTIONS))
 
 
-def address_of(function: Callable[..., None], arguments: tuple[Any, ...], *variant: int) -> int:
+def address_of(
+    function: Callable[..., None], arguments: tuple[numba.types.Type, ...], *variant: int
+) -> int:
     """Compile a function now, for kernels to call by its address.
 
     A subroutine is optimised again inside each of its callers. This is compiled only once.
     """
     if numba.config.DISABLE_JIT:
         _refuse_to_interpret()
-    wrappers = {"no_cfunc_wrapper": False, "no_cpython_wrapper": True}
-    dispatcher = _cached(_named(function, variant), _OPTIONS | wrappers)
+    dispatcher = _cached(_named(function, variant), _OPTIONS | {"no_cpython_wrapper": True})
     dispatcher.compile(arguments)
     compiled = dispatcher.overloads[arguments]
     _in_use.append(compiled)
-    return compiled.library.get_pointer_to_function(compiled.fndesc.llvm_cfunc_wrapper_name)
+    return compiled.library.get_pointer_to_function(compiled.fndesc.llvm_func_name)
 
 
-def _cached(function: Callable[..., Any], options: dict[str, Any]) -> Any:
+def _cached(function: Callable[..., object], options: dict[str, object]) -> Dispatcher:
     dispatcher = numba.njit(**options)(function)
     dispatcher._cache = DiskCache(function)  # Numba has no public way to choose a cache
     dispatcher.compile = interrupts_between_passes()(dispatcher.compile)
@@ -68,7 +73,7 @@ def _named(function: Function, variant: tuple[int, ...]) -> Function:
     return function
 
 
-def _refuse_to_interpret(*arguments: Any, **options: Any) -> NoReturn:
+def _refuse_to_interpret(*arguments: object, **options: object) -> NoReturn:
     raise RuntimeError(
         "shearnb's kernels are made of SIMD instructions, which Python cannot interpret: "
         "unset NUMBA_DISABLE_JIT, or set it to 0, before Python starts"
