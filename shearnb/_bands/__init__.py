@@ -2,16 +2,20 @@
 
 from .bands import ShearletBands, design_of
 from .design import Design, Orbit
-from .editing import edit_details
+from .editing import Edit, edit_orbits, low_part, pixels_of, resampled
 from .filtering import Filtering
 from .noise_level import mirrored_variances
 
 __all__ = [
     "Design",
+    "Edit",
     "Filtering",
     "Orbit",
     "ShearletBands",
     "design_of",
-    "edit_details",
+    "edit_orbits",
+    "low_part",
     "mirrored_variances",
+    "pixels_of",
+    "resampled",
 ]

@@ -1,6 +1,6 @@
 """`map` for the floors above: on checked input, in place, and with the bands of guides beside."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
@@ -8,24 +8,47 @@ from .._runtime.buffers import aligned_empty
 from .._runtime.types import Array
 from .filtering import Filtering
 
+Edit = Callable[[int, Array], None]  # gets band i of all the images, and may change the first
 
-def edit_details(
-    plan: Filtering, edit: Callable[[int, Array], None], images: Array, workers: int | None
-) -> Array:
-    """The adjoint of the bands of images[0], without the low-pass, once `edit` has changed them.
 
-    `edit(i, bands)` gets band i of all the images, which must be real and of the plan's precision.
-    """
-    orbits = plan.design.orbits
-    spectra, total = plan.spectrum(images, workers), plan.zero_spectrum(1)
-    held = aligned_empty((max(len(orbit.bands) for orbit in orbits), *images.shape), images.dtype)
-    for orbit, filter_ in zip(orbits[1:], plan.filters[1:], strict=True):
-        members = held[: len(orbit.bands)]
-        plan.apply(filter_, spectra, list(members), workers)
-        for i, bands in zip(orbit.bands, members, strict=True):
-            edit(i, bands)
-        plan.add_adjoint(filter_, total, list(members[:, :1]), workers)
-    del held, members, bands
-    result = np.empty_like(images[:1])
-    plan.apply(plan.identity, total, [result], workers)
-    return result[0]
+def edit_orbits(
+    plan: Filtering,
+    orbits: Sequence[int],
+    edit: Edit,
+    spectra: Array,
+    total: Array | None,
+    workers: int | None,
+) -> None:
+    """Show `edit` the orbits' bands, and add the adjoint of the first image's to `total`."""
+    bands = [plan.design.orbits[orbit].bands for orbit in orbits]
+    shape = (max(map(len, bands), default=0), len(spectra), *plan.design.shape)
+    held = aligned_empty(shape, plan.precision)
+    for orbit, indices in zip(orbits, bands, strict=True):
+        members = held[: len(indices)]
+        plan.apply(plan.filters[orbit], spectra, list(members), workers)
+        for i, images in zip(indices, members, strict=True):
+            edit(i, images)
+        if total is not None:
+            plan.add_adjoint(plan.filters[orbit], total, list(members[:, :1]), workers)
+
+
+def pixels_of(plan: Filtering, spectrum: Array, workers: int | None) -> Array:
+    images = np.empty((len(spectrum), *plan.design.shape), plan.precision)
+    plan.apply(plan.identity, spectrum, [images], workers)
+    return images
+
+
+def low_part(smaller: Filtering, spectrum: Array) -> Array:
+    """The view of a mirrored spectrum that a smaller plan's spectrum corresponds to."""
+    line, *outer, _ = smaller.design.shape
+    return spectrum[(slice(None), *map(slice, (*outer, smaller.axes[-1].blocks, line)))]
+
+
+def resampled(smaller: Filtering, spectrum: Array) -> Array:
+    """The spectrum of the same images on fewer pixels. White noise keeps its variance."""
+    part = low_part(smaller, spectrum)
+    low = aligned_empty(part.shape, part.dtype)
+    low[...] = part
+    lanes = low.reshape(*low.shape[:-2], -1)
+    lanes[..., -1, :, (smaller.design.shape[-1] - 1) % lanes.shape[-1] + 1 :] = 0
+    return low

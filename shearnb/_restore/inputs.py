@@ -3,12 +3,14 @@
 import itertools
 import math
 import numbers
+import threading
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from .._fourier import is_smooth
 from .._runtime import checks
 from .._runtime.memory import require_memory
 from .._runtime.types import Array
@@ -132,12 +134,23 @@ def require_finite_data(planes: Array, masks: list[Array | None]) -> None:
             )
 
 
+def quick_length(least: int) -> int:
+    """The first length from this one on whose FFT is among the quickest."""
+    return next(n for n in itertools.count(least + -least % 8, 8) if is_smooth(n))
+
+
 def share_of(progress: Progress | None, index: int, count: int) -> Progress | None:
     """The progress of one of `count` equal parts of the work."""
     return None if progress is None else lambda fraction: progress((index + fraction) / count)
 
 
 def ticker(progress: Progress | None, steps: int) -> Callable[[], None]:
-    """What to call after each of so many steps."""
-    done = itertools.count(1)
-    return lambda: None if progress is None else progress(next(done) / steps)
+    """What to call after each of so many steps, from any thread."""
+    done, lock = itertools.count(1), threading.Lock()
+
+    def tick() -> None:
+        if progress is not None:
+            with lock:
+                progress(next(done) / steps)
+
+    return tick

@@ -4,14 +4,22 @@ import itertools
 
 import numpy as np
 import pytest
+import scipy.fft
 import scipy.ndimage
 from hypothesis import given
 from hypothesis import strategies as st
 from skimage import data
 
 import shearnb
-from shearnb._bands import Design, mirrored_variances
-from shearnb._kernels.restore.shrinkage import Stencil, fill_energies, keep_noise
+from shearnb._bands import Design, mirrored_variances, pixels_of
+from shearnb._kernels.restore.shrinkage import (
+    Precision,
+    Stencil,
+    fill_energies,
+    keep_noise,
+    keep_noise_by_pilot,
+)
+from shearnb._restore.noise.grids import Grids
 from shearnb._restore.shrinking import blocks
 from shearnb._restore.shrinking.recipes import Search
 from shearnb._restore.shrinking.similar import average_similar
@@ -21,40 +29,69 @@ from strategies import generators, noise
 volumes = st.tuples(st.integers(1, 4), st.integers(1, 9), st.integers(1, 70))
 
 
-@given(volumes, st.booleans(), st.sampled_from([0, 0.4]), generators)
-def test_shrinking_by_a_stencil(shape, cubed, trust, rng):
-    band, pilot = noise(rng, (2, *shape), np.float32)
+def some_precision(rng, shape, varies):
+    """The factors, and their product."""
     factors = [rng.uniform(0.5, 2, side).astype(np.float32) for side in shape]
+    by_pixel = rng.uniform(0.5, 2, shape if varies else (1, 1, shape[2])).astype(np.float32)
+    return Precision(*factors, by_pixel), np.einsum("i,j,k->ijk", *factors) * by_pixel
+
+
+@given(volumes, st.booleans(), generators)
+def test_shrinking_by_a_stencil(shape, varies, rng):
+    band, (precision, product) = noise(rng, shape, np.float32), some_precision(rng, shape, varies)
     steps, weights = rng.integers(-2, 3, (6, 3)), rng.random(6, np.float32)
-    energy = pilot.astype(float) ** 2 * np.einsum("i,j,k->ijk", *factors)
+    energy = 0.5 * band.astype(float) ** 2 * product
     total = sum(
         weight * scipy.ndimage.shift(energy, -step, order=0, mode="nearest")
         for step, weight in zip(steps, weights, strict=True)
     )
-    expected = (band - trust * pilot) / (1 + total ** (3 if cubed else 1))
+    expected = band / (1 + total**3)
 
     padded = np.add(shape, 4)
     flat, strides = np.zeros(padded.prod() + 64, np.float32), (padded[1:].prod(), padded[2])
-    fill_energies(pilot, *factors, flat[:-64].reshape(padded))
+    fill_energies(band, np.float32(0.5), precision, flat[:-64].reshape(padded), (0, padded[0]))
     stencil = Stencil(flat, (steps + 2) @ (*strides, 1), weights)
-    room = np.empty(shape[2] + 64, np.float32)
-    keep_noise(band, pilot, np.float32(trust), stencil, strides, np.float32(cubed), room)
+    keep_noise(band, stencil, strides, np.empty(shape[2] + 64, np.float32), (0, shape[0]))
     np.testing.assert_allclose(band, expected, rtol=1e-5, atol=1e-5)
 
 
-@given(st.integers(1, 3), st.integers(1, 3), st.integers(13, 40), generators)
-def test_the_mean_of_similar_pixels(depth, radius, width, rng):
-    pilot, noisy = noise(rng, (2, depth, 14, width), np.float32)
-    means = average_similar(noisy, pilot, Search(radius, 2.0, 0.3), 1)
+@given(volumes, st.booleans(), generators)
+def test_shrinking_by_a_pilot(shape, varies, rng):
+    band, pilot = noise(rng, (2, *shape), np.float32)
+    precision, product = some_precision(rng, shape, varies)
+    expected = (band - 0.25 * pilot) / (1 + 0.5 * pilot.astype(float) ** 2 * product)
+    keep_noise_by_pilot(band, pilot, np.float32(0.25), np.float32(0.5), precision, (0, shape[0]))
+    np.testing.assert_allclose(band, expected, rtol=1e-5, atol=1e-5)
+
+
+@given(st.integers(1, 3), st.integers(1, 3), st.integers(1, 2), st.integers(13, 40), generators)
+def test_the_mean_of_similar_pixels(depth, radius, stride, width, rng):
+    planes = noise(rng, (2, depth, 14, width), np.float32)
+    noisy, pilot = planes.copy()
+    variance = rng.uniform(0.5, 2, pilot.shape).astype(np.float32) if width % 2 else None
+    average_similar(planes, Search(radius, stride, 2.0, 0.3), variance, 1)
     for z, y, x in rng.integers((0, 5, 5), (depth, 9, width - 5), (5, 3)):
         total, weights = 0.3 * pilot[z, y, x], 0.3
+        limit = 2.0**2 * (1 if variance is None else variance[z, y, x])
         for k, i, j in itertools.product(range(-radius, radius + 1), repeat=3):
-            if 0 < k * k + i * i + j * j <= radius * (radius + 1) and 0 <= z + k < depth:
+            square = k * k + i * i + j * j
+            taken = [(k + i + j) % 2 or square == 2, k % 2 == i % 2 == j % 2 == 0][stride - 1]
+            if taken and 0 < square <= radius * (radius + 1) and 0 <= z + k < depth:
                 here = pilot[z, y - 2 : y + 3, x - 2 : x + 3]
                 there = pilot[z + k, y + i - 2 : y + i + 3, x + j - 2 : x + j + 3]
-                weight = max(1 - np.mean((here - there) ** 2) / 2.0**2, 0) ** 4
+                weight = max(1 - np.mean((here - there) ** 2) / limit, 0) ** 4
                 total, weights = total + weight * noisy[z + k, y + i, x + j], weights + weight
-        assert means[z, y, x] == pytest.approx(total / weights, abs=1e-5)
+        assert planes[1, z, y, x] == pytest.approx(total / weights, abs=1e-5)
+
+
+@pytest.mark.parametrize("shape", [(48, 70), (50, 24), (24, 26, 40)])
+def test_the_halved_grid_holds_the_low_cosines(shape):
+    image = noise(np.random.default_rng(0), shape, np.float32)
+    whole, half = Grids(shape, (1, 1, 1)).all
+    spectra = half.spectra(whole.filtering.spectrum(image[None], 1))
+    low = scipy.fft.dctn(image, norm="ortho")[tuple(slice(side // 2) for side in shape)]
+    expected = scipy.fft.idctn(low, norm="ortho")
+    np.testing.assert_allclose(pixels_of(half.filtering, spectra, 1)[0], expected, atol=1e-5)
 
 
 def test_the_variance_of_noise_along_a_mirrored_border():

@@ -10,7 +10,6 @@ from ..simd import (
     Index,
     Memory,
     Real,
-    Scalar,
     Table,
     accumulate,
     each,
@@ -32,27 +31,38 @@ class Stencil(NamedTuple):
     weights: Table[Real]
 
 
+class Precision(NamedTuple):
+    """One over the variance of a band's noise, as a product of factors."""
+
+    by_slice: Array
+    by_row: Array
+    by_column: Array
+    by_pixel: Array  # shaped like the band, or one row that serves for all
+
+
 @kernel
 def fill_energies(
-    band: Array, by_slice: Array, by_row: Array, by_column: Array, padded: Array
+    band: Array, scale: np.float32, precision: Precision, padded: Array, slices: tuple[int, int]
 ) -> None:
-    """band² times a factor for each axis, in the middle of `padded`, and repeated at its rim."""
+    """band² · scale · precision, in the middle of `padded`, and repeated at its rim."""
     depth, height, width = band.shape
+    by_slice, by_row, by_column, by_pixel = precision
     front, top = (padded.shape[0] - depth) // 2, (padded.shape[1] - height) // 2
     left = (padded.shape[2] - width) // 2
-    for k in range(padded.shape[0]):
+    for k in range(*slices):
         z = min(max(k - front, 0), depth - 1)
         for i in range(padded.shape[1]):
             y = min(max(i - top, 0), height - 1)
-            row, out, factor = band[z, y], padded[k, i, left:], by_slice[z] * by_row[y]
+            row, out, factor = band[z, y], padded[k, i, left:], scale * by_slice[z] * by_row[y]
+            local = by_pixel[min(z, len(by_pixel) - 1), min(y, by_pixel.shape[1] - 1)]
             for x in range(width):
-                out[x] = row[x] * row[x] * (by_column[x] * factor)
+                out[x] = row[x] * row[x] * (by_column[x] * local[x] * factor)
             for x in range(left):
                 padded[k, i, x], out[width + x] = out[0], out[width - 1]
 
 
 @lanewise
-def _noise_shares(shares: Memory, width: Index, at: Index, stencil: Stencil, cubed: Scalar) -> None:
+def _noise_shares(shares: Memory, width: Index, at: Index, stencil: Stencil) -> None:
     energies, lanes = stencil.energies, lanes_of(shares)
     for x in each(0, width, 2 * POINTS_AT_ONCE * lanes):
 
@@ -63,33 +73,42 @@ def _noise_shares(shares: Memory, width: Index, at: Index, stencil: Stencil, cub
         sums = accumulate(stencil.offsets.size, [zero(energies)] * 2 * POINTS_AT_ONCE, terms)
         for i, energy in enumerate(sums):
             energy = energy.maximum(1e-6)  # or its cube could be subnormal, which is slow
-            odds = energy * (energy * energy * cubed + (1.0 - cubed))
-            store(shares, x + i * lanes, 1.0 / (odds + 1.0))
+            store(shares, x + i * lanes, 1.0 / (energy * energy * energy + 1.0))
 
 
 @kernel
 def keep_noise(
+    band: Array, stencil: Stencil, strides: tuple[int, int], shares: Array, slices: tuple[int, int]
+) -> None:
+    """band /= 1 + E³, where E is the stencil's sum.
+
+    The stencil reads up to four registers past a row's end, and `shares` needs as much room.
+    """
+    _, height, width = band.shape
+    for z in range(*slices):
+        for y in range(height):
+            _noise_shares(shares, width, z * strides[0] + y * strides[1], stencil)
+            row = band[z, y]
+            for x in range(width):
+                row[x] *= shares[x]
+
+
+@kernel
+def keep_noise_by_pilot(
     band: Array,
     pilot: Array,
     trust: np.float32,
-    stencil: Stencil,
-    strides: tuple[int, int],
-    cubed: np.float32,
-    shares: Array,
+    scale: np.float32,
+    precision: Precision,
+    slices: tuple[int, int],
 ) -> None:
-    """band = (band − trust · pilot) / (1 + E), where E is the stencil's sum, or its cube.
-
-    `cubed` is 1 or 0. The stencil reads up to four registers past a row's end, and `shares` needs
-    as much room.
-    """
-    depth, height, width = band.shape
-    for z in range(depth):
+    """band = (band − trust · pilot) / (1 + pilot² · scale · precision)."""
+    by_slice, by_row, by_column, by_pixel = precision
+    _, height, width = band.shape
+    for z in range(*slices):
         for y in range(height):
-            _noise_shares(shares, width, z * strides[0] + y * strides[1], stencil, cubed)
-            row, pilot_row = band[z, y], pilot[z, y]
-            if trust:
-                for x in range(width):
-                    row[x] = (row[x] - trust * pilot_row[x]) * shares[x]
-            else:
-                for x in range(width):
-                    row[x] *= shares[x]
+            row, guide, factor = band[z, y], pilot[z, y], scale * by_slice[z] * by_row[y]
+            local = by_pixel[min(z, len(by_pixel) - 1), min(y, by_pixel.shape[1] - 1)]
+            for x in range(width):
+                energy = guide[x] * guide[x] * (by_column[x] * local[x] * factor)
+                row[x] = (row[x] - trust * guide[x]) / (np.float32(1) + energy)

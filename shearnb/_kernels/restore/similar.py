@@ -22,7 +22,7 @@ def _add_offset(
     width: Index,
     sums: Memory,
 ) -> None:
-    """`sums` holds rows of distances down the columns, of weights, and of weighted values."""
+    """`sums` holds rows of distances down the columns, weights, weighted values and scales."""
     lanes, half = lanes_of(pilot), PATCH // 2
     corner = at - pitch * half - half
     for x in each(0, width + PATCH, lanes):
@@ -37,7 +37,8 @@ def _add_offset(
         for x in each(0, width, lanes):
             here = pitch * line + x
             distance = reduce(add, (load(sums, here + column) for column in range(PATCH)))
-            weight = (1.0 - distance).maximum(0.0)
+            scale = load(sums, here + pitch * (3 * ROWS_AT_ONCE))
+            weight = (1.0 - distance * scale).maximum(0.0)
             weight = (weight * weight) * (weight * weight)
             for block, term in [(1, weight), (2, weight * load(values, at + offset + here))]:
                 place = here + pitch * (block * ROWS_AT_ONCE)
@@ -48,6 +49,7 @@ def _add_offset(
 def mean_of_similar(
     pilot: Array,
     values: Array,
+    scales: Array,
     start: int,
     pitch: int,
     offsets: Array,
@@ -57,7 +59,8 @@ def mean_of_similar(
 ) -> None:
     """Average `values` into some rows of `means`, whose own weight is `own`.
 
-    A value has the weight (1 − d)₊⁴, where d is the squared distance of the two patches of `pilot`.
+    A value has the weight (1 − d)₊⁴, where d is the squared distance of the two patches of `pilot`,
+    times the pixel's entry of `scales`, which is shaped like `means` or has one row for all.
 
     `pilot` and `values` are flat and padded, with the first pixel at `start`. `sums` is scratch.
     """
@@ -65,6 +68,11 @@ def mean_of_similar(
     for top in range(0, height, ROWS_AT_ONCE):
         for i in range(len(sums)):
             sums[i] = 0
+        for row in range(ROWS_AT_ONCE):
+            local = scales[min(top + row, len(scales) - 1)]
+            out = sums[(3 * ROWS_AT_ONCE + row) * pitch :]
+            for x in range(width):
+                out[x] = local[x]
         for i in range(len(offsets)):
             _add_offset(pilot, values, start + top * pitch, offsets[i], pitch, width, sums)
         for row in range(min(ROWS_AT_ONCE, height - top)):

@@ -6,9 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..._fourier import is_smooth
 from ..._runtime.types import Array
-from ..inputs import MOST_PIXELS
+from ..inputs import MOST_PIXELS, quick_length
 
 RIM = {2: 64, 3: 12}  # beyond it, a pixel has next to no effect on the result
 
@@ -22,11 +21,6 @@ class Block(NamedTuple):
 def without_single_axes(plane: Array) -> Array:
     """A volume of one slice is an image."""
     return np.atleast_2d(plane.squeeze())
-
-
-def quick_length(least: int) -> int:
-    """The first length from this one on whose FFT is among the quickest."""
-    return next(n for n in itertools.count(least + -least % 8, 8) if is_smooth(n))
 
 
 def blocks_of(shape: tuple[int, ...]) -> list[Block]:

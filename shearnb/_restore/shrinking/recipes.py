@@ -15,39 +15,44 @@ class Weights(NamedTuple):
 
 
 class Shrinkage(NamedTuple):
-    """With E the weighted energy around a coefficient c, c / (1 + E³) is taken for noise.
-
-    With a pilot, E is that around its coefficient p, and the noise is (c − trust · p) / (1 + E).
-    """
+    """With E the weighted energy around a coefficient c, c / (1 + E³) is taken for noise."""
 
     shears: tuple[int, ...]
     weights: Weights
-    trust: tuple[float, float, float] = (0.0, 0.0, 0.0)  # at the finest, second and coarser scales
 
 
 class Search(NamedTuple):
     """Non-local means."""
 
     radius: int
+    stride: int  # 2 passes over the next pixels, which share correlated noise
     tolerance: float  # the root mean square gap between two patches at which they count for nothing
     own_weight: float  # of the pilot, where a perfect match has 1
+
+
+class Wiener(NamedTuple):
+    """With p the pilot's coefficient, (c − trust · p) / (1 + weight · p²) is taken for noise."""
+
+    shears: tuple[int, ...]
+    weights: tuple[float, float, float]  # at the finest, the second and the coarser scales
+    trust: tuple[float, float, float]
 
 
 class Denoising(NamedTuple):
     first: Shrinkage
     search: Search
-    second: Shrinkage
+    second: Wiener
 
 
 DENOISING = {
     2: Denoising(
-        Shrinkage((1, 1, 1, 1), Weights(0.017, 0.063, 0.0071, 0.14, 4.8, 4.2)),
-        Search(7, 1.4, 0.21),
-        Shrinkage((1, 1, 3, 3, 3), Weights(0.74, 0, 0, 0, 0.85, 0.33), (0.051, 0.26, 0.66)),
+        Shrinkage((1, 1, 1, 1), Weights(0.014, 0.11, 0.009, 0.18, 4.1, 2.8)),
+        Search(7, 1, 1.5, 0.15),
+        Wiener((1, 1, 3, 3, 3), (0.42, 0.76, 0.24), (0.061, 0.19, 0.65)),
     ),
     3: Denoising(
         Shrinkage((1, 1, 1), Weights(0.034, 0.017, 0.0071, 0.099, 3.0, 3.9)),
-        Search(3, 1.0, 0.099),
-        Shrinkage((1, 1, 1, 1), Weights(0.95, 0, 0, 0, 0.55, 0.33), (0.12, 0.73, 0.43)),
+        Search(3, 1, 1.0, 0.05),
+        Wiener((1, 1, 1, 1), (0.95, 0.52, 0.31), (0.12, 0.73, 0.43)),
     ),
 }

@@ -1,0 +1,153 @@
+"""One pass over the bands, which tells each coefficient's noise from its detail."""
+
+import math
+from collections.abc import Callable
+from functools import lru_cache, partial
+from typing import NamedTuple
+
+import numpy as np
+import scipy.ndimage
+
+from ..._bands import edit_orbits, low_part, pixels_of
+from ..._kernels.restore.shrinkage import (
+    POINTS_AT_ONCE,
+    Precision,
+    Stencil,
+    fill_energies,
+    keep_noise,
+    keep_noise_by_pilot,
+)
+from ..._runtime.buffers import lane_count, scratch
+from ..._runtime.threads import run_all, split, useful_workers
+from ..._runtime.types import SINGLE, Array
+from ..noise.grids import FINE_SCALES, Grid, grids_for
+from ..noise.spectrum import regrouping
+from .neighbourhoods import taps
+from .recipes import Shrinkage, Wiener
+
+LEAST_VARIANCE = 1e-8  # of a band or a pixel, where the plane's is 1
+# The orbits are dealt into so many hands, whatever the number of threads, so that round-off does
+# not depend on it. Each has a sum of the plane's size, so a volume's threads share the slices.
+_HANDS = {2: 4, 3: 1}
+
+
+class PlaneNoise(NamedTuple):
+    """Noise with a root mean square of 1. By default it is white, and the same everywhere."""
+
+    densities: Array | None = None  # see `noise.spectrum`
+    variance: Array | None = None  # a factor for each pixel
+
+
+def find_noise(
+    planes: Array,
+    recipe: Shrinkage | Wiener,
+    noise: PlaneNoise,
+    workers: int | None,
+    tick: Callable[[], None],
+) -> Array:
+    """The noise in planes[0]. A Wiener filter has its pilot in planes[1]."""
+    grids, hands = grids_for(planes.shape[1:], recipe.shears), _HANDS[planes.ndim - 1]
+    workers = useful_workers(workers, 2 * planes[0].size)
+    inner_workers, whole = max(workers // hands, 1), grids.all[0].filtering
+    spectra = whole.spectrum(grids.padded(planes), workers)
+    if noise.variance is not None:
+        noise = noise._replace(variance=grids.padded(noise.variance[None])[0])
+    jobs = []
+    for grid in grids.all:
+        editor, own_spectra = _Editor(grid, noise, inner_workers, tick), grid.spectra(spectra)
+        edit = (
+            partial(editor.filter, recipe)
+            if isinstance(recipe, Wiener)
+            else partial(editor.shrink, recipe)
+        )
+        for orbits in _dealt(grid, -(-hands // grid.step)):
+            jobs.append((grid.filtering, orbits, edit, own_spectra))
+
+    sums: dict[int, Array] = {}
+
+    def play(hand: int) -> None:
+        sums[hand] = jobs[hand][0].zero_spectrum(1)
+        edit_orbits(*jobs[hand], sums[hand], inner_workers)
+
+    run_all(play, range(len(jobs)), min(workers, hands))
+    for hand in range(1, len(jobs)):
+        low_part(jobs[hand][0], sums[0])[...] += sums.pop(hand)
+    return pixels_of(whole, sums[0], workers)[0][tuple(map(slice, planes.shape[1:]))]
+
+
+def _dealt(grid: Grid, count: int) -> list[list[int]]:
+    def bands(orbit: int) -> int:
+        return len(grid.design.orbits[orbit].bands)
+
+    hands: list[list[int]] = [[] for _ in range(count)]
+    for orbit in sorted(grid.orbits, key=bands, reverse=True):
+        min(hands, key=lambda hand: sum(map(bands, hand))).append(orbit)
+    return hands
+
+
+class _Editor:
+    """Leaves only their noise in the bands of one grid."""
+
+    def __init__(
+        self, grid: Grid, noise: PlaneNoise, workers: int, tick: Callable[[], None]
+    ) -> None:
+        self.grid, self.workers, self.tick = grid, workers, tick
+        self.shape = (1, *grid.design.shape)[-3:]
+        self.scales = np.ones(len(grid.levels), SINGLE)
+        if noise.densities is not None:
+            shears = grid.design.shears + grid.finer_shears
+            densities = regrouping(grid.design.ndim, shears) @ noise.densities
+            self.scales = (1 / np.maximum(densities, LEAST_VARIANCE)).astype(SINGLE)
+        self.by_pixel = np.ones((1, 1, self.shape[2]), SINGLE)
+        if (variance := noise.variance) is not None:
+            if grid.step > 1:  # a coarse atom gathers the noise of many pixels
+                every_other = (np.s_[::2],) * variance.ndim
+                variance = scipy.ndimage.uniform_filter(variance, 2, origin=-1)[every_other]
+                variance = scipy.ndimage.uniform_filter(variance, 3)
+            self.by_pixel = (1 / np.maximum(variance, LEAST_VARIANCE)).reshape(self.shape)
+
+    def shrink(self, recipe: Shrinkage, i: int, images: Array) -> None:
+        grid, band, level = self.grid, images.reshape(self.shape), int(self.grid.levels[i])
+        by_axis = grid.precisions[i]
+        if level < FINE_SCALES:
+            by_axis = [each * _trust_in_borders(len(each)) for each in by_axis]
+        q = grid.design.lattice[i][1]
+        padded, offsets, weights = taps(self.shape, q, level, grid.step, recipe.weights)
+        size, spare = math.prod(padded), 2 * POINTS_AT_ONCE * lane_count(SINGLE)
+        energies = scratch("energies", (size + spare,), SINGLE)
+        energies[size:] = 0
+        precision, inside = self._precision(by_axis), energies[:size].reshape(padded)
+        self._in_slices(partial(fill_energies, band, self.scales[i], precision, inside), padded[0])
+        stencil, strides = Stencil(energies, offsets, weights), (padded[1] * padded[2], padded[2])
+
+        def keep(slices: tuple[int, int]) -> None:
+            keep_noise(band, stencil, strides, np.empty(padded[2] + spare, SINGLE), slices)
+
+        self._in_slices(keep, len(band))
+        self.tick()
+
+    def filter(self, recipe: Wiener, i: int, images: Array) -> None:
+        band, pilot = images.reshape(2, *self.shape)
+        kind = min(self.grid.levels[i], len(recipe.weights) - 1)
+        trust, scale = map(np.float32, (recipe.trust[kind], recipe.weights[kind] * self.scales[i]))
+        precision = self._precision(self.grid.precisions[i])
+        keep = partial(keep_noise_by_pilot, band, pilot, trust, scale, precision)
+        self._in_slices(keep, len(band))
+        self.tick()
+
+    def _precision(self, by_axis: list[Array]) -> Precision:
+        return Precision(by_axis[0], by_axis[1], by_axis[2], self.by_pixel)
+
+    def _in_slices(self, work: Callable[[tuple[int, int]], None], count: int) -> None:
+        if min(count, self.workers) == 1:
+            work((0, count))
+        else:
+            run_all(work, split(count, self.workers), self.workers)
+
+
+@lru_cache(64)
+def _trust_in_borders(length: int) -> Array:
+    """At a border the neighbours repeat one another, and noise would pass for fine stripes."""
+    inward = np.minimum(np.arange(length), np.arange(length)[::-1])
+    caution: Array = 1 + 1.5 * np.exp(-inward / 2)
+    return np.asarray(caution.min() / caution, SINGLE)
