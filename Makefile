@@ -1,6 +1,8 @@
 # Each target makes its own virtual environment, .venv-<extra>, the first time it runs.
 PYTHON ?= python3
 NBVAL = --nbval --nbval-current-env --nbval-sanitize-with notebooks/sanitize.cfg
+# A process for each core. Each takes whole files, whose tests share their costly set-up.
+CORES ?= --numprocesses auto --maxprocesses 8 --dist loadfile
 # PyTorch is installed only on request, as in TORCH="torch==2.13.0": its default build is huge.
 TORCH ?=
 ADD_TORCH = $(if $(TORCH),$(<D)/bin/python -m pip install --quiet "$(TORCH)")
@@ -13,13 +15,13 @@ figures: .venv-paper/ready  ## every table and figure of the paper, into paper_f
 
 test: .venv-test/ready  ## all tests, and the notebooks under strict nbval
 	$(ADD_TORCH)
-	.venv-test/bin/pytest $(if $(TORCH),--require-torch) $(NBVAL) tests notebooks
+	.venv-test/bin/pytest $(CORES) $(if $(TORCH),--require-peers) $(NBVAL) tests notebooks
 
 quick: .venv-test/ready  ## the tests that are not marked slow
-	.venv-test/bin/pytest -m "not slow"
+	.venv-test/bin/pytest $(CORES) -m "not slow"
 
 thorough: .venv-test/ready  ## 1000 fresh examples for each property
-	.venv-test/bin/pytest -m hypothesis --hypothesis-profile=thorough
+	.venv-test/bin/pytest $(CORES) -m hypothesis --hypothesis-profile=thorough
 
 lint: .venv-lint/ready
 	.venv-lint/bin/ruff check .

@@ -1,29 +1,45 @@
-"""What needs PyTorch is skipped without it, unless --require-torch makes that a failure."""
+"""A test that needs a missing peer is skipped, unless --require-peers makes that a failure."""
 
+import os
 from importlib.util import find_spec
 
 import pytest
 
+PEERS = {"curvelets", "ppftpy", "pylops", "pyshearlab_mind", "sporco", "torch"}
+_MISSING = "could not import"  # as pytest.importorskip words it
+
+# Tests run on every core, where the idle threads of BLAS and PyTorch would spin in their way.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+os.environ.setdefault("OMP_WAIT_POLICY", "passive")
+
 
 def pytest_addoption(parser):
     parser.addoption(
-        "--require-torch", action="store_true", help="fail if a test of the layer is skipped"
+        "--require-peers", action="store_true", help="fail where a missing package skips a test"
     )
-
-
-def needs_torch(node):
-    return any(name in node.nodeid for name in ("torch_layer", "[torch.md]", "network.ipynb"))
 
 
 def pytest_collection_modifyitems(items):
     if find_spec("torch") is None:
-        for item in filter(needs_torch, items):
-            item.add_marker(pytest.mark.skip(reason="PyTorch is not installed"))
+        for item in items:
+            if "network.ipynb" in item.nodeid:
+                item.add_marker(pytest.mark.skip(reason=f"{_MISSING} 'torch'"))
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_call():
+    try:
+        return (yield)
+    except ImportError as error:
+        name = getattr(error.__cause__ or error, "name", None) or ""
+        if (package := name.partition(".")[0]) in PEERS and find_spec(package) is None:
+            pytest.skip(f"{_MISSING} {package!r}")
+        raise
 
 
 def failed_if_required(report, config):
-    if report.skipped and needs_torch(report) and config.getoption("require_torch"):
-        report.outcome, report.longrepr = "failed", f"--require-torch, but {report.longrepr[-1]}"
+    if report.skipped and config.getoption("require_peers") and _MISSING in str(report.longrepr):
+        report.outcome, report.longrepr = "failed", f"--require-peers, but {report.longrepr[-1]}"
     return report
 
 
