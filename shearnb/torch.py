@@ -136,12 +136,17 @@ class ShearletBands(torch.nn.Module):  # type: ignore[misc]
 
     def _apply(self, *arguments: Any, **options: Any) -> Self:
         """Behind `.to()` and its kin. It rounds afresh, so `.half().double()` loses nothing."""
+        before = {name: getattr(self, name) for name in self._exact}
         super()._apply(*arguments, **options)
-        for name, values in self._exact.items():
+        for name, buffer in before.items():
             moved = getattr(self, name)
             dtype = torch.int64 if name == "scale" else moved.dtype
-            setattr(self, name, torch.tensor(values, dtype=dtype, device=moved.device))
-        self._filtering = Filtering(self._filtering.design)  # frees the windows on the old device
+            if (dtype, moved.device) != (buffer.dtype, buffer.device):
+                with torch.inference_mode(False):  # or it could not be used in training
+                    buffer = torch.tensor(self._exact[name], dtype=dtype, device=moved.device)
+            setattr(self, name, buffer)
+        if self.noise_level is not before["noise_level"]:
+            self._filtering = Filtering(self._filtering.design)  # frees the old windows
         return self
 
     def _filtered(self, values: torch.Tensor, *, adjoint: bool) -> torch.Tensor:

@@ -16,6 +16,9 @@ from strategies import band_transforms, dtypes, generators, noise, tolerance
 
 torch = pytest.importorskip("torch")
 
+from torch._subclasses import FakeTensorMode  # noqa: E402
+from torch.autograd import forward_ad  # noqa: E402
+from torch.fx.experimental.proxy_tensor import make_fx  # noqa: E402
 from torch.utils._python_dispatch import TorchDispatchMode  # noqa: E402
 from torch.utils._pytree import tree_leaves  # noqa: E402
 
@@ -126,7 +129,7 @@ def test_it_compiles_as_one_graph_for_any_batch(backend, analytic):
     layer = ShearletBands((6, 9), shears=(1, 2), analytic=analytic).double()
 
     def model(x):
-        bands = torch.vmap(layer)(x).tanh() * layer.noise_level[:, None, None]
+        bands = torch.vmap(layer.forward)(x).tanh() * layer.noise_level[:, None, None]
         return layer.adjoint(bands + layer(x))
 
     torch.compiler.reset()
@@ -152,6 +155,46 @@ def test_compiled_transforms_and_exported_graphs_have_the_right_derivatives():
     exported = torch.export.export(layer, (image,)).module()
     exported(image.requires_grad_()).square().sum().backward()
     torch.testing.assert_close(image.grad, 2 * image.detach())
+
+
+@pytest.mark.slow
+@each_kind
+@pytest.mark.parametrize("lowered", [False, True])
+@pytest.mark.filterwarnings("ignore:.*LeafSpec:FutureWarning")  # from run_decompositions itself
+def test_an_exported_layer_has_every_derivative(analytic, lowered):
+    layer, image = ShearletBands((3, 4), shears=(1,), analytic=analytic), randn(3, 4)
+    program = torch.export.export(layer, (image,))
+    exported = (program.run_decompositions() if lowered else program).module()
+    tangent = image.flip(0)
+    torch.testing.assert_close(torch.func.jvp(exported, (image,), (tangent,))[1], layer(tangent))
+    with forward_ad.dual_level():
+        dual = exported(forward_ad.make_dual(image, tangent))
+        torch.testing.assert_close(forward_ad.unpack_dual(dual).tangent, layer(tangent))
+
+    def energy(x):
+        bands = exported(x)
+        return (bands * bands.conj()).real.sum() / 2
+
+    for hessian in (
+        torch.func.hessian(energy)(image),
+        torch.autograd.functional.hessian(energy, image),
+    ):
+        torch.testing.assert_close(hessian.reshape(12, 12), torch.eye(12).double())
+
+
+@pytest.mark.parametrize("tracer", ["mode", "real", "fake", "symbolic"])
+def test_a_traced_first_call_leaves_nothing_behind(tracer):
+    layer, image = ShearletBands((6, 5), shears=(1,)), randn(2, 6, 5)
+    wanted = torch.tensor(shearnb.ShearletBands((6, 5), shears=(1,)).forward(image.numpy()))
+    for _ in range(2):  # before the layer has its windows, and after
+        if tracer == "mode":
+            with FakeTensorMode(allow_non_fake_inputs=True):
+                assert layer.adjoint(layer(image)).shape == image.shape
+        else:
+            graph = make_fx(lambda x: layer(x), tracing_mode=tracer)(torch.zeros_like(image))
+            torch.testing.assert_close(graph(image), wanted)
+        torch.testing.assert_close(layer(image), wanted)
+        torch.testing.assert_close(layer.adjoint(wanted), image)
 
 
 @pytest.mark.slow
@@ -230,6 +273,25 @@ def test_windows_made_during_inference_serve_for_training():
         layer(image)
     layer(image).square().sum().backward()
     torch.testing.assert_close(image.grad, 2 * image.detach())
+
+
+@pytest.mark.parametrize("target", ["cpu", torch.float64])
+def test_a_layer_moved_during_inference_serves_for_training(target):
+    layer = ShearletBands((6, 5))
+    with torch.inference_mode():
+        layer.to(target)
+    factors = torch.ones_like(layer.noise_level, requires_grad=True)
+    (factors * layer.noise_level).sum().backward()
+    assert torch.equal(factors.grad, layer.noise_level)
+
+
+def test_a_move_that_changes_nothing_rebuilds_nothing(monkeypatch):
+    layer, image = ShearletBands((6, 5)).share_memory(), randn(6, 5)
+    wanted, buffers = layer(image), list(layer.buffers())
+    monkeypatch.setattr("shearnb._layer.filtering.patches", None)  # no more windows can be made
+    layer.to("cpu").float()
+    assert all(a is b and a.is_shared() for a, b in zip(layer.buffers(), buffers, strict=True))
+    assert torch.equal(layer(image), wanted)
 
 
 def test_it_is_saved_and_copied_without_its_windows():

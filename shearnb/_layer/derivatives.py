@@ -22,7 +22,14 @@ def differentiable(
     """The bands of images, or the adjoint of bands."""
     if torch.compiler.is_compiling():
         return _in_graph(values, settings, adjoint)
-    return _Linear.apply(values, filtering.run, adjoint)
+
+    def run(each: torch.Tensor, back: bool) -> torch.Tensor:
+        # Where new tensors are stand-ins, windows would be too, and must not enter the cache.
+        if type(torch.empty(0)) is not torch.Tensor:
+            return _operator(each, *settings, back)
+        return filtering.run(each, back)
+
+    return _Linear.apply(values, run, adjoint)
 
 
 class _Linear(torch.autograd.Function):  # type: ignore[misc]
@@ -49,8 +56,7 @@ class _Linear(torch.autograd.Function):  # type: ignore[misc]
 
 @torch.compiler.allow_in_graph  # type: ignore[untyped-decorator]
 def _in_graph(values: torch.Tensor, settings: Settings, adjoint: bool) -> torch.Tensor:
-    """One opaque operator, inside `_Linear`: alone, it would give zeros in forward mode."""
-    return _Linear.apply(values, lambda each, back: _operator(each, *settings, back), adjoint)
+    return _operator(values, *settings, adjoint)
 
 
 @lru_cache(maxsize=32)
@@ -59,14 +65,8 @@ def _filtering(*settings: Any) -> Filtering:
     return Filtering(Design(*settings))
 
 
-def _run(
-    values: torch.Tensor,
-    shape: list[int],
-    shears: list[int],
-    borders: str,
-    analytic: bool,
-    adjoint: bool,
-) -> torch.Tensor:
+def _run(values: torch.Tensor, shape: Any, shears: Any, *options: Any) -> torch.Tensor:
+    borders, analytic, adjoint = options
     return _filtering(tuple(shape), tuple(shears), borders, analytic).run(values, adjoint)
 
 
@@ -76,15 +76,31 @@ def _describe(values: torch.Tensor, shape: Any, shears: Any, *options: Any) -> t
     return filtering.empty_result(values, adjoint=adjoint)
 
 
-def _remember(ctx: Any, inputs: tuple[Any, ...], output: torch.Tensor) -> None:
-    _, *ctx.settings, ctx.adjoint = inputs
+def _under_transforms(values: torch.Tensor, *options: Any) -> torch.Tensor:
+    """`torch.func` takes its wrappers off in `_Linear`, and then calls the operator again."""
+    *settings, adjoint = options
+    return _Linear.apply(values, lambda each, back: _operator(each, *settings, back), adjoint)
 
 
-def _backward(ctx: Any, gradient: torch.Tensor) -> tuple[torch.Tensor | None, ...]:
-    """For an exported graph, which keeps the operator without `_Linear`."""
-    return _operator(gradient, *ctx.settings, not ctx.adjoint), *[None] * 5
+def _under_autograd(values: torch.Tensor, *options: Any) -> torch.Tensor:
+    *settings, adjoint = options
+
+    def run(each: torch.Tensor, back: bool) -> torch.Tensor:
+        with torch._C._AutoDispatchBelowAutograd():  # as in custom_op; there is no public name
+            return _operator(each, *settings, back)
+
+    return _Linear.apply(values, run, adjoint)
 
 
-_operator = torch.library.custom_op("shearnb::bands", _run, mutates_args=())
-_operator.register_fake(_describe)
-_operator.register_autograd(_backward, setup_context=_remember)
+# An exported graph keeps only the operator. That of `custom_op` would give zeros in forward mode.
+_library = torch.library.Library("shearnb", "FRAGMENT")
+_library.define(
+    "bands(Tensor values, SymInt[] shape, SymInt[] shears, str borders, bool analytic, "
+    "bool adjoint) -> Tensor",
+    tags=[torch.Tag.pt2_compliant_tag],
+)
+_library.impl("bands", _run, "CompositeExplicitAutograd")
+_library.impl("bands", _under_autograd, "Autograd")
+_library.impl("bands", _under_transforms, "FuncTorchDynamicLayerFrontMode")
+torch.library.register_fake("shearnb::bands", _describe, lib=_library)
+_operator = torch.ops.shearnb.bands.default
