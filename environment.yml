@@ -13,8 +13,8 @@ dependencies:
   - psutil>=6
   - matplotlib>=3.9
   - pillow>=11
-  - tifffile>=2024.8
-  - imagecodecs>=2024.9
+  - tifffile>=2026.3.3
+  - imagecodecs>=2026.3.6
   - tqdm>=4.66
   - typing_extensions>=4.12
   - pywavelets>=1.7
