@@ -44,10 +44,12 @@ def read_mask(path: str, picture: Picture, stored_axes: str) -> Array:
         marks = _without_colours(drawn)
     if is_twin and marks.axes == stored_axes:
         marks = marks._replace(axes=picture.axes)
-    has_names = bool({*marks.axes} & {*"TZC"}) and "Q" not in marks.axes
-    if not (has_names and {*marks.axes} <= {*picture.axes}):
+    if _fits_by_name(marks, picture):
+        marks = marks.ordered(picture.axes)
+    else:
         marks = _named_by_shape(marks, picture, path)
-    marked = _spread_over(picture, marks, path)
+    lacking = [i for i, axis in enumerate(picture.axes) if axis not in marks.axes]
+    marked = np.broadcast_to(np.expand_dims(marks.pixels, lacking), picture.pixels.shape)
     if drawn.pixels.dtype != bool and _has_shades(drawn):
         warn(f"{path!r} has several shades, and all but 0 count as marked")
     if not marked.any():
@@ -67,6 +69,13 @@ def _without_colours(drawn: Picture) -> Picture:
     return Picture(marked, drawn.axes.replace("S", ""))
 
 
+def _fits_by_name(marks: Picture, picture: Picture) -> bool:
+    has_names = bool({*marks.axes} & {*"TZC"}) and "Q" not in marks.axes
+    return has_names and all(
+        axis in picture.axes and marks.length(axis) == picture.length(axis) for axis in marks.axes
+    )
+
+
 def _named_by_shape(marks: Picture, picture: Picture, path: str) -> Picture:
     """A mask may lack the channels, then time too, or be one plane for all."""
     fitting, lengths = [], list(zip(picture.axes, picture.pixels.shape, strict=True))
@@ -75,30 +84,15 @@ def _named_by_shape(marks: Picture, picture: Picture, path: str) -> Picture:
         if marks.pixels.shape == fitting[-1]:
             axes = "".join(axis for axis in picture.axes if axis not in lacking)
             pairs = zip(marks.axes, axes, strict=True)
-            if any(own != taken and own in "TZC" and own in axes for own, taken in pairs):
-                raise _misfit(marks, picture, path)
+            if any(own != taken and own in "TZC" and own in picture.axes for own, taken in pairs):
+                warn(
+                    f"{path!r} has the axes {marks.axes}, which do not fit this image's "
+                    f"{picture.axes}; by their lengths they were taken as {axes}"
+                )
             return marks._replace(axes=axes)
     shapes = " or ".join(map(str, dict.fromkeys(fitting[1:])))
     raise ValueError(
         f"the mask {path!r} has the shape {marks.pixels.shape}, and this image needs {shapes}"
-    )
-
-
-def _spread_over(picture: Picture, marks: Picture, path: str) -> Array:
-    """Each axis goes to the picture's axis of its name. Unnamed ones are in order already."""
-    if marks.axes.count("Q") < 2:
-        marks = marks.ordered(picture.axes)
-    lacking = [i for i, axis in enumerate(picture.axes) if axis not in marks.axes]
-    if marks.pixels.shape != tuple(np.delete(picture.pixels.shape, lacking)):
-        raise _misfit(marks, picture, path)
-    return np.broadcast_to(np.expand_dims(marks.pixels, lacking), picture.pixels.shape)
-
-
-def _misfit(marks: Picture, picture: Picture, path: str) -> ValueError:
-    return ValueError(
-        f"the mask {path!r} has the axes {marks.axes} of shape {marks.pixels.shape}, which do not "
-        f"fit this image's {picture.axes} of shape {picture.pixels.shape}; save it with the "
-        "image's axes, or as .npy in their order"
     )
 
 

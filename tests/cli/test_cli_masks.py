@@ -88,10 +88,14 @@ def test_a_mask_is_renamed_with_its_image(run):
     np.testing.assert_array_equal(np.load("out.npy") != noise(3, 3, 9, 10), marks(3, 3, 9, 10))
 
 
-def test_a_mask_whose_axes_do_not_fit_is_refused(refused):
-    save("in.tif", noise(3, 2, 9, 10), "ZCYX", imagej=True)
-    save("m.tif", marks(3, 2, 9, 10).astype("u1"), "CZYX", ome=True)
-    refused("inpaint in.tif --mask m.tif -o out.tif", "the axes ZCYX of shape (2, 3, 9, 10)")
+def test_a_mask_whose_names_cannot_be_right_goes_by_its_shape(run, refused):
+    stack, mask = noise(3, 2, 9, 10), marks(3, 9, 10)
+    save("in.tif", stack, "ZCYX", imagej=True)
+    tifffile.imwrite("m.tif", mask.astype("u1"), imagej=True)  # which calls the slices channels
+    assert "taken as ZYX" in run("inpaint in.tif --mask m.tif -o out.npy").err
+    np.testing.assert_array_equal(np.load("out.npy") != stack, np.stack([mask, mask], 1))
+    save("m.tif", marks(4, 9, 10).astype("u1"), "ZYX", imagej=True)
+    refused("inpaint in.tif --mask m.tif -o out.tif", "needs (3, 2, 9, 10) or (3, 9, 10)")
 
 
 @pytest.mark.parametrize(
