@@ -7,7 +7,7 @@ CORES ?= --numprocesses auto --maxprocesses 8 --dist loadfile
 TORCH ?=
 ADD_TORCH = $(if $(TORCH),$(<D)/bin/python -m pip install --quiet "$(TORCH)")
 
-.PHONY: figures test quick thorough lint wheel bench lab notebooks clean
+.PHONY: figures test quick thorough docs lint wheel bench lab notebooks clean
 .PRECIOUS: .venv-%/ready
 
 figures: .venv-paper/ready  ## every table and figure of the paper, into paper_figures/
@@ -22,6 +22,10 @@ quick: .venv-test/ready  ## the tests that are not marked slow
 
 thorough: .venv-test/ready  ## 1000 fresh examples for each property
 	.venv-test/bin/pytest $(CORES) -m hypothesis --hypothesis-profile=thorough
+
+docs: .venv-docs/ready  ## the site, into docs/_build/html/; a warning or a broken link fails it
+	rm -rf docs/_build
+	.venv-docs/bin/sphinx-build -M html . docs/_build --conf-dir docs --fail-on-warning --quiet
 
 lint: .venv-lint/ready
 	.venv-lint/bin/ruff check .
@@ -51,7 +55,7 @@ notebooks: .venv-lab/ready  ## run the notebooks and store their outputs
 		$(filter-out $(if $(TORCH),,%/network.ipynb),$(sort $(wildcard notebooks/*.ipynb notebooks/recipes/*.ipynb)))
 
 clean:
-	rm -rf .venv-* dist
+	rm -rf .venv-* dist docs/_build docs/generated
 
 .venv-%/ready: pyproject.toml
 	$(PYTHON) -m venv $(@D)

@@ -1,4 +1,8 @@
-"""The fast digital shearlet transform of Kutyniok, Shahram and Zhuang."""
+"""The fast digital shearlet transform of Kutyniok, Shahram and Zhuang.
+
+Options are keyword-only. Bad input raises a `ValueError` or `TypeError` that names the cause, and a
+tile that does not exist a `KeyError`. No function changes its input or an earlier result.
+"""
 
 import ast
 import importlib

@@ -1,8 +1,10 @@
 """The project's own consistency: its environment file and its documentation."""
 
 import ast
+import importlib
 import inspect
 import re
+import runpy
 import subprocess
 import sys
 import tomllib
@@ -10,11 +12,12 @@ from pathlib import Path
 
 import pytest
 import yaml
+from PIL import Image
 
 import shearnb
 
 ROOT = Path(__file__).parent.parent
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 
 def test_the_conda_environment_agrees_with_pyproject():
@@ -51,12 +54,19 @@ def test_the_examples_run(page, tmp_path, monkeypatch):
         exec(compile(block, page.name, "exec"), namespace)
 
 
-def test_the_reference_names_everything_public():
-    reference = (ROOT / "docs" / "api.md").read_text(encoding="utf-8")
-    names = [*shearnb.__all__, *shearnb.windows.__all__]
-    for kind in (shearnb.ShearletTransform, shearnb.Coefficients):
-        names += [name for name, _ in inspect.getmembers(kind) if not name.startswith("_")]
-    assert [name for name in names if not re.search(rf"[`.]{name}\b", reference)] == []
+@pytest.mark.slow
+def test_the_script_draws_the_picture_of_the_readme(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("MPLBACKEND", "agg")
+    runpy.run_path(ROOT / "docs" / "images" / "tour.py")
+    with Image.open("tour.png") as drawn, Image.open(ROOT / "docs/images/tour.png") as stored:
+        assert drawn.size == stored.size
+
+
+@pytest.mark.parametrize("module", ["", ".measures", ".paper", ".plot", ".windows"])
+def test_every_public_name_has_a_docstring_for_the_reference(module):
+    module = importlib.import_module(f"shearnb{module}")
+    assert [name for name in module.__all__ if not getattr(module, name).__doc__] == []
 
 
 def test_the_page_of_the_bands_lists_their_members_and_options():
