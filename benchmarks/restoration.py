@@ -1,4 +1,4 @@
-"""Measure the tables of docs/denoising.md. Needs the `bench` extra and a git clone."""
+"""Measure the tables of docs/denoising.md and inpainting.md. Needs `bench` and a git clone."""
 
 import argparse
 from pathlib import Path
@@ -6,7 +6,7 @@ from pathlib import Path
 from shearnb.measures._pages import rewrite_section
 from support import inpainted, restoration_costs, restored_pictures, restored_volumes
 
-PAGE = Path(__file__).parent.parent / "docs" / "denoising.md"
+DOCS = Path(__file__).parent.parent / "docs"
 ON_PICTURES = {
     "denoising": restored_pictures.denoising,
     "photons": restored_pictures.photons,
@@ -17,11 +17,14 @@ OTHERS = {
     "seams": restored_volumes.seams,
     "memory": restoration_costs.memory,
     "timing": lambda _workers: restoration_costs.timing(),
+    "inpainting-cases": inpainted.cases,
+    "inpainting-costs": lambda _workers: inpainted.costs(),
 }
+WITH_PLOTS = {"inpainting-sweep": inpainted.sweep}
 
 
 def main() -> None:
-    names = [*ON_PICTURES, *OTHERS]
+    names = [*ON_PICTURES, *OTHERS, *WITH_PLOTS]
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("sections", nargs="+", choices=[*names, "all"])
     parser.add_argument("--pictures", type=Path, help="the folder of BSD68, as grey PNG files")
@@ -39,11 +42,15 @@ def main() -> None:
     for name in chosen:
         if name in ON_PICTURES:
             text = "\n".join(ON_PICTURES[name](pictures, options.workers))
+        elif name in WITH_PLOTS:
+            plot = DOCS / "images" / f"{name}.png" if options.write else None
+            text = "\n".join(WITH_PLOTS[name](options.workers, plot))
         else:
             text = "\n".join(OTHERS[name](options.workers))
         print(text, end="\n\n", flush=True)
         if options.write:
-            rewrite_section(PAGE, name, text)
+            page = "inpainting.md" if name.startswith("inpainting") else "denoising.md"
+            rewrite_section(DOCS / page, name, text)
 
 
 if __name__ == "__main__":

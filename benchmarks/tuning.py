@@ -14,12 +14,11 @@ import numpy as np
 import scipy.ndimage
 
 import shearnb
-from shearnb._restore.filling.bridging import bridge
-from shearnb._restore.filling.plane import filled
+from shearnb._restore.filling.plane import fill_in_place
 from shearnb._restore.filling.recipe import INPAINTING
 from shearnb._restore.shrinking import recipes
 from shearnb._restore.shrinking.plane import denoised
-from support.damage import MASKS
+from support.damage import MASKS, round_holes, terrain
 
 SIGMAS = (15, 25, 50)
 STEP = 0.03  # of the finite differences, in the logarithm of a constant
@@ -96,14 +95,17 @@ def denoising_errors(planes: list[np.ndarray], rng: np.random.Generator) -> Erro
 
 
 def inpainting_errors(pictures: list[np.ndarray], rng: np.random.Generator) -> Errors:
-    masks = [MASKS[name](x.shape, rng) for name, x in zip(cycle(MASKS), pictures, strict=False)]
-    starts = [picture.copy() for picture in pictures]
-    for start, mask in zip(starts, masks, strict=True):
-        bridge(start, mask)
-    return lambda recipe: [
-        (filled(start, mask, recipe, 1, lambda: None) - x) * mask
-        for x, start, mask in zip(pictures, starts, masks, strict=True)
-    ]
+    """A quarter as many smooth fields join in, so that no gain on pictures is at their cost."""
+    planes = pictures + [terrain(picture.shape, rng) for picture in pictures[::4]]
+    draws = cycle([*MASKS.values(), round_holes])
+    masks = [draw(x.shape, rng) for x, draw in zip(planes, draws, strict=False)]
+
+    def error(clean: np.ndarray, mask: np.ndarray, recipe: Any) -> np.ndarray:
+        filled = clean.copy()
+        fill_in_place(filled[None], mask, 1, recipe=recipe)
+        return filled - clean
+
+    return lambda recipe: [error(x, mask, recipe) for x, mask in zip(planes, masks, strict=True)]
 
 
 def main() -> None:

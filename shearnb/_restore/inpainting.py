@@ -1,5 +1,6 @@
-"""Filling in the missing pixels of images and volumes, channel by channel."""
+"""Filling in the missing pixels of images and volumes."""
 
+import warnings
 from typing import Any, Literal
 
 import numpy as np
@@ -8,8 +9,11 @@ from numpy.typing import ArrayLike
 from .._runtime import checks
 from .._runtime.public import public
 from .._runtime.types import Array
-from .filling.plane import fill_in_place
-from .inputs import Progress, checked_image, require_finite_data, share_of
+from .filling.channels import fill_channels
+from .inputs import Progress, checked_image, require_finite_data
+
+_FEW, _TOO_FEW = 0.1, 0.005  # shares of known pixels
+_CLUMPED = 0.3  # of those, the share whose next pixel is known; by chance it is below _FEW
 
 
 @public
@@ -20,7 +24,9 @@ def inpaint(
     channel_axis: int | Literal["auto"] | None = "auto",
     workers: int | None = None,
 ) -> Array:
-    """Fill in missing pixels so that the shearlet bands are sparse, which carries edges across.
+    """Fill in missing pixels: smoothly where the data are smooth, and with edges carried across.
+
+    It works only around the damage. Channels with different masks help to fill each other.
 
     Parameters
     ----------
@@ -34,6 +40,12 @@ def inpaint(
     array, shaped like the image
         The known pixels are exactly as they were, and the others neither rounded nor clipped. It
         is float32 for a float32 or float16 image, and float64 for any other.
+
+    Warns
+    -----
+    RuntimeWarning
+        If the mask looks inverted: it covers over 90% of the pixels, those hold data, and the rest
+        are no scattered samples.
     """
     return inpaint_and_tell(image, mask, channel_axis, workers)
 
@@ -59,7 +71,26 @@ def inpaint_and_tell(
     result = np.array(array, checks.working_type(array.dtype), order="C")
     planes = layout.planes(result)
     require_finite_data(planes, masks)
-    holed = [(plane, each) for plane, each in zip(planes, masks, strict=True) if each is not None]
-    for index, (plane, missing) in enumerate(holed):
-        fill_in_place(plane[None], missing, workers, share_of(progress, index, len(holed)))
+    if mask is not None and any(map(_looks_inverted, planes, masks)):
+        warnings.warn(
+            f"the mask marks over {1 - _FEW:.0%} of the pixels, and they hold data that will be "
+            "painted over. Is it inverted, or was the damage erased from it? It must be true, or "
+            "white, only where pixels are missing. If it is right, set those to 0 or NaN first",
+            RuntimeWarning,
+            stacklevel=3,
+        )
+    fill_channels(planes, masks, layout.colours, workers, progress)
     return result
+
+
+def _looks_inverted(plane: Array, mask: Array | None) -> bool:
+    """Whether the few pixels that it spares look like damage, rather than like samples."""
+    if mask is None or (known := mask.size - np.count_nonzero(mask)) >= _FEW * mask.size:
+        return False
+    data = mask & np.isfinite(plane)
+    if not plane.min(where=data, initial=np.inf) < plane.max(where=data, initial=-np.inf):
+        return False  # it covers only blanks
+    lines = (np.moveaxis(mask, axis, 0) for axis in range(mask.ndim))
+    adjacent = max(np.count_nonzero(~(each[1:] | each[:-1])) for each in lines)
+    is_stuck = len(np.unique(plane[~mask])) <= 2  # as dead and hot pixels are
+    return bool(is_stuck or adjacent > _CLUMPED * known or known < _TOO_FEW * mask.size)

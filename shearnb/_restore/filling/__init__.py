@@ -1,1 +1,1 @@
-"""One plane's missing pixels."""
+"""Missing pixels: lone ones from their neighbours, and holes within windows around them."""

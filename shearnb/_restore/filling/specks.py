@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..._kernels.restore.covariance import add_examples
 from ..._runtime.types import Array
 
 _REACH = 2  # steps along the axes from a pixel to its furthest neighbour
@@ -23,11 +24,9 @@ _AT_ONCE = 256
 class _Stencil(NamedTuple):
     """Places in the flattened patch around a speck."""
 
-    centres: Array  # of the examples; the speck is the middle one
-    neighbours: Array  # (examples, neighbours)
-    covariance: Array  # of a thin plate's neighbours less its centre
-    slopes: Array  # the same of a ramp
-    weights: Array  # the best for both
+    centres: Array  # of the examples
+    steps: Array  # to a pixel's neighbours
+    prior: Array  # the covariance of the neighbours less the centre, on a smooth surface
 
 
 def specks_of(mask: Array) -> Array:
@@ -67,20 +66,14 @@ def _patches(plane: Array, mask: Array, places: tuple[Array, ...]) -> tuple[Arra
 def _predictions(values: Array, known: Array, stencil: _Stencil) -> Array:
     units = np.maximum(abs(values).max(axis=1), np.finfo(float).tiny)
     values = values / units[:, None]
-    own = stencil.neighbours[len(stencil.centres) // 2]
-    usable = known[:, own]
-    is_whole = known[:, stencil.centres] & (
-        known.take(stencil.neighbours, axis=1) | ~usable[:, None]
-    ).all(axis=2)
-    gaps = values.take(stencil.neighbours, axis=1) - values[:, stencil.centres, None]
-    gaps *= is_whole[..., None]
-    both = usable[:, None] & usable[..., None]
-    alone = np.eye(len(own))
-    prior = np.where(both, _PRIOR * stencil.covariance + _SLOPES * stencil.slopes, alone)
-    measured = (gaps.mT @ gaps) * both
+    own = values.shape[1] // 2 + stencil.steps
+    usable = known.take(own, axis=1)
+    measured, counts = np.zeros((*usable.shape, len(own))), np.zeros(len(values))
+    gaps = np.empty(len(own))
+    add_examples(values, known, stencil.centres, stencil.steps, usable, gaps, measured, counts)
+    prior = np.where(usable[:, None] & usable[..., None], stencil.prior, np.eye(len(own)))
     smooth = _best_weights(prior, usable)
-    variance = np.einsum("ni,nij,nj->n", smooth, measured, smooth)
-    variance /= np.maximum(is_whole.sum(axis=1), 1)
+    variance = np.vecdot(smooth, np.vecdot(measured, smooth[:, None])) / np.maximum(counts, 1)
     variance = np.maximum(variance, 1e-9 * np.trace(measured, axis1=1, axis2=2) + 1e-100)
     weights = _best_weights(prior + measured / variance[:, None, None], usable)
     base = values[np.arange(len(values)), own[usable.argmax(axis=1)]]  # keeps a constant exact
@@ -106,7 +99,5 @@ def _stencil(ndim: int) -> _Stencil:
     lengths, between = (np.linalg.norm(x, axis=-1) ** 1.8 for x in (steps, steps[:, None] - steps))
     covariance = lengths[:, None] + lengths - between
     weights = _best_weights(covariance, np.ones(len(steps), bool))
-    covariance /= weights @ covariance @ weights
-    return _Stencil(
-        centres, centres[:, None] + steps @ strides, covariance, steps @ steps.T, weights
-    )
+    prior = _PRIOR * covariance / (weights @ covariance @ weights) + _SLOPES * steps @ steps.T
+    return _Stencil(centres, steps @ strides, prior)

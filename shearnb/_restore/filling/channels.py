@@ -1,0 +1,81 @@
+"""Channels with different masks: what one has lost, the others may still show."""
+
+import numpy as np
+
+from ..._runtime.types import Array
+from ..inputs import Progress, share_of
+from .plane import fill_in_place
+
+_MOST_GUIDES = 3
+_PAIRS, _PAIRS_PER_GUIDE = 20_000, 20  # the most that are drawn, and the fewest that will do
+_NEAR = 6  # pixels from the damage
+
+
+def fill_channels(
+    planes: Array,
+    masks: list[Array | None],
+    colours: int,
+    workers: int | None,
+    progress: Progress | None = None,
+) -> None:
+    """In place, the least damaged first. Those from `colours` on, as alpha, stay on their own."""
+    if all(mask is masks[0] for mask in masks):  # then no channel knows more than another
+        if masks[0] is not None:
+            fill_in_place(planes, masks[0], workers, progress)
+        return
+    holed = {i: mask for i, mask in enumerate(masks) if mask is not None}
+    order = sorted(holed, key=lambda i: np.count_nonzero(holed[i]))
+    whole = set(range(colours)) - set(holed)
+    if not whole:
+        order.append(order[0])  # it had no guide the first time
+    for turn, i in enumerate(order):
+        nearest = sorted(whole - {i}, key=lambda j: abs(j - i))[: _MOST_GUIDES * (i < colours)]
+        guide = _guide(planes, masks, i, holed[i], nearest)
+        if guide is None and turn == len(holed):
+            return
+        rest = planes[i] if guide is None else planes[i] - guide
+        fill_in_place(rest[None], holed[i], workers, share_of(progress, turn, len(order)))
+        if guide is not None:
+            np.add(rest, guide, out=planes[i], where=holed[i])
+        if i < colours:
+            whole.add(i)
+
+
+def _guide(
+    planes: Array, masks: list[Array | None], own: int, mask: Array, others: list[int]
+) -> Array | None:
+    """The sum of the other planes whose steps from pixel to pixel are most like this one's."""
+    if not others:
+        return None
+    pairs = _pairs_near(mask)
+    is_known = np.ones(pairs[0].shape[1], bool)
+    for i in [own, *others]:
+        if (missing := masks[i]) is not None:
+            is_known &= ~missing[pairs].any(axis=0)
+    if np.count_nonzero(is_known) < _PAIRS_PER_GUIDE * len(others):
+        return None
+    values = np.array([planes[i][pairs][:, is_known] for i in [own, *others]], float)
+    steps = values[:, 0] / 2 - values[:, 1] / 2
+    sizes = abs(steps).max(axis=1)
+    sizes[sizes == 0] = 1
+    steps /= sizes[:, None]
+    weights = np.linalg.lstsq(steps[1:].T, steps[0], rcond=1e-3)[0]
+    guide = np.zeros_like(planes[own])
+    with np.errstate(all="ignore"):
+        for i, weight, usual in zip(
+            others, weights * sizes[0] / sizes[1:], values[1:, 0, 0], strict=True
+        ):
+            guide += float(weight) * (planes[i] - float(usual))
+        fits = abs(guide).max() + abs(planes[own]).max(where=~mask, initial=0)
+    return guide if fits < np.finfo(guide.dtype).max / 8 else None
+
+
+def _pairs_near(mask: Array) -> tuple[Array, ...]:
+    """Indices of shape (2, pairs), of adjacent pixels around the damage."""
+    rng, shape = np.random.default_rng(0), np.array(mask.shape)
+    places = np.transpose(np.unravel_index(rng.choice(np.flatnonzero(mask), _PAIRS), mask.shape))
+    places += rng.integers(-_NEAR, _NEAR + 1, places.shape)
+    beside = places + np.eye(mask.ndim, dtype=int)[rng.integers(mask.ndim, size=_PAIRS)]
+    inside = ((places >= 0) & (beside < shape)).all(axis=1)
+    flat = [np.ravel_multi_index(each[inside].T, mask.shape) for each in (places, beside)]
+    return np.unravel_index(np.unique(flat, axis=1), mask.shape)
