@@ -32,6 +32,6 @@ dependencies:
       - curvelets>=1.2
       - nbval>=0.11
       - ppft-py>=0.1
-      - pylops>=2.3
+      - pylops>=2.4
       - dask[array,distributed]>=2024.8
       - --editable .
