@@ -1,5 +1,6 @@
 """The commands transform, reconstruct, denoise and show."""
 
+import contextlib
 import os
 import subprocess
 import sys
@@ -178,14 +179,23 @@ def test_bad_input_is_one_line(refused):
 @pytest.mark.parametrize("command", ["transform", "reconstruct", "denoise", "show"])
 def test_a_bad_output_is_refused_before_the_input_is_read(refused, command):
     Path("in.png").write_bytes(b"precious")  # reading it would give another error
-    os.symlink("in.png", "soft.png")
     os.link("in.png", "hard.png")
     os.mkdir("folder.png")
-    for name in ("in.png", "./in.png", "absent/../in.png", "soft.png", "hard.png"):
+    for name in ("in.png", "./in.png", "absent/../in.png", "hard.png"):
         refused(f"{command} in.png -o {name}", "it is the input")
-    refused(f"{command} soft.png -o in.png", "it is the input")
     for name in ("folder.png", "absent/", "absent/out.png"):
         refused(f"{command} in.png -o {name}", "folder")
+
+
+@pytest.mark.parametrize("command", ["transform", "reconstruct", "denoise", "show"])
+def test_a_symbolic_link_to_the_input_is_refused(refused, command):
+    Path("in.png").write_bytes(b"precious")
+    with contextlib.suppress(OSError):
+        os.symlink("in.png", "soft.png")
+    if sys.platform == "win32" and not os.path.islink("soft.png"):
+        pytest.skip("this Windows account cannot make symbolic links")
+    refused(f"{command} in.png -o soft.png", "it is the input")
+    refused(f"{command} soft.png -o in.png", "it is the input")
 
 
 @pytest.mark.parametrize("command", ["transform in.JPG -o c.npz", "denoise in.JPG -o out.png"])
