@@ -2,7 +2,8 @@
 PYTHON ?= python3
 NBVAL = --nbval --nbval-current-env --nbval-sanitize-with notebooks/sanitize.cfg
 # A process for each core. Each takes whole files, whose tests share their costly set-up.
-CORES ?= --numprocesses auto --maxprocesses 8 --dist loadfile
+# They go in the order given, so that no long notebook is left to run alone at the end.
+CORES ?= --numprocesses auto --maxprocesses 8 --dist loadfile --no-loadscope-reorder
 # PyTorch is installed only on request, as in TORCH="torch==2.13.0": its default build is huge.
 TORCH ?=
 ADD_TORCH = $(if $(TORCH),$(<D)/bin/python -m pip install --quiet "$(TORCH)")
@@ -15,7 +16,7 @@ figures: .venv-paper/ready  ## every table and figure of the paper, into paper_f
 
 test: .venv-test/ready  ## all tests, and the notebooks under strict nbval
 	$(ADD_TORCH)
-	.venv-test/bin/pytest $(CORES) $(if $(TORCH),--require-peers) $(NBVAL) tests notebooks
+	.venv-test/bin/pytest $(CORES) $(if $(TORCH),--require-peers) $(NBVAL) notebooks tests
 
 quick: .venv-test/ready  ## the tests that are not marked slow
 	.venv-test/bin/pytest $(CORES) -m "not slow"

@@ -22,7 +22,7 @@ dependencies:
   - ipykernel>=6.29
   - jupyterlab>=4.2
   - pytest>=8.2
-  - pytest-xdist>=3.6
+  - pytest-xdist>=3.8
   - hypothesis>=6.110
   - pyyaml>=6
   - pip
