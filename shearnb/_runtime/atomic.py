@@ -3,6 +3,7 @@
 import os
 import secrets
 import shutil
+import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -25,10 +26,14 @@ def atomic_write(path: str | os.PathLike[str]) -> Iterator[BinaryIO]:
             yield file
             file.flush()
             os.fsync(file.fileno())
-        if target.exists():
+        # Windows has only a read-only flag, which would keep the temporary file from being deleted.
+        if target.exists() and sys.platform != "win32":
             shutil.copymode(target, temporary)
         temporary.replace(target)
     except PermissionError as error:
-        raise PermissionError(f"cannot write {os.fspath(path)!r}: permission denied") from error
+        cause = "permission denied"
+        if sys.platform == "win32" and os.access(target, os.W_OK):
+            cause += "; if it is open in another program, close it there"
+        raise PermissionError(f"cannot write {os.fspath(path)!r}: {cause}") from error
     finally:
         temporary.unlink(missing_ok=True)

@@ -198,7 +198,7 @@ def test_unknown_names_are_refused(run, out, name, capsys):
 @pytest.mark.parametrize(
     ("pixels", "message"),
     [
-        (None, "No such file"),
+        (None, "barbara.npy"),
         (np.ones((256, 512)), "has 256 rows of 512 pixels"),
         (np.zeros((512, 512)), "blank"),
         (np.full((512, 512), np.nan), "must be finite"),
