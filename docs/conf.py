@@ -48,3 +48,4 @@ html_static_path = ["_site/static"]
 html_css_files = ["site.css"]
 html_math_renderer = "mathml"
 html_copy_source = False
+html_search_scorer = str(Path(__file__).parent / "_site" / "scorer.js")
