@@ -2,17 +2,18 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import partial
 from typing import Any
+from unittest import mock
 
 import numba
 import numpy as np
 
 import shearnb
+from shearnb._bands.filtering import _Passes
 from shearnb._fourier import FFTPlan
-from shearnb._kernels.bands import lines as band_lines
-from shearnb._kernels.bands import rows as band_rows
+from shearnb._kernels.bands import passes as kernels
 from shearnb._kernels.fft.engine import transform
 from shearnb._runtime.buffers import work_panel
 from shearnb._runtime.types import DOUBLE
@@ -28,16 +29,24 @@ PASSES = SPECTRUM, DEPTH, COLUMNS, ROWS, OUTPUT, REST = (
 )
 
 
-def _pass_of_lines(stage: int, *_: Any) -> str:
-    return DEPTH if stage == band_lines.VOLUME_DEPTH else COLUMNS
+def _pass_of(passes: _Passes, *arguments: Any) -> str:
+    if not passes.to_pixels:
+        return SPECTRUM
+    return DEPTH if arguments[-1].stage == kernels.DEPTH else ROWS
 
 
-_KERNELS = [
-    (band_lines, "lines_to_frequencies", lambda *_: SPECTRUM),
-    (band_rows, "rows_to_frequencies", lambda *_: SPECTRUM),
-    (band_lines, "lines_to_pixels", _pass_of_lines),
-    (band_rows, "rows_to_pixels", lambda *_: ROWS),
-]
+def _measured(run: Callable[[], object]) -> dict[str, float]:
+    """One call takes both the columns and the rows, so a second run leaves the rows out."""
+    whole = _Passes._call
+
+    def without_rows(passes: _Passes, *arguments: Any) -> None:
+        *arrays, task = arguments
+        whole(passes, *arrays, task._replace(blocks=(0, 0)) if passes.to_pixels else task)
+
+    seconds = seconds_by_stage(run, [(_Passes, "_call", _pass_of)], REST)
+    with mock.patch.object(_Passes, "_call", without_rows):
+        columns = seconds_by_stage(run, [(_Passes, "_call", _pass_of)], REST)[ROWS]
+    return seconds | {COLUMNS: columns, ROWS: seconds[ROWS] - columns}
 
 
 @numba.njit
@@ -50,7 +59,7 @@ def _ffts(B: shearnb.ShearletBands) -> Iterator[tuple[str, int, int]]:
     """The pass, length and number of panels of each batch of FFTs. Empty lines take none."""
     plan, slabs = B._plan(DOUBLE), math.prod(B.shape[:-2])
     for filter_ in [plan.identity, *plan.filters]:
-        parts, (lines, panels, _) = filter_.odd.shape[1], filter_.window.support.shape
+        parts, (lines, panels, _) = filter_.weights.shape[1], filter_.window.support.shape
         batches = [(COLUMNS, -2, slabs * panels), (ROWS, -1, slabs * plan.axes[-2].blocks)]
         for name, axis, count in batches + [(DEPTH, 0, lines * panels)] * (len(B.shape) == 3):
             yield SPECTRUM if filter_ is plan.identity else name, B.shape[axis], parts * count
@@ -58,7 +67,7 @@ def _ffts(B: shearnb.ShearletBands) -> Iterator[tuple[str, int, int]]:
 
 def _one_round(B: shearnb.ShearletBands, image: np.ndarray) -> dict[tuple[str, str], float]:
     seconds: dict[tuple[str, str], float] = defaultdict(float)
-    for name, value in seconds_by_stage(partial(B.forward, image), _KERNELS, REST).items():
+    for name, value in _measured(partial(B.forward, image)).items():
         seconds[name, "measured"] = value
     seconds[OUTPUT, "floor"] = seconds_of(B.forward(image).fill, 1)
     for name, length, panels in _ffts(B):

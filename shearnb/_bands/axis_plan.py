@@ -14,7 +14,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from .._fourier import FFTPlan, chirp_tables, is_smooth
+from .._fourier import FFTPlan, chirp_tables, fetching, is_smooth
 from .._kernels.bands.axis import Axis
 from .._runtime.buffers import lane_count
 from .._runtime.types import Array, DType, complex_type
@@ -54,14 +54,14 @@ class AxisPlan:
     def __init__(self, n: int, borders: str, precision: DType) -> None:
         picks, twists, places = (_mirrored if borders == "symmetric" else _periodic)(n)
         if is_smooth(n):
-            fft = FFTPlan(n, exactly=True)
+            fft = FFTPlan(n, exactly=True, least_core=1 if n % 4 else 4)
             picks, twists = picks[:, fft.frequencies], twists[:, fft.frequencies]
             schedules = fft.one_way(precision, inverse=True, core=False), fft.one_way(precision)
-            fused, spectrum, chirp = int(fft.core > 1), np.empty(0), np.empty(0)
+            core, spectrum, chirp = fft.core, np.empty(0), np.empty(0)
         else:
             fft = FFTPlan(2 * n - 1)
             before, spectrum, chirp = chirp_tables(Fraction(-1, n), range(n), range(n), fft)
-            fused, twists, schedules = 0, twists * before, (fft.convolution(precision),) * 2
+            core, twists, schedules = 1, twists * before, (fft.convolution(precision),) * 2
         width = panel_width(precision)
         self.blocks = -(-n // width)
         self.work_length = max(fft.size, self.blocks * width) + 1
@@ -73,22 +73,25 @@ class AxisPlan:
             readers[odd, picks[odd, :, side], side] = np.arange(n)
             factors[odd, picks[odd, :, side], side] = twists[odd].conj() * 1j**side
         factors[:, n:] = 0
-        signs = np.ones((2, lane_count(precision)), precision)
+        signs = self.signs = np.ones((2, lane_count(precision)), precision)
         signs[1, 1::2] = -1 if borders == "symmetric" else 1
+
+        # The kernels around the FFT fetch the first half of the memory ahead, or the first quarter.
+        fetched = range(n // 2, n), range(n // 4, n)
 
         def axis(way: int, picks: Array, spare: int, *tables: Array) -> Axis:
             twists, chirp, spectrum = (np.ravel(t).astype(complex_type(precision)) for t in tables)
             return Axis(
                 length=n,
                 blocks=self.blocks,
-                fused=fused,
+                core=core,
                 picks=np.ravel(picks).astype(np.int64),
                 twists=twists,
                 places=np.pad(places, (0, -n % width), constant_values=spare).astype(np.int64),
                 signs=signs.ravel(),
                 chirp=chirp,
                 spectrum=spectrum,
-                schedule=schedules[way],
+                schedule=fetching(schedules[way], fetched[way]),
             )
 
         # Spare pixels read any finite number, and are written past the end of the FFT.

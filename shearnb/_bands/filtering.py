@@ -7,17 +7,25 @@ Lines on which the windows vanish are skipped until the last pass.
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Hashable, Sequence
 from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
-from .._kernels.bands import lines as band_lines
-from .._kernels.bands import rows as band_rows
 from .._kernels.bands.envelope import Window
-from .._kernels.bands.lines import IMAGE_COLUMNS, VOLUME_COLUMNS, VOLUME_DEPTH
+from .._kernels.bands.passes import (
+    DEPTH,
+    IMAGES,
+    SLICES,
+    Axes,
+    Scratch,
+    Task,
+    orbit_to_frequencies,
+    orbit_to_pixels,
+)
 from .._kernels.bands.rows import Planes
+from .._kernels.compiling.jit import variant_for
 from .._runtime.buffers import aligned_empty, scratch
 from .._runtime.threads import run_all, split, useful_workers
 from .._runtime.types import Array, DType
@@ -25,15 +33,20 @@ from .axis_plan import AxisPlan, frequencies, panel_width
 from .design import Design, Orbit
 from .window_plan import WindowPlans
 
-_BYTES_AT_ONCE = 2**19  # of slabs between two passes, which stay in cache
+_KEPT_BYTES = 2**20  # an envelope up to this size is computed once for a batch
+_TASKS_PER_WORKER = 4
+_NONE = (0, 0)
+_INDEX = np.dtype(np.int64)
+
+_variants: dict[Hashable, Callable[..., None]] = {}
 
 
 class Filter(NamedTuple):
     """An orbit, planned."""
 
     window: Window
-    odd: Array  # (axes, parts)
-    mixing: Array  # (planes, parts), where an analytic band is two planes
+    axes: dict[tuple[bool, bool], Axes]  # by whether it goes to pixels, and down the depth
+    weights: Array  # as `Planes` wants them, where an analytic band is two planes
 
 
 class Filtering:
@@ -48,21 +61,29 @@ class Filtering:
         by_length = {n: AxisPlan(n, design.borders, precision) for n in set(design.shape)}
         self.axes = [by_length[n] for n in design.shape]
         self.point = (2, panel_width(precision) // 2)
-        self.work_length = max(axis.work_length for axis in self.axes)
+        self.unused = np.empty((0, 0, 0, *self.point), precision)
+        parts = max(len(design.parities(orbit)) for orbit in design.orbits)
+        self.works_shape = (parts + 1, max(axis.work_length for axis in self.axes), *self.point)
         windows = WindowPlans(
             design, [frequencies(n, design.borders) for n in design.shape], precision
         )
         self.filters = [self._filter(orbit, windows.window(orbit)) for orbit in design.orbits]
         lowpass = self.filters[0]
         whole = windows.window(design.orbits[0], everywhere=True)
-        self.identity = Filter(whole, lowpass.odd, lowpass.mixing[:1])
+        self.identity = Filter(whole, lowpass.axes, lowpass.weights[:1])
 
     def _filter(self, orbit: Orbit, window: Window) -> Filter:
         mixing = self.design.mixing(orbit)
         if self.design.analytic:
             mixing = np.stack([mixing.real, mixing.imag], axis=1).reshape(-1, mixing.shape[1])
         odd = np.array(self.design.parities(orbit), np.int64).T.copy()
-        return Filter(window, odd, np.array(mixing, self.precision))
+        signs = self.axes[-1].signs[odd[-1]][:, np.arange(self.point[1] + 1) % 2]
+        axes = {}
+        for depth, down in [(False, -2), (True, 0)]:
+            first, last, parities = self.axes[down], self.axes[-1], odd[[down, -1]]
+            axes[True, depth] = Axes(first.to_pixels, last.to_pixels, parities)
+            axes[False, depth] = Axes(first.to_frequencies, last.to_frequencies, parities)
+        return Filter(window, axes, np.array(mixing[..., None] * signs, self.precision, order="C"))
 
     def zero_spectrum(self, batch: int) -> Array:
         line, *outer, _ = self.design.shape
@@ -101,90 +122,95 @@ class _Passes:
         to_pixels: bool,
     ) -> None:
         self.plan, self.filter, self.to_pixels = plan, filter_, to_pixels
-        self.axes = [axis.to_pixels if to_pixels else axis.to_frequencies for axis in plan.axes]
+        first, itemsize = planes[0], plan.precision.itemsize
         # A pass does so little to each pixel that threads pay only from about 3 MB of bands on.
-        self.workers = useful_workers(workers, planes[0].nbytes * len(planes) // 32)
-        self.parts, self.panels = filter_.odd.shape[1], filter_.window.support.shape[1]
-        self.addresses = np.array([plane.ctypes.data for plane in planes], np.int64)
+        self.workers = useful_workers(workers, first.nbytes * len(planes) // 32)
+        self.parts, self.panels = filter_.weights.shape[1], filter_.window.support.shape[1]
         # NumPy may report any stride for an axis of length 1, and none is then needed.
-        self.step = 1 if planes[0][:1].flags.c_contiguous else 2
-        self.batch_stride = planes[0].strides[0]
-        low, high = np.lib.array_utils.byte_bounds(planes[0])
-        self.extent = high - low
-        self.unused = np.empty((0, 0, 0, 0, *plan.point), plan.precision)
+        step = 1 if first[:1].flags.c_contiguous else 2
+        image, stride = math.prod(plan.design.shape) * step, first.strides[0] // itemsize
+        self.planes = Planes(
+            addresses=np.array([plane.ctypes.data for plane in planes], np.int64),
+            size=max(stride, 0) * (len(first) - 1) + image - step + 1,
+            step=step,
+            slab=stride,
+            height=plan.design.shape[-2],
+            weights=filter_.weights,
+        )
 
     def run(self, spectrum: Array) -> None:
-        shape, window = self.plan.design.shape, self.filter.window
+        plan, shape, window = self.plan, self.plan.design.shape, self.filter.window
         if len(shape) == 2:
-            stride = self.batch_stride // self.plan.precision.itemsize
-            self._slabs(IMAGE_COLUMNS, spectrum, self.unused, len(spectrum), 0, stride)
+            self._slabs(IMAGES, spectrum, self.planes, plan.unused[None], len(spectrum))
             return
         top, rows = window.box[0], len(window.support)
-        slices_shape = (self.parts, shape[0], self.panels, rows + 1, *self.plan.point)
-        slices, stride = scratch("slices", slices_shape, self.plan.precision), shape[1] * shape[2]
+        slices_shape = (self.parts, shape[0], self.panels, rows + 1, *plan.point)
+        slices = scratch("slices", slices_shape, plan.precision)
+        addresses, stride = np.asarray(self.planes.addresses), self.planes.slab
+        slab = math.prod(shape[1:]) * self.planes.step
+        one = self.planes._replace(size=shape[0] * slab - self.planes.step + 1, slab=slab)
+        tasks = [
+            Task(DEPTH, panels, (top, top + rows), _NONE) for panels in self._shares(self.panels)
+        ]
         for index, volume in enumerate(spectrum):
-
-            def depth(p: int, volume: Array = volume) -> None:
-                self._lines(
-                    VOLUME_DEPTH, volume, (top, top + rows), slices, self.unused, (p, p + 1)
-                )
-
+            planes = one._replace(addresses=addresses + index * stride * plan.precision.itemsize)
+            depth = partial(self._call, volume, planes, slices, plan.unused)
             if self.to_pixels:
-                run_all(depth, range(self.panels), self.workers)
-            offset = index * self.batch_stride
-            self._slabs(VOLUME_COLUMNS, volume, slices, shape[0], offset, stride * self.step)
+                run_all(depth, tasks, self.workers)
+            self._slabs(SLICES, volume, planes, slices, shape[0])
             if not self.to_pixels:
-                run_all(depth, range(self.panels), self.workers)
+                run_all(depth, tasks, self.workers)
+
+    def _shares(self, count: int) -> list[tuple[int, int]]:
+        """Several for each thread, so that they finish together."""
+        return split(count, _TASKS_PER_WORKER * self.workers if self.workers > 1 else 1)
 
     def _slabs(
-        self, stage: int, spectrum: Array, slices: Array, count: int, offset: int, stride: int
+        self, stage: int, spectrum: Array, planes: Planes, slices: Array, count: int
     ) -> None:
-        """The passes along the columns and the rows, a few slabs at a time."""
-        plan, (height, n_blocks) = self.plan, (self.axes[-2].length, self.axes[-2].blocks)
-        mixing = self.filter.mixing if self.to_pixels else self.filter.mixing.T.copy()
-        size = (self.extent - offset) // plan.precision.itemsize
-        planes = Planes(self.addresses + offset, size, self.step, stride, height, mixing)
-        shape = (self.parts, n_blocks, self.panels * math.prod(plan.point) + 1, *plan.point)
-        at_once = max(_BYTES_AT_ONCE // (math.prod(shape) * plan.precision.itemsize), 1)
-        few = count < self.workers  # then the threads share each slab
+        """The passes along the columns and the rows."""
+        plan, panels, n_blocks = self.plan, self.panels, self.plan.axes[-2].blocks
+        shape = (self.parts, n_blocks, panels * math.prod(plan.point) + 1, *plan.point)
+        call = partial(self._call, spectrum, planes, slices)
 
         def both(slabs: tuple[int, int]) -> None:
-            blocks = scratch("blocks", (slabs[1] - slabs[0], *shape), plan.precision)
-            columns = partial(self._lines, stage, spectrum, slabs, slices, blocks)
-            rows = partial(self._rows, blocks, slabs[0], planes)
-            passes = [(columns, self.panels), (rows, n_blocks)]
-            for function, length in passes if self.to_pixels else reversed(passes):
-                if few:
-                    run_all(function, split(length, self.workers), self.workers)
-                else:
-                    function((0, length))
+            task = Task(stage, slabs, (0, panels), (0, n_blocks))
+            call(scratch("blocks", shape, plan.precision), task)
 
-        pieces = split(count, max(-(-count // at_once), self.workers))
-        run_all(both, pieces, 1 if few else self.workers)
+        if self.workers == 1:
+            both((0, count))
+        elif count >= self.workers:
+            run_all(both, self._shares(count), self.workers)
+        else:  # the threads share each slab
+            shared = partial(call, scratch("blocks", shape, plan.precision))
+            for slab in split(count, count):
+                columns = [Task(stage, slab, some, _NONE) for some in split(panels, self.workers)]
+                rows = [Task(stage, slab, _NONE, some) for some in split(n_blocks, self.workers)]
+                for tasks in (columns, rows) if self.to_pixels else (rows, columns):
+                    run_all(shared, tasks, self.workers)
 
-    def _lines(
-        self,
-        stage: int,
-        spectrum: Array,
-        outer: tuple[int, int],
-        slices: Array,
-        blocks: Array,
-        panels: tuple[int, int],
+    def _call(
+        self, spectrum: Array, planes: Planes, slices: Array, blocks: Array, task: Task
     ) -> None:
-        run = band_lines.lines_to_pixels if self.to_pixels else band_lines.lines_to_frequencies
-        axis = 0 if stage == VOLUME_DEPTH else -2
-        window, odd, works = self.filter.window, self.filter.odd[axis], self._works(3)
-        run(stage, spectrum, window, self.axes[axis], odd, outer, panels, slices, blocks, works)
-
-    def _rows(self, blocks: Array, slab: int, planes: Planes, span: tuple[int, int]) -> None:
-        run = band_rows.rows_to_pixels if self.to_pixels else band_rows.rows_to_frequencies
-        axis, (_, lanes) = self.axes[-1], self.plan.point
-        shape = (len(planes.addresses), 2 * lanes, max(axis.length, lanes))
-        buffers = scratch("rows", shape, self.plan.precision)
-        addresses = np.empty_like(planes.addresses)  # of the buffers, where the kernel needs them
-        first, odd = self.filter.window.box[1] * 2 * lanes, self.filter.odd[-1]
-        run(blocks, first, axis, odd, slab, span, planes, self._works(len(odd)), buffers, addresses)
-
-    def _works(self, count: int) -> Array:
-        shape = (max(count, 3), self.plan.work_length, *self.plan.point)
-        return scratch("works", shape, self.plan.precision)
+        plan, precision, lanes = self.plan, self.plan.precision, self.plan.point[1]
+        line, width = (plan.design.shape[0], *plan.point), plan.design.shape[-1]
+        is_batch = task.stage == IMAGES and task.outer[1] - task.outer[0] > 1
+        keep = is_batch and self.panels * math.prod(line) * precision.itemsize <= _KEPT_BYTES
+        buffers = len(planes.addresses) if planes.step > 1 or width < lanes else 0
+        memory = Scratch(
+            slices,
+            blocks,
+            scratch("works", plan.works_shape, precision),
+            scratch("envelopes", (self.panels if keep else 1, *line), precision),
+            scratch("offsets", (2, 4 * plan.works_shape[1]), _INDEX),
+            scratch("rows", (buffers, 2 * lanes, max(width, lanes)), precision),
+        )
+        axes = self.filter.axes[self.to_pixels, task.stage == DEPTH]
+        arguments = task, spectrum, self.filter.window, axes, planes, memory
+        # Numba takes longer to look at all these types than a small image takes. The plan makes
+        # every argument but the spectrum, and their types follow from its precision.
+        kind = self.to_pixels, precision, spectrum.dtype, spectrum.ndim, spectrum.flags.num
+        if kind not in _variants:
+            run = orbit_to_pixels if self.to_pixels else orbit_to_frequencies
+            _variants[kind] = variant_for(run, *arguments)
+        _variants[kind](*arguments)

@@ -77,7 +77,11 @@ class WindowPlans:
         count = np.maximum.reduceat(np.where(empty, 0, stop), panels, axis=1) - first
         if count.max() <= 0:  # an empty band keeps one frequency, so that a NaN in it still shows
             first[0, 0], count[0, 0] = 0, 1
-        support = np.stack([first, count], axis=-1) * (count > 0)[..., None]
+        # The first lane of a panel has its least r.
+        knee = np.searchsorted(self.xi[0], off_line[:, panels], side="right") - first
+        support = (
+            np.stack([first, count, np.clip(knee, 0, count)], axis=-1) * (count > 0)[..., None]
+        )
         (top, bottom), (left, right) = (
             (int(used.min()), int(used.max()) + 1) for used in np.nonzero(count > 0)
         )

@@ -1,7 +1,7 @@
 """FFT plans, chirps, the fractional Fourier transform, and the pseudo-polar grid and transform."""
 
 from .chirps import adjoint_of, as_plan, chirp_tables, plan_frft
-from .fft_plan import FFTPlan, is_smooth
+from .fft_plan import FFTPlan, fetching, is_smooth
 from .fractional import apply_frft, frft
 from .grid import CONES, Grid
 from .pseudo_polar import adjoint_of_arrays, checked_plan, grid_frequencies, ppft, ppft_adjoint
@@ -20,6 +20,7 @@ __all__ = [
     "as_plan",
     "checked_plan",
     "chirp_tables",
+    "fetching",
     "frft",
     "grid_frequencies",
     "is_smooth",

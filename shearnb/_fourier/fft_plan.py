@@ -51,7 +51,7 @@ class FFTPlan:
         Without `core`, the inverse leaves its innermost pass to the caller.
         """
         with_core = core and self.core > 1
-        radices = (*self.radices, CORE) if inverse and with_core else self.radices
+        radices = (*self.radices, self.core) if inverse and with_core else self.radices
         steps, twiddles = self._passes(radices, Action.INNERMOST)
         wanted = [Action.INVERSE] if inverse else [Action.FORWARD] + [Action.INNERMOST] * with_core
         steps = [step for step in steps if step.action in wanted]
@@ -93,6 +93,20 @@ class FFTPlan:
             slots.astype(np.int64),
             engine.engine(precision.itemsize),
         )
+
+
+def fetching(schedule: Schedule, points: range) -> Schedule:
+    """The schedule with its butterflies asking for these points of memory, evenly and in order."""
+    steps = np.array(schedule.steps)
+    action, radix, start, stop, _, _, first_fetch, fetches = steps.T
+    able = np.isin(action, (Action.FORWARD, Action.INVERSE, Action.INNERMOST))
+    butterflies, done = (stop - start) // radix * able, 0
+    due = np.cumsum(butterflies) * len(points) // max(butterflies.sum(), 1)
+    for i in np.flatnonzero(able):
+        first_fetch[i] = points.start + done
+        fetches[i] = math.ceil(max(due[i] - done, 0) / butterflies[i])
+        done += fetches[i] * butterflies[i]
+    return schedule._replace(steps=steps)
 
 
 def is_smooth(length: int) -> bool:

@@ -11,19 +11,20 @@ and only the tables differ between the kinds of transform. `_bands.axis_plan` de
 from typing import NamedTuple
 
 from ..fft.codelets import inverse_dft
-from ..fft.engine import CORE, Schedule, convolve
+from ..fft.engine import CORES, Ahead, Schedule, convolve, fetch
 from ..simd import (
     Complex,
     Index,
+    Indices,
     Panel,
     Real,
     Table,
-    at_address,
     capped,
     each,
     equals,
+    lanes_of,
     lanewise,
-    prefetch_point,
+    load,
     when,
     zero_point,
 )
@@ -34,7 +35,7 @@ class Axis(NamedTuple):
 
     length: int
     blocks: int  # of 2 · lanes pixels
-    fused: int  # 1 if the schedule leaves its innermost pass to `to_pixels`
+    core: int  # the radix of the innermost pass, which the schedule leaves to `to_pixels`
     picks: Table[Index]  # (a, b) for each p; towards frequencies, the two p that read each c
     twists: Table[Complex]  # a factor for each p; towards frequencies, for each pick
     places: Table[Index]  # padded to whole panels
@@ -49,49 +50,66 @@ def _apply_chirp(work: Panel, axis: Axis) -> None:
         work[i] = work[i] * axis.chirp[i]
 
 
+class Line(NamedTuple):
+    """Where a line keeps its frequencies: `length` of them from `first` on, and a spare point."""
+
+    first: Index
+    length: Index
+
+
+@lanewise
+def locate_picks(axis: Axis, line: Line, offsets: Indices) -> None:
+    """The offset in such a line of each pick. Those that it does not hold read its spare point."""
+    for i in each(0, axis.picks.size):
+        offsets[i] = capped(axis.picks[i] - line.first, line.length) * 2 * lanes_of(axis.signs)
+
+
 @lanewise
 def to_pixels(
     line: Panel,
-    first: Index,
     count: Index,
+    offsets: Table[Index],
     axis: Axis,
     odd: Index,
     work: Panel,
-    wanted: Index | None = None,
+    near: Ahead,
+    far: Ahead,
 ) -> None:
-    """Transform `count` frequencies from `first` on; all others are zero.
+    """Transform a line of `count` frequencies, with the `offsets` of `locate_picks`.
 
-    Pixel n is left at work[axis.places[n]], short of its sign. `line` needs a spare point.
-    A panel's worth of memory at the address `wanted` is fetched meanwhile.
+    Pixel n is left at work[axis.places[n]], short of its sign. A line's worth of points is fetched
+    from `near`, which is in some cache, and from `far`, which needs all the time there is.
     """
-    line[count] = zero_point(line)
+    line[count], lanes = zero_point(line), lanes_of(line)
+    offsets, twists = offsets[odd * axis.length * 2 :], axis.twists[odd * axis.length :]
 
     def twisted(p: Index) -> Complex:
-        # The next line follows in memory. Read in scrambled order, it would arrive too late.
-        prefetch_point(line, count + capped(p, count) + 1)
-        if wanted is not None:
-            prefetch_point(at_address(wanted, 0, line), p)
-        p = p + odd * axis.length
-        a, b = (line[capped(axis.picks[p * 2 + i] - first, count)] for i in (0, 1))
-        return Complex(a.real + b.imag, a.imag - b.real) * axis.twists[p]
+        fetch(near, p, work)
+        a, b = offsets[p * 2], offsets[p * 2 + 1]
+        real, imag = load(line, a) + load(line, b + lanes), load(line, a + lanes) - load(line, b)
+        return Complex(real, imag) * twists[p]
 
-    for fused, radix in enumerate((1, CORE)):
-        with when(equals(axis.fused, fused)):
-            for at in each(0, axis.length, radix):
-                for q, point in enumerate(inverse_dft([twisted(at + q) for q in range(radix)])):
+    for core in (1, *CORES):
+        with when(equals(axis.core, core)):
+            for at in each(0, axis.length, core):
+                for j in range(-(-core // 2)):
+                    fetch(far, at // 2 + j, work)
+                for q, point in enumerate(inverse_dft([twisted(at + q) for q in range(core)])):
                     work[at + q] = point
-    convolve(work, axis.schedule, axis.spectrum, axis.length, axis.length)
+    convolve(work, axis.schedule, axis.spectrum, axis.length, axis.length, far)
     _apply_chirp(work, axis)
 
 
 @lanewise
 def to_frequencies(
-    work: Panel, first: Index, count: Index, axis: Axis, odd: Index, line: Panel
+    work: Panel, held: Line, axis: Axis, odd: Index, line: Panel, near: Ahead, far: Ahead
 ) -> None:
     """The transpose of `to_pixels`. It overwrites `work`."""
     _apply_chirp(work, axis)
-    convolve(work, axis.schedule, axis.spectrum, axis.length, axis.length)
-    for k in each(0, count):
-        at = (k + first + odd * axis.places.size) * 2
+    convolve(work, axis.schedule, axis.spectrum, axis.length, axis.length, far)
+    for k in each(0, held.length):
+        fetch(near, k, work)
+        fetch(far, k // 4, work)
+        at = (k + held.first + odd * axis.places.size) * 2
         a, b = (work[axis.picks[at + i]] * axis.twists[at + i] for i in (0, 1))
         line[k] = a + b

@@ -21,15 +21,25 @@ from ..simd import (
     Real,
     Table,
     at_least,
+    capped,
+    choose,
     each,
+    equals,
     lanes_of,
     lanewise,
     load,
+    prefetch_point,
     store,
+    when,
+    zero_point,
 )
+from .axis import Line
 
 # The columns of a profile. The radial window is the lesser of its rising and its falling side.
 SHEARED, RECIPROCAL, RISING, FALLING, CORNER = COLUMNS = range(5)
+# The columns of a support: its start in a line, its length, and for how much of that the line's
+# own |ξ| is below r in every lane.
+FIRST, COUNT, KNEE = SUPPORT = range(3)
 
 # sin(πu/2) / u as a polynomial in u². Chebyshev's terms fall below round-off sooner than Taylor's.
 _TAYLOR = [(-1) ** n * (math.pi / 2) ** (2 * n + 1) / math.factorial(2 * n + 1) for n in range(13)]
@@ -46,7 +56,7 @@ class Window(NamedTuple):
     outer: Table[Real]  # a flat profile; empty for an image, where the outer axis is the batch
     across: Memory  # a profile in panels
     line: Table[Real]  # a flat profile
-    support: Array  # (first, count) along the line, for each outer index and panel of the box
+    support: Array  # a row for each outer index and panel of the box
     box: tuple[int, int]  # the first outer index and the first panel with any support
     shares: Panels  # (parts, outer, panels, line, 2, lanes), from the indices `blend` on
     blend: tuple[int, int]  # the outer and the line index up to which the shares are constant
@@ -72,72 +82,88 @@ def _envelope(profiles: list[list[Real]]) -> Real:
     return envelope
 
 
-@lanewise
-def _fill(
-    ndim: int, window: Window, a: Index, p: Index, first: Index, count: Index, out: Panel
-) -> None:
-    outer, across, line = window.outer, window.across, window.line
+def _fill(ndim: int, window: Window, a: Index, p: Index, out: Panel, wanted: Panel) -> None:
+    lanes, (first, count, knee) = lanes_of(out), _support(window, a, p)
 
     def flat(profile: Table[Real], i: Index) -> list[Real]:
         return [profile[i * len(COLUMNS) + column] for column in COLUMNS]
 
     for half in each(0, 2):
         fixed = [
-            [load(across, ((p * len(COLUMNS) + c) * 2 + half) * lanes_of(out)) for c in COLUMNS]
+            [load(window.across, ((p * len(COLUMNS) + c) * 2 + half) * lanes) for c in COLUMNS]
         ]
-        fixed += [flat(outer, a)] if ndim == 3 else []
-        for k in each(0, count):
-            store(out, (k * 2 + half) * lanes_of(out), _envelope([*fixed, flat(line, k + first)]))
+        fixed += [flat(window.outer, a)] if ndim == 3 else []
+        # Up to the knee, r belongs to another axis, and only one bump varies along the line.
+        level, over_r = _envelope(fixed), reduce(Real.minimum, (f[RECIPROCAL] for f in fixed))
+        for k in each(0, knee):
+            prefetch_point(wanted, first + (k + half * knee) // 2)
+            along = flat(window.line, k + first)
+            bump = _bump(along[SHEARED] * over_r - along[CORNER])
+            store(out, (k * 2 + half) * lanes, level * bump)
+        for k in each(knee, count):
+            prefetch_point(wanted, first + (k + knee + half * (count - knee)) // 2)
+            store(out, (k * 2 + half) * lanes, _envelope([*fixed, flat(window.line, k + first)]))
+
+
+def _support(window: Window, a: Index, p: Index) -> list[Index]:
+    row = choose(equals(window.outer.size, 0), 0, a - window.box[0])
+    at = (row * window.support.shape[1] + p - window.box[1]) * len(SUPPORT)
+    return [window.support[at + column] for column in SUPPORT]
+
+
+@lanewise
+def fill_envelope(window: Window, a: Index, p: Index, out: Panel, wanted: Panel) -> None:
+    """The envelope on its support in one line. That part of `wanted` is fetched meanwhile."""
+    with when(equals(window.outer.size, 0)):
+        _fill(2, window, a, p, out, wanted)
+    with when(window.outer.size):
+        _fill(3, window, a, p, out, wanted)
 
 
 @inlined
-def fill_envelope(window: Window, a: int, p: int, out: Panel) -> tuple[int, int]:
-    """The envelope on its support in one line. Returns that support's start and length."""
-    row = a - window.box[0] if len(window.outer) else 0
-    first, count = window.support[row, p - window.box[1]]
-    if len(window.outer):
-        _fill(3, window, a, p, first, count, out)
-    else:
-        _fill(2, window, a, p, first, count, out)
-    return first, count
+def support_of(window: Window, a: int, p: int) -> Line:
+    row, panel = a - window.box[0] if len(window.outer) else 0, p - window.box[1]
+    return Line(window.support[row, panel, FIRST], window.support[row, panel, COUNT])
 
 
-def _windowed(
-    z: Complex, envelope: Panel, shares: Panel, k: Index, first: Index, blend: Index
-) -> Complex:
-    e, s = envelope[k], shares[at_least(k + first - blend, 0)]
+class Factors(NamedTuple):
+    """One part's window in one line: its envelope times its share."""
+
+    support: Line
+    envelope: Panel  # from the start of the support on
+    shares: Panel
+    blend: Index  # the frequency up to which the share is constant
+
+
+def _windowed(z: Complex, window: Factors, k: Index) -> Complex:
+    e, s = window.envelope[k], window.shares[at_least(k + window.support.first - window.blend, 0)]
     return Complex(z.real * e.real * s.real, z.imag * e.imag * s.imag)
 
 
 @lanewise
-def cut_out(
-    line: Panel,
-    spectrum: Panel,
-    first: Index,
-    count: Index,
-    envelope: Panel,
-    shares: Panel,
-    blend: Index,
-) -> None:
+def cut_out(line: Panel, spectrum: Panel, window: Factors) -> None:
     """line = window · spectrum, on the window's support."""
+    first, count = window.support
     for k in each(0, count):
-        line[k] = _windowed(spectrum[k + first], envelope, shares, k, first, blend)
+        line[k + first] = _windowed(spectrum[k + first], window, k)
 
 
 @lanewise
-def add_back(
-    line: Panel,
-    spectrum: Panel,
-    first: Index,
-    count: Index,
-    envelope: Panel,
-    shares: Panel,
-    blend: Index,
-) -> None:
-    """The transpose of `cut_out`, added to the spectrum."""
+def clear_beyond(line: Panel, support: Line, before: Line) -> None:
+    """Zero what the support `before` has left in the line, outside this one."""
+    stop = before.first + before.length
+    for k in each(before.first, capped(support.first, stop)):
+        line[k] = zero_point(line)
+    for k in each(at_least(support.first + support.length, before.first), stop):
+        line[k] = zero_point(line)
+
+
+@lanewise
+def add_back(line: Panel, spectrum: Panel, window: Factors) -> None:
+    """spectrum += window · line, where `line` starts at the window's support."""
+    first, count = window.support
     for k in each(0, count):
-        term = _windowed(line[k], envelope, shares, k, first, blend)
-        spectrum[k + first] = spectrum[k + first] + term
+        spectrum[k + first] = spectrum[k + first] + _windowed(line[k], window, k)
 
 
 @lanewise
@@ -163,6 +189,7 @@ def add_energies(
     for row in range(lines.shape[0]):
         for panel in range(lines.shape[1]):
             a, p = window.box[0] + row, window.box[1] + panel
-            first, count = fill_envelope(window, a, p, envelope)
+            first, count = support_of(window, a, p)
+            fill_envelope(window, a, p, envelope, steps)
             factor, line = factors[row, panel], lines[row, panel]
             _add_squares(envelope, count, along[first:], factor, line, steps[first:])

@@ -1,209 +1,167 @@
-"""The bands' pass along the rows, which also adds the parts of an orbit up to its bands.
+"""Between the parts of an orbit, in panels of rows, and its bands, which are sums of them.
 
-Whole blocks of contiguous rows go straight to their arrays. Any others go by way of a buffer.
+Contiguous rows go straight to their arrays. Any others go by way of a buffer.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import partial, reduce
+from operator import add, and_
 from typing import NamedTuple
 
-from ..compiling.jit import kernel
 from ..fft.panels import transposed
 from ..simd import (
-    Array,
     Index,
     Memory,
     Panel,
-    Panels,
     Real,
     Table,
     accumulate,
+    address_in,
     as_table,
     at_address,
     at_least,
     capped,
+    choose,
+    differs,
     each,
+    equals,
     lanes_of,
     lanewise,
     load,
     store,
     store_first,
+    when,
     zero,
 )
-from .axis import Axis, to_frequencies, to_pixels
+from .axis import Axis
 
-_TO_BUFFER, _TO_PLANE = False, True
+_COLUMNS_AT_ONCE = 32  # whose points stay in the first-level cache for all the planes
+_COMMON_COUNTS = (2, 4)  # of parts and planes
 
 
 class Planes(NamedTuple):
     """Real arrays of pixels: the bands of an orbit, or their real and imaginary parts."""
 
-    addresses: Array
+    addresses: Table[Index]
     size: int  # how many reals each has, from its address to its last pixel
     step: int  # from pixel to pixel: 2 within a complex array
     slab: int  # from slab to slab
     height: int
-    mixing: Array  # (planes, parts)
+    weights: Memory  # (planes, parts, lanes + 1): of a part in a plane, in the first columns
 
 
-def _squares(
-    axis: Axis, lanes: int, at: Index, pitch: Index
-) -> Iterator[tuple[Index, list[Index], list[Index]]]:
-    """Each square's first column, and its registers' offsets in a work panel and in the rows."""
+class Block(NamedTuple):
+    """Up to 2 · lanes rows of each plane."""
+
+    planes: Planes
+    at: Index  # the offset of the first pixel
+    rows: Index
+    buffers: Memory  # (planes, rows, pitch), or of no size if the rows can do without
+
+
+def _rows_of(block: Block, plane: Index) -> Table[Real]:
+    """From the block's first pixel on, in the plane or in its buffer."""
+    planes, buffers = block.planes, block.buffers
+    direct, size = equals(buffers.size, 0), buffers.shape[1] * buffers.shape[2]
+    address = choose(direct, planes.addresses[plane], address_in(buffers, plane * size))
+    rows = at_address(address, choose(direct, planes.size, size), buffers)
+    return rows[choose(direct, block.at, 0) :]
+
+
+class _Square(NamedTuple):
+    left: Index  # its first column
+    places: list[Index]  # the offsets of its columns in a panel
+    pixels: list[Index]  # and of its rows in the block
+
+
+def _squares(block: Block, axis: Axis, count: Index) -> Iterator[tuple[Index, _Square]]:
+    """Each square of the block, with each i < count.
+
+    The last row stands in for any that are missing. It comes after them, and so has the last word.
+    """
+    lanes, pitch = lanes_of(block.buffers), block.buffers.shape[2]
     last = at_least(axis.length - lanes, 0)
-    for half in each(0, 2):
-        for column in each(0, axis.length, lanes):
-            left = capped(column, last)  # the last square overlaps its neighbour
-            yield (
-                left,
-                [(axis.places[left + j] * 2 + half) * lanes for j in range(lanes)],
-                [at + (half * lanes + j) * pitch + left for j in range(lanes)],
-            )
+    for group in each(0, axis.length, _COLUMNS_AT_ONCE):
+        for i in each(0, count):
+            for turn in each(0, 2):
+                half = 1 - turn
+                rows = [capped(half * lanes + j, block.rows - 1) * pitch for j in range(lanes)]
+                for column in each(group, capped(group + _COLUMNS_AT_ONCE, axis.length), lanes):
+                    left = capped(column, last)  # the last square overlaps its neighbour
+                    places = [(axis.places[left + j] * 2 + half) * lanes for j in range(lanes)]
+                    yield i, _Square(left, places, [row + left for row in rows])
 
 
-@lanewise
-def _write_rows(
-    address: Index,
-    extent: Index,
-    at: Index,
-    pitch: Index,
-    works: Panel,
-    axis: Axis,
-    odd: Table[Index],
-    mixing: Table[Real],
-) -> None:
-    lanes, rows = lanes_of(works), at_address(address, extent, works)
-    size = works.shape[1] * 2 * lanes
-    for left, places, pixels in _squares(axis, lanes, at, pitch):
+def _weights(block: Block, plane: Index, part: Index, left: Index) -> Table[Real]:
+    """Of a part in a plane, for the columns from `left` on."""
+    _, parts, columns = block.planes.weights.shape
+    return as_table(block.planes.weights)[(plane * parts + part) * columns + left % 2 :]
 
-        def terms(part: Index, left: Index = left, places: list[Index] = places) -> list[Real]:
-            signs = [axis.signs[odd[part] * lanes + (left + j) % 2] * mixing[part] for j in (0, 1)]
-            return [
-                load(works, part * size + place) * signs[j % 2] for j, place in enumerate(places)
-            ]
 
-        square = transposed(accumulate(odd.size, [zero(works)] * lanes, terms))
-        for pixel, register in zip(pixels, square, strict=True):
+def _pixels(block: Block, width: Index) -> Iterator[tuple[Table[Real], Index, Index]]:
+    """If there are buffers, for each pixel: its plane, and its offsets there and in the buffers."""
+    planes, (count, tall, pitch) = block.planes, block.buffers.shape
+    for i in each(0, count):
+        plane = at_address(planes.addresses[i], planes.size, block.buffers)
+        for row in each(0, block.rows):
+            for column in each(0, width):
+                there = block.at + (row * width + column) * planes.step
+                yield plane, there, (i * tall + row) * pitch + column
+
+
+def _sum_of(count: Index, terms: Callable[[Index], list[Real]], like: Memory) -> list[Real]:
+    if isinstance(count, int):
+        return [reduce(add, column) for column in zip(*map(terms, range(count)), strict=True)]
+    return accumulate(count, [zero(like)] * lanes_of(like), terms)
+
+
+def _for_count(count: Index, emit: Callable[[Index], None]) -> None:
+    """Emit code of its own for each common count, and code for any other."""
+    for common in _COMMON_COUNTS:
+        with when(equals(count, common)):
+            emit(common)
+    with when(reduce(and_, (differs(count, common) for common in _COMMON_COUNTS))):
+        emit(count)
+
+
+def _write_squares(works: Panel, axis: Axis, block: Block, parts: Index) -> None:
+    size = works.shape[1] * 2 * lanes_of(works)
+
+    def terms(plane: Index, square: _Square, part: Index) -> list[Real]:
+        weights, places = _weights(block, plane, part, square.left), enumerate(square.places)
+        return [load(works, part * size + place) * weights[j % 2] for j, place in places]
+
+    for plane, square in _squares(block, axis, block.planes.addresses.size):
+        registers = transposed(_sum_of(parts, partial(terms, plane, square), works))
+        rows = _rows_of(block, plane)
+        for pixel, register in zip(square.pixels[::-1], registers[::-1], strict=True):
             store(rows, pixel, register)  # a non-temporal store takes twice as long on Zen 3
 
 
-@lanewise
-def _read_rows(
-    addresses: Table[Index],
-    extent: Index,
-    at: Index,
-    pitch: Index,
-    work: Panel,
-    axis: Axis,
-    odd: Index,
-    mixing: Table[Real],
-) -> None:
-    lanes = lanes_of(work)
-    for left, places, pixels in _squares(axis, lanes, at, pitch):
+def _read_squares(works: Panel, axis: Axis, block: Block, planes: Index) -> None:
+    size = works.shape[1] * 2 * lanes_of(works)
 
-        def terms(plane: Index, pixels: list[Index] = pixels) -> list[Real]:
-            rows = at_address(addresses[plane], extent, work)
-            return [load(rows, pixel) * mixing[plane] for pixel in pixels]
+    def terms(part: Index, square: _Square, plane: Index) -> list[Real]:
+        rows, weights = _rows_of(block, plane), load(_weights(block, plane, part, square.left), 0)
+        return [load(rows, pixel) * weights for pixel in square.pixels]
 
-        signs = [axis.signs[odd * lanes + (left + j) % 2] for j in (0, 1)]
-        for j, register in enumerate(
-            transposed(accumulate(addresses.size, [zero(work)] * lanes, terms))
-        ):
-            store(work, places[j], register * signs[j % 2])
+    for part, square in _squares(block, axis, works.shape[0]):
+        registers = transposed(_sum_of(planes, partial(terms, part, square), works))
+        for place, register in zip(square.places, registers, strict=True):
+            store(works, part * size + place, register)
 
 
 @lanewise
-def _copy_rows(
-    outward: bool,
-    buffer: Memory,
-    pitch: Index,
-    planes: Planes,
-    address: Index,
-    at: Index,
-    rows: Index,
-    width: Index,
-) -> None:
-    flat, plane = as_table(buffer), at_address(address, planes.size, buffer)
-    for row in each(0, rows):
-        for column in each(0, width):
-            here, there = row * pitch + column, at + (row * width + column) * planes.step
-            if outward:
-                store_first(plane, there, flat[here])
-            else:
-                store_first(flat, here, plane[there])
-
-
-@kernel
-def rows_to_pixels(
-    blocks: Panels,
-    first: int,
-    axis: Axis,
-    odd: Array,
-    slab: int,
-    span: tuple[int, int],
-    planes: Planes,
-    works: Panels,
-    buffers: Array,
-    buffer_addresses: Array,
-) -> None:
-    """Finish a `span` of blocks of rows, in the slabs from `slab` on.
-
-    `blocks` holds the frequencies from `first` on, and a spare one.
-    """
-    width, tall, pitch = axis.length, buffers.shape[1], buffers.shape[2]
-    buffer_addresses[0] = buffers.ctypes.data
-    for s in range(len(blocks)):
-        for block in range(*span):
-            rows = min(tall, planes.height - block * tall)
-            at = (slab + s) * planes.slab + block * tall * width * planes.step
-            for part in range(len(odd)):
-                line = blocks[s, part, block]
-                output = planes.addresses[part % len(planes.addresses)] + at * works.itemsize
-                to_pixels(line, first, len(line) - 1, axis, odd[part], works[part], output)
-            direct = rows == tall and planes.step == 1 and pitch == width
-            for plane in range(len(planes.addresses)):
-                address, mixing = planes.addresses[plane], planes.mixing[plane]
-                target, start = (address, at) if direct else (buffer_addresses[0], 0)
-                extent = planes.size if direct else buffers[0].size
-                _write_rows(target, extent, start, pitch, works, axis, odd, mixing)
-                if not direct:
-                    _copy_rows(_TO_PLANE, buffers[0], pitch, planes, address, at, rows, width)
-
-
-@kernel
-def rows_to_frequencies(
-    blocks: Panels,
-    first: int,
-    axis: Axis,
-    odd: Array,
-    slab: int,
-    span: tuple[int, int],
-    planes: Planes,
-    works: Panels,
-    buffers: Array,
-    buffer_addresses: Array,
-) -> None:
-    """The transpose of `rows_to_pixels`, given the transposed mixing."""
-    width, tall, pitch = axis.length, buffers.shape[1], buffers.shape[2]
-    for s in range(len(blocks)):
-        for block in range(*span):
-            rows = min(tall, planes.height - block * tall)
-            at = (slab + s) * planes.slab + block * tall * width * planes.step
-            addresses, extent = planes.addresses, planes.size
-            if rows < tall or planes.step != 1 or pitch != width:
-                for plane in range(len(addresses)):
-                    buffer = buffers[plane]
-                    buffer_addresses[plane] = buffer.ctypes.data
-                    _zero_rows(buffer, rows * pitch, tall * pitch)
-                    _copy_rows(_TO_BUFFER, buffer, pitch, planes, addresses[plane], at, rows, width)
-                addresses, extent, at = buffer_addresses, buffers[0].size, 0
-            for part in range(len(odd)):
-                line, work = blocks[s, part, block], works[0]
-                _read_rows(addresses, extent, at, pitch, work, axis, odd[part], planes.mixing[part])
-                to_frequencies(work, first, len(line) - 1, axis, odd[part], line)
+def write_block(works: Panel, axis: Axis, block: Block) -> None:
+    """Add up the parts, which have a panel of `works` each, into each plane."""
+    _for_count(works.shape[0], partial(_write_squares, works, axis, block))
+    for plane, there, here in _pixels(block, axis.length):
+        store_first(plane, there, as_table(block.buffers)[here])
 
 
 @lanewise
-def _zero_rows(buffer: Memory, start: Index, stop: Index) -> None:
-    """A spare row shares its complex numbers with a real one, whose round-off it would set."""
-    for i in each(start, stop):
-        store_first(buffer, i, zero(buffer))
+def read_block(works: Panel, axis: Axis, block: Block) -> None:
+    """The transpose of `write_block`."""
+    for plane, there, here in _pixels(block, axis.length):
+        store_first(block.buffers, here, plane[there])
+    _for_count(block.planes.addresses.size, partial(_read_squares, works, axis, block))

@@ -46,6 +46,14 @@ def address_of(
     return compiled.library.get_pointer_to_function(compiled.fndesc.llvm_func_name)
 
 
+def variant_for(function: Function, *arguments: object) -> Function:
+    """A kernel's code for the types of these arguments, which is quick to call but checks none."""
+    if numba.config.DISABLE_JIT:
+        _refuse_to_interpret()
+    dispatcher = cast(Dispatcher, function)
+    return cast(Function, dispatcher.compile(tuple(map(numba.typeof, arguments))))
+
+
 def _cached(function: Callable[..., object], options: dict[str, object]) -> Dispatcher:
     dispatcher = numba.njit(**options)(function)
     dispatcher._cache = DiskCache(function)  # Numba has no public way to choose a cache

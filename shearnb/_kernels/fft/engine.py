@@ -22,14 +22,17 @@ from ..simd import (
     Real,
     Registers,
     Table,
+    address_in,
     as_panel,
     as_registers,
+    at_address,
     at_least,
     call,
     capped,
     each,
     equals,
     lanewise,
+    prefetch_point,
     when,
     zero_point,
 )
@@ -37,6 +40,7 @@ from .codelets import EIGHTH_ROOTS, dft, dft_by_halves, inverse_dft
 
 RADICES = (8, 7, 5, 4, 3, 2)
 CORE = 8  # the radix of the innermost pass, which needs no twiddles
+CORES = (4, CORE)  # for an FFT alone, which may have to be of an exact length
 
 
 class Action(IntEnum):
@@ -58,6 +62,19 @@ class Step(NamedTuple):
     stop: Index
     span: Index
     first_twiddle: Index
+    first_fetch: Index = 0
+    fetches: Index = 0  # how many points of `Ahead` each butterfly asks for
+
+
+class Ahead(NamedTuple):
+    """Memory that is needed soon. A pass asks for it as it goes, so that it arrives unnoticed."""
+
+    address: Index
+    stride: Index  # in bytes, from point to point; with 0, next to nothing is fetched
+
+
+def fetch(ahead: Ahead, i: Index, like: Panel) -> None:
+    prefetch_point(at_address(ahead.address + i * ahead.stride, 0, like), 0)
 
 
 class Schedule(NamedTuple):
@@ -73,6 +90,11 @@ class Schedule(NamedTuple):
 # A filter's spectrum is shared by all lanes, or each lane has a real or a complex one of its own.
 Spectrum = Table[Complex] | Registers | Panel
 _SHARED, _OWN_REAL, _OWN_COMPLEX = 1, 2, 3  # the number of its axes
+
+
+def _fetch_share(ahead: Ahead, step: Step, butterfly: Index, like: Panel) -> None:
+    for j in each(0, step.fetches):
+        fetch(ahead, step.first_fetch + butterfly * step.fetches + j, like)
 
 
 def _butterfly(
@@ -96,9 +118,12 @@ def _butterfly(
             work[place] = point
 
 
-def _plain_pass(action: Action, radix: int, work: Panel, step: Step, roots: Table[Complex]) -> None:
+def _plain_pass(
+    action: Action, radix: int, work: Panel, step: Step, roots: Table[Complex], ahead: Ahead
+) -> None:
     for group in each(step.start, step.stop, step.span * radix):
         for i in each(0, step.span):
+            _fetch_share(ahead, step, (group - step.start) // radix + i, work)
             own = roots[step.first_twiddle + i * (radix - 1) :]
             _butterfly(action, radix, work, group + i, step.span, own)
 
@@ -132,13 +157,19 @@ def _cropped_pass(work: Panel, span: Index, roots: Table[Complex], n_out: Index)
         _butterfly(Action.INVERSE, 8, work, i, span, roots[i * 7 :], kept=4)
 
 
-def _innermost_pass(
-    core: int, work: Panel, step: Step, spectrum: Spectrum | None, slots: Table[Index]
+def _innermost_pass(core: int, work: Panel, step: Step, ahead: Ahead) -> None:
+    for at in each(step.start, step.stop, core):
+        _fetch_share(ahead, step, (at - step.start) // core, work)
+        for q, point in enumerate(dft([work[at + q] for q in range(core)])):
+            work[at + q] = point
+
+
+def _filter_pass(
+    core: int, work: Panel, step: Step, spectrum: Spectrum, slots: Table[Index]
 ) -> None:
     for at in each(step.start, step.stop, core):
         points = dft([work[at + q] for q in range(core)])
-        if spectrum is not None:
-            points = inverse_dft([z * spectrum[slots[at + q]] for q, z in enumerate(points)])
+        points = inverse_dft([z * spectrum[slots[at + q]] for q, z in enumerate(points)])
         for q, point in enumerate(points):
             work[at + q] = point
 
@@ -150,6 +181,7 @@ def _run_steps(
     filters: tuple[Index, Table[Complex], Table[Real]],
     n_in: Index,
     n_out: Index,
+    ahead: Ahead,
 ) -> None:
     work, (steps, roots, slots), (kind, shared, own) = as_panel(reals), tables, filters
     variants: list[tuple[int, int, Spectrum]] = [
@@ -164,13 +196,15 @@ def _run_steps(
             with when(equals(step.action, direction)):
                 for radix in RADICES:
                     with when(equals(step.radix, radix)):
-                        _plain_pass(direction, radix, work, step, roots)
+                        _plain_pass(direction, radix, work, step, roots, ahead)
         with when(equals(step.action, Action.INNERMOST)):
-            _innermost_pass(CORE, work, step, None, slots)
+            for core in CORES:
+                with when(equals(step.radix, core)):
+                    _innermost_pass(core, work, step, ahead)
         with when(equals(step.action, Action.FILTER)):
             for core, its_kind, spectrum in variants:
                 with when(equals(step.radix, core) & equals(kind, its_kind)):
-                    _innermost_pass(core, work, step, spectrum, slots)
+                    _filter_pass(core, work, step, spectrum, slots)
         with when(equals(step.action, Action.PAD)):
             _clear(work, n_in, step.stop)
         with when(equals(step.action, Action.PADDED_FORWARD)):
@@ -195,24 +229,34 @@ def engine(itemsize: int) -> int:
         kind: int,
         n_in: int,
         n_out: int,
+        address: int,
+        stride: int,
     ) -> None:
-        _run_steps(work, (steps, roots, slots), (kind, shared, own), n_in, n_out)
+        _run_steps(
+            work, (steps, roots, slots), (kind, shared, own), n_in, n_out, Ahead(address, stride)
+        )
 
     elements = real, types.int64, complex_, types.int64, complex_, real
     arrays = (types.Tuple([types.CPointer(element), types.int64]) for element in elements)
-    return address_of(run, (*arrays, *[types.int64] * 3), itemsize)
+    return address_of(run, (*arrays, *[types.int64] * 5), itemsize)
 
 
 @lanewise
 def convolve(
-    work: Panel, schedule: Schedule, spectrum: Spectrum, n_in: Index, n_out: Index
+    work: Panel,
+    schedule: Schedule,
+    spectrum: Spectrum,
+    n_in: Index,
+    n_out: Index,
+    ahead: Ahead | None = None,
 ) -> None:
     """Convolve the first `n_in` points of `work` into its first `n_out`. The rest is scratch.
 
-    Neither FFT is normalised.
+    Neither FFT is normalised. Meanwhile it fetches as many points `ahead` as the schedule says.
     """
     tables: tuple[Memory, ...] = schedule.steps, schedule.twiddles, schedule.slots
-    call(schedule.engine, work, *tables, spectrum, spectrum, len(spectrum.shape), n_in, n_out)
+    numbers = len(spectrum.shape), n_in, n_out, *(ahead or Ahead(address_in(work), 0))
+    call(schedule.engine, work, *tables, spectrum, spectrum, *numbers)
 
 
 @lanewise

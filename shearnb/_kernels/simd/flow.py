@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager
 from typing import TypeVar
 
+from llvmlite import ir
 from numba import config, types
 from numba.core import cgutils
 
@@ -28,6 +29,17 @@ def _loop(start: Index, stop: Index, step: Index) -> Iterator[Index]:
     bounds = map(integer, (start, stop, step))
     with cgutils.for_range_slice(builder(), *bounds) as (index, _), emitter().block():
         yield Integer(index)
+        last = builder().block
+    last.terminator.set_metadata("llvm.loop", _not_unrolled())
+
+
+def _not_unrolled() -> ir.MDValue:
+    """LLVM's unrolling costs compile time, and registers that the body has better uses for."""
+    module = builder().module
+    hint = module.add_metadata(["llvm.loop.unroll.disable"])
+    node = ir.MDValue(module, [], name=str(len(module.metadata)))
+    node.operands = node, hint  # a loop's metadata starts with itself
+    return node
 
 
 def when(condition: Condition | Index) -> AbstractContextManager[None]:

@@ -43,6 +43,12 @@ class Table(Memory, Protocol[Entry]):
     def __getitem__(self, rest: slice, /) -> Self: ...
 
 
+class Indices(Table[Index], Protocol):
+    """A table of integers that may be written to."""
+
+    def __setitem__(self, index: Index, value: Index, /) -> None: ...
+
+
 class Registers(Table[Real], Protocol):
     """Reals of shape (length, lanes): a real signal in each lane."""
 
@@ -126,6 +132,10 @@ class IntegerTable(Pointer):
     def entry(self, offset: Index) -> Integer:
         value = self.read(offset, self.element)
         return Integer(emitter().context.cast(builder(), value, self.kind.dtype, types.int64))
+
+    def __setitem__(self, index: Index, value: Index) -> None:
+        stored = emitter().context.cast(builder(), integer(value), types.int64, self.kind.dtype)
+        self.write(self.offset_of(index), stored)
 
 
 class RealTable(Pointer):
@@ -236,6 +246,11 @@ def as_registers(memory: Memory) -> Registers:
 def as_panel(memory: Memory) -> Panel:
     reals = _reals(memory)
     return ComplexLanes(reals.value, reals.kind, reals.size)
+
+
+def address_in(memory: Memory, offset: Index = 0) -> Index:
+    """The address of an element, which need not exist."""
+    return Integer(builder().ptrtoint(_reals(memory).address(offset, ir.IntType(8)), INT64))
 
 
 def at_address(address: Index, size: Index, like: Memory) -> Table[Real]:
