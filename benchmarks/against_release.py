@@ -1,84 +1,104 @@
-"""Time the paper's transform against the release, and against the UDCT on one core."""
+"""Time this checkout against a commit, each in a process of its own, and print the table.
 
+`denoise` and the paper's batch have two cores, and all else has one. Needs a git clone.
+"""
+
+import argparse
 import os
-import sys
-from functools import partial
-from typing import NamedTuple
+import statistics
+import tempfile
+import time
+from pathlib import Path
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # the children inherit it
 
 import numpy as np
 
-from shearnb._kernels.compiling.processor import REGISTER_BYTES
-from support import jobs, release, report
-from support.timing import medians, relative_error, require
+import starting
+from support import release, report
+from support.release_rows import ROWS, SIGMA
+from support.timing import relative_error, require
 
-_TURNS_PER_ROUND = 3  # a turn here is a single call
-_TOLERANCE = 1e-11
-
-
-class Case(NamedTuple):
-    images: np.ndarray
-    options: dict[str, int]
-    call: str = "T.forward(x)"
-
-
-def cases() -> dict[str, Case]:
-    image = jobs.photograph()
-    blocks = image.reshape(16, 32, 16, 32).swapaxes(1, 2).reshape(256, 32, 32)
-    return {
-        "forward, one core": Case(image, {"workers": 1}),
-        "adjoint, one core": Case(image, {"workers": 1}, "T.adjoint(c)"),
-        "forward, R = 2, one core": Case(image, {"workers": 1, "oversampling": 2}),
-        "forward, 256 images of 32 × 32, two cores": Case(blocks, {"workers": 2}),
-    }
+_SECONDS_PER_ROW = 20  # after which no further turn starts
+_COMPILING = {
+    "compiling-paper": starting.forward,
+    "compiling-bands": starting.bands,
+    "compiling-denoise": starting.denoise,
+}
+_PEERS = "bands-512-peers"
 
 
-def compare(name: str, case: Case, children: tuple[release.Child, ...], rounds: int) -> list[str]:
-    """A row of the table. The two versions' results must agree.
-
-    Both get the release's weights, since their fit magnifies round-off a million times.
-    """
-    build = "shearnb.ShearletTransform(x.shape[-2:], **options)"
-    weights = children[0].value(f"{build}.weights", x=case.images, options=case.options)
-    options = {**case.options, "weights": weights}
-    for child in children:
-        child.run(f"T = {build}; c = T.forward(x)", x=case.images, options=options)
-    wanted, found = (child.value(f"{case.call}.ravel()[::7]") for child in children)
-    require(name, relative_error(found, wanted), _TOLERANCE)
-    old, new = release.in_turns(children, case.call, rounds * _TURNS_PER_ROUND)
-    return [name, report.milliseconds(old), report.milliseconds(new), f"{old / new:.2f}"]
+def _checked(name: str, samples: tuple[np.ndarray, ...], clean: np.ndarray | None) -> str:
+    old, new = samples
+    if clean is None:
+        error = relative_error(new, old)
+        require(name, error, 1e-5 if new.dtype == np.float32 else 1e-11)
+        return f"agree to {error:.0e}"
+    errors = [np.sqrt(np.mean((found - clean.astype(float)) ** 2)) for found in samples]
+    require(name, max(errors), SIGMA / 2)
+    return " → ".join(f"{20 * np.log10(255 / error):.2f}" for error in errors) + " dB"
 
 
-def udct_leads(rounds: int) -> dict[str, float]:
-    makers = {
-        "forward": partial(jobs.forward, oversampling=2, workers=1),
-        "UDCT": partial(jobs.udct, None),
-        "UDCT, patched": partial(jobs.udct, 1),
-    }
-    seconds = medians({name: make() for name, make in makers.items()}, rounds)
-    ours = seconds.pop("forward")
-    return {f"{peer} ÷ forward at R = 2, one core": time / ours for peer, time in seconds.items()}
+def _row(name: str, seconds: list[float], *rest: str) -> list[str]:
+    return [name, *map(report.milliseconds, seconds), f"{seconds[0] / seconds[1]:.2f}", *rest]
 
 
-def tables(rounds: int, **variables: str) -> list[str]:
-    with release.both(**variables) as children:
-        rows = [compare(name, case, children, rounds) for name, case in cases().items()]
-        children[1].run("import against_release")
-        leads = children[1].value(f"against_release.udct_leads({rounds})")
-    header = ["call", release.COMMIT, "now", "times as fast"]
-    return [report.table(header, rows), report.ratios(leads)]
+def warm(name: str, commit: str, rounds: int, clock: str) -> list[str]:
+    with release.both(commit) as children:
+        for child in children:
+            child.run("from support.release_rows import ROWS, turn; import time")
+            child.run("call = ROWS[name]()", name=name)
+        turns, ends = [], time.perf_counter() + _SECONDS_PER_ROW
+        while not turns or (len(turns) < rounds and time.perf_counter() < ends):
+            found = [child.value(f"turn(call, time.{clock})") for child in children]
+            seconds, samples = zip(*found, strict=True)
+            turns.append(seconds)
+        check = _checked(name, samples, children[0].value("call.clean"))
+        peaks = " → ".join(f"{child.peak_bytes() / 1e6:.0f}" for child in children) + " MB"
+    return _row(name, [statistics.median(each) for each in zip(*turns, strict=True)], peaks, check)
+
+
+def cold(name: str, commit: str, clock: str) -> list[str]:
+    """From starting Python to the first result, with an empty cache."""
+    seconds = []
+    for source in (release.folder(commit), release.CHECKOUT):
+        with tempfile.TemporaryDirectory() as folder:
+            before = os.times()
+            elapsed, after = _COMPILING[name](source, Path(folder)), os.times()
+        busy = sum(after[2:4]) - sum(before[2:4])  # the children's user and system time
+        seconds.append(busy if clock == "process_time" else elapsed)
+    return _row(name, seconds, "", "")
 
 
 def main() -> None:
-    options = report.options(__doc__)
-    print("Timing the release and this checkout…", file=sys.stderr)
-    parts = tables(options.rounds)
-    if REGISTER_BYTES > 32:
-        parts += ["With both versions' kernels, but not the UDCT, compiled for 256-bit registers:"]
-        parts += tables(options.rounds, **release.NARROW_REGISTERS)
-    machine = report.machine(options.rounds, "curvelets")
-    report.publish("release", *parts, machine, write=options.write)
+    names = [*ROWS, *_COMPILING, _PEERS]
+    parser = argparse.ArgumentParser(description=__doc__, epilog=f"Rows: {', '.join(names)}")
+    parser.add_argument("commit")
+    parser.add_argument("rows", nargs="*", help="the starts of their names (default: all)")
+    parser.add_argument("--rounds", type=int, default=9, help="the most turns (default: 9)")
+    parser.add_argument("--cpu", action="store_true", help="count CPU time, for a busy machine")
+    options = parser.parse_args()
+    for start in options.rows:
+        if not any(name.startswith(start) for name in names):
+            parser.error(f"no row starts with {start!r}; see --help")
+    commit, clock = options.commit, "process_time" if options.cpu else "perf_counter"
+    chosen = [name for name in names if name.startswith(tuple(options.rows or [""]))]
+
+    header = ["row", commit, "now", "times as fast", "peak memory", "results"]
+    print(report.table(header, []), flush=True)
+    for name in chosen:
+        if name != _PEERS:
+            is_warm = name in ROWS
+            row = (
+                warm(name, commit, options.rounds, clock) if is_warm else cold(name, commit, clock)
+            )
+            print(report.table(header, [row]).splitlines()[-1], flush=True)
+    if _PEERS in chosen:
+        with release.Child(release.CHECKOUT) as child:
+            child.run("import bands")
+            leads = child.value("bands.leads(5)")
+        print("\n" + report.ratios({f"{peer} ÷ forward": lead for peer, lead in leads.items()}))
+    print("\n" + report.machine(options.rounds))
 
 
 if __name__ == "__main__":

@@ -51,6 +51,8 @@ _RATIOS = [
     ("building, plans included", "forward"),
     ("forward", "forward, float32"),
     ("forward", "forward, two workers"),
+    ("control, one thread", "control, two threads"),
+    ("forward, into new memory", "forward"),
     ("forward, 64 × 4096", "forward"),
     ("forward, 503 × 521", "forward"),
     ("forward, 2048 × 2048", "forward"),
@@ -98,7 +100,7 @@ def main() -> None:
 
     machine = report.machine(rounds, "pyshearlab-mind")
     report.publish("band ratios", report.ratios(ratios), machine, write=write)
-    report.publish("band times", report.times(seconds), write=write)
+    print(report.times(seconds), end="\n\n")
     profiles = _profile(band_jobs.SQUARE, rounds), _profile(_CUBE, (rounds + 1) // 2)
     report.publish("band passes", *profiles, write=write)
 

@@ -12,6 +12,7 @@ import numpy as np
 import shearnb
 from shearnb._bands import design_of
 from shearnb.measures._pages import processor_name, rewrite_section, table_lines
+from support import memory
 from support.timing import Job, medians, relative_error
 
 if find_spec("torch") is None:
@@ -59,18 +60,14 @@ def job(name: str) -> Job:
 
 
 def print_added_bytes(name: str) -> None:
-    """How far two passes raise this process's memory above its inputs. Linux only."""
-
-    def status(field: str) -> int:
-        return 1024 * int(Path("/proc/self/status").read_text().split(f"{field}:")[1].split()[0])
-
+    """How far two passes raise this process's memory above its inputs."""
     run = job(name).run
     small = torch.ones(4, 4, requires_grad=True)  # loads the FFT library and autograd's modules
     torch.autograd.grad(torch.fft.irfft2(torch.fft.rfft2(small)), small, torch.ones(4, 4))
-    before = status("VmRSS")
+    before = memory.held_bytes()
     run()
     run()
-    print(status("VmHWM") - before)
+    print(memory.peak_bytes() - before)
 
 
 def added_memory(name: str) -> str:

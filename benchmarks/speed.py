@@ -13,11 +13,17 @@ from support.timing import medians
 
 _PEERS = "pyshearlab-mind", "curvelets", "ppft-py", "finufft", "rocket-fft"
 _WEIGHED = "forward", "forward, float32", "forward, R = 2", "inverse", "pyShearLab", "UDCT"
+_TOLD_BY_RATIOS = (
+    *("forward, one worker", "forward, two workers", "forward, R = 2, one worker"),
+    *("forward, tight", "adjoint", "build", "ppft", "ppft, R = 2"),
+    *("control, one thread", "control, two threads"),
+)
 _RATIOS = {
     "pyShearLab, 4 scales ÷ forward": ("pyShearLab", "forward"),
     "the same, with pyShearLab patched": ("pyShearLab, patched", "forward"),
     "UDCT, 5 scales, 3 wedges ÷ forward at R = 2": ("UDCT", "forward, R = 2"),
     "the same, with the UDCT patched": ("UDCT, patched", "forward, R = 2"),
+    "UDCT ÷ forward at R = 2, one core": ("UDCT", "forward, R = 2, one worker"),
     "ppft-py's `rppft2` ÷ `ppft`, at R = 2": ("ppft-py", "ppft, R = 2"),
     "FINUFFT at 1e-13, on k ≥ 0 ÷ `ppft`": ("FINUFFT", "ppft"),
     "adjoint ÷ forward": ("adjoint", "forward"),
@@ -60,7 +66,9 @@ def main() -> None:
 
     machine = report.machine(rounds, *_PEERS)
     report.publish("ratios", report.ratios(ratios(best_seconds | series)), machine, write=write)
+    told = {name: seconds.pop(name) for name in _TOLD_BY_RATIOS}
     report.publish("times", report.times(seconds, peaks), write=write)
+    print(report.times(told), end="\n\n")
     if write:
         report.plot(series, best_seconds["pyShearLab"], report.DOCS / "images" / "time.png")
     profile = report.profile("N = 512", stages.STAGES, stages.stage_seconds(512, rounds))

@@ -1,11 +1,10 @@
-"""Time a new process's first result, with and without compiling, for the release and now."""
+"""Time a new process's first result, with and without compiling."""
 
 import statistics
 import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
@@ -19,7 +18,7 @@ _SIGMA = 20
 _FIRST_TRANSFORM = """
 import numpy as np, shearnb
 image = np.random.default_rng(0).random((64, 64))
-c = shearnb.ShearletTransform(image.shape).forward(image)
+c = shearnb.{}(image.shape).forward(image)
 assert abs(np.linalg.norm(c.ravel()) / np.linalg.norm(image) - 1) < 0.01
 """
 
@@ -32,7 +31,11 @@ def _python_seconds(source: Path, folder: Path, *arguments: str) -> float:
 
 
 def forward(source: Path, folder: Path) -> float:
-    return _python_seconds(source, folder, "-c", _FIRST_TRANSFORM)
+    return _python_seconds(source, folder, "-c", _FIRST_TRANSFORM.format("ShearletTransform"))
+
+
+def bands(source: Path, folder: Path) -> float:
+    return _python_seconds(source, folder, "-c", _FIRST_TRANSFORM.format("ShearletBands"))
 
 
 def denoise(source: Path, folder: Path) -> float:
@@ -47,24 +50,18 @@ def denoise(source: Path, folder: Path) -> float:
     return seconds
 
 
-def cold_and_cached(run: Callable[[Path, Path], float], source: Path, rounds: int) -> list[float]:
-    with tempfile.TemporaryDirectory() as folder:
-        cold, *cached = (run(source, Path(folder)) for _ in range(1 + rounds))
-    return [cold, statistics.median(cached)]
-
-
 def main() -> None:
-    options = report.options(__doc__, rounds=3)
-    print("Compiling the kernels afresh, four times…", file=sys.stderr)
-    sources, rows = (release.folder(), release.CHECKOUT), []
+    options, rows = report.options(__doc__, rounds=3), []
+    print("Compiling the kernels afresh, three times…", file=sys.stderr)
     for name, run in {
-        "`forward`, 64 × 64": forward,
+        "the paper's `forward`, 64 × 64": forward,
+        "the bands' `forward`, 64 × 64": bands,
         "`shearnb denoise`, 512 × 512": denoise,
     }.items():
-        old, new = (cold_and_cached(run, source, options.rounds) for source in sources)
-        for state, *seconds in zip(("compiling", "kernels cached"), old, new, strict=True):
-            rows.append([f"{name}, {state}", *(f"{value:.1f} s" for value in seconds)])
-    table = report.table(["a new process's first", release.COMMIT, "now"], rows)
+        with tempfile.TemporaryDirectory() as folder:
+            cold, *cached = (run(release.CHECKOUT, Path(folder)) for _ in range(1 + options.rounds))
+        rows.append([name, f"{cold:.1f} s", f"{statistics.median(cached):.1f} s"])
+    table = report.table(["a new process's first", "compiling", "kernels cached"], rows)
     report.publish("starting", table, report.machine(options.rounds), write=options.write)
 
 

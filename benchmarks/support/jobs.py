@@ -169,6 +169,7 @@ JOBS: dict[str, Callable[[], Job]] = {
     "forward, float32": partial(forward, dtype=np.float32),
     "forward, tight": partial(forward, tight=True),
     "forward, R = 2": partial(forward, oversampling=2),
+    "forward, R = 2, one worker": partial(forward, oversampling=2, workers=1),
     "adjoint": adjoint,
     "inverse": inverse,
     "build": build,

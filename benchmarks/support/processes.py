@@ -4,15 +4,6 @@ import subprocess
 import sys
 from pathlib import Path
 
-_MEMORY = """
-import pathlib, re, resource
-def memory(field):
-    status = pathlib.Path("/proc/self/status")
-    if status.exists():  # on Linux, getrusage would count the parent's peak too
-        return 1024 * int(re.search(field + r":\\s*(\\d+)", status.read_text())[1])
-    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-"""
-
 _VOLUME_MAP = """
 import numpy as np, shearnb
 def mapped(side):
@@ -21,7 +12,7 @@ def mapped(side):
     assert all(np.allclose(a, b, rtol=0, atol=1e-5) for a, b in zip(result, volume))
     return volume.nbytes
 mapped(8)  # loads the kernels
-print(memory("VmRSS"), mapped(160))
+print(memory.held_bytes(), mapped(160))
 """
 
 _LARGE_TRANSFORM = """
@@ -35,7 +26,8 @@ print(c.nbytes)
 
 
 def _numbers_and_peak(script: str) -> list[int]:
-    command = [sys.executable, "-c", f"{_MEMORY}\n{script}\nprint(memory('VmHWM'))"]
+    lines = "from support import memory", script, "print(memory.peak_bytes())"
+    command = [sys.executable, "-c", "\n".join(lines)]
     output = subprocess.check_output(command, cwd=Path(__file__).parent.parent)
     return [int(word) for word in output.split()]
 

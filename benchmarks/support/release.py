@@ -33,15 +33,17 @@ CHECKOUT = Path(__file__).resolve().parents[2]
 NARROW_REGISTERS = {"NUMBA_CPU_NAME": "haswell", "NUMBA_CPU_FEATURES": "+avx,+avx2,+fma"}
 
 
-def folder() -> Path:
-    """The release's source. It is kept in the user's cache, so that its kernels compile once."""
+def folder(commit: str = COMMIT) -> Path:
+    """A commit's source. It is kept in the user's cache, so that its kernels compile once."""
+    command = ["git", "rev-parse", "--short", "--verify", f"{commit}^{{commit}}"]
+    found = subprocess.run(command, cwd=CHECKOUT, capture_output=True, text=True, check=False)
+    if found.returncode:
+        raise SystemExit(f"Comparing with {commit} needs a git clone that has that commit.")
     cache = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache")
-    home = cache / "shearnb" / f"release-{COMMIT}"
+    home = cache / "shearnb" / f"release-{found.stdout.strip()}"
     if not home.exists():
-        command = ["git", "archive", COMMIT, "shearnb"]
-        archive = subprocess.run(command, cwd=CHECKOUT, stdout=subprocess.PIPE, check=False)
-        if archive.returncode:
-            raise SystemExit(f"Comparing with the release needs a git clone that has {COMMIT}.")
+        command = ["git", "archive", commit, "shearnb"]
+        archive = subprocess.run(command, cwd=CHECKOUT, stdout=subprocess.PIPE, check=True)
         home.parent.mkdir(parents=True, exist_ok=True)
         with tempfile.TemporaryDirectory(dir=home.parent) as staging:
             with tarfile.open(fileobj=io.BytesIO(archive.stdout)) as files:
@@ -87,6 +89,10 @@ class Child:
         """The seconds that one execution takes inside the child. Nothing else is sent back."""
         return self._ask("exec", statements, variables)[0]
 
+    def peak_bytes(self) -> int:
+        self.run("from support import memory")
+        return self.value("memory.peak_bytes()")
+
     def __enter__(self) -> "Child":
         return self
 
@@ -103,9 +109,9 @@ class Child:
 
 
 @contextmanager
-def both(**variables: str) -> Iterator[tuple[Child, Child]]:
-    """A child for the release and one for this checkout, with extra environment `variables`."""
-    with Child(folder(), **variables) as old, Child(CHECKOUT, **variables) as new:
+def both(commit: str = COMMIT, **variables: str) -> Iterator[tuple[Child, Child]]:
+    """A child for a commit and one for this checkout, with extra environment `variables`."""
+    with Child(folder(commit), **variables) as old, Child(CHECKOUT, **variables) as new:
         yield old, new
 
 

@@ -1,9 +1,7 @@
 """The time and the memory of denoising, each measured in new processes, as Markdown tables."""
 
 import math
-import re
 from collections.abc import Iterable
-from pathlib import Path
 
 import numpy as np
 import skimage.data
@@ -29,12 +27,6 @@ def timing() -> Iterable[str]:
     yield report.machine(ROUNDS)
 
 
-def peak_bytes(child: release.Child) -> int:
-    """The most memory that the child has held so far, on Linux."""
-    status = child.value("status.read_text()", status=Path("/proc/self/status"))
-    return 1024 * int(re.findall(r"VmHWM:\s*(\d+)", status)[0])
-
-
 def memory(workers: int | None) -> Iterable[str]:
     rows = []
     for shape in LARGE_SHAPES:
@@ -42,9 +34,9 @@ def memory(workers: int | None) -> Iterable[str]:
             child.run("", shape=shape, workers=workers)
             child.run("noise = np.random.default_rng(0).standard_normal")
             child.run("shearnb.denoise(noise((16,) * len(shape)), workers=workers)")
-            idle = peak_bytes(child)
+            idle = child.peak_bytes()
             child.run("shearnb.denoise(noise(shape, np.float32), workers=workers)")
-            peak, size = peak_bytes(child), 4 * math.prod(shape)
+            peak, size = child.peak_bytes(), 4 * math.prod(shape)
         megabytes = [f"{each / 1e6:.0f} MB" for each in (size, idle, peak)]
         rows.append([" × ".join(map(str, shape)), *megabytes, f"{(peak - idle) / size:.1f}×"])
     header = ["`float32`", "input", "process before", "its peak", "growth over the input"]
