@@ -8,7 +8,7 @@ CORES ?= --numprocesses auto --maxprocesses 8 --dist loadfile --no-loadscope-reo
 TORCH ?=
 ADD_TORCH = $(if $(TORCH),$(<D)/bin/python -m pip install --quiet "$(TORCH)")
 
-.PHONY: figures test quick thorough docs lint wheel bench lab notebooks clean
+.PHONY: figures test quick thorough bounds docs lint wheel bench lab notebooks clean
 .PRECIOUS: .venv-%/ready
 
 figures: .venv-paper/ready  ## every table and figure of the paper, into paper_figures/
@@ -23,6 +23,17 @@ quick: .venv-test/ready  ## the tests that are not marked slow
 
 thorough: .venv-test/ready  ## 1000 fresh examples for each property
 	.venv-test/bin/pytest $(CORES) -m hypothesis --hypothesis-profile=thorough
+
+# One test or more for each kernel. The properties among them draw sides from 1 up.
+BOUNDS = tests/fourier tests/transform tests/bands tests/restore -k "direct_sum or raders_method \
+	or toeplitz or wide_tiles or the_bands_are or any_array_of_bands or noise_level_are \
+	or shrinking_by or similar_pixels or test_filling"
+
+bounds: .venv-test/ready  ## the kernels with every load and store checked, at both register widths
+	$(MAKE) --jobs 2 --output-sync bounds-32 bounds-64
+
+bounds-%: .venv-test/ready
+	NUMBA_BOUNDSCHECK=1 .venv-test/bin/pytest --register-bytes $* $(BOUNDS)
 
 docs: .venv-docs/ready  ## the site, into docs/_build/html/; a warning or a broken link fails it
 	rm -rf docs/_build
@@ -41,7 +52,7 @@ bench: .venv-bench/ready  ## time us and the peers, and rewrite the figures in d
 	$(ADD_TORCH)
 	.venv-bench/bin/python benchmarks/bands.py --write
 	.venv-bench/bin/python benchmarks/speed.py --write
-	.venv-bench/bin/python benchmarks/against_release.py --write
+	.venv-bench/bin/python benchmarks/against_release.py 7114e44
 	.venv-bench/bin/python benchmarks/starting.py --write
 	.venv-bench/bin/python benchmarks/layer.py --write
 

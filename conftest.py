@@ -1,6 +1,7 @@
 """A test that needs a missing peer is skipped, unless --require-peers makes that a failure."""
 
 import os
+import sys
 from importlib.util import find_spec
 
 import pytest
@@ -17,6 +18,18 @@ def pytest_addoption(parser):
     parser.addoption(
         "--require-peers", action="store_true", help="fail where a missing package skips a test"
     )
+    parser.addoption(
+        "--register-bytes", type=int, choices=[32, 64], help="compile kernels for this SIMD width"
+    )
+
+
+def pytest_configure(config):
+    """LLVM splits registers that are too wide for the processor, so any can run either width."""
+    if width := config.getoption("register_bytes"):
+        assert "shearnb._kernels.simd" not in sys.modules, "the kernels already have their width"
+        from shearnb._kernels.compiling import processor
+
+        processor.REGISTER_BYTES = width
 
 
 def pytest_collection_modifyitems(items):
