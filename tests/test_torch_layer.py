@@ -76,7 +76,7 @@ def test_the_attributes_are_those_of_the_numpy_class_after_any_casts(B):
 @each_kind
 @pytest.mark.parametrize("shape", [(4, 5), (2, 3, 2)])
 def test_first_and_second_derivatives(shape, borders, analytic):
-    layer = ShearletBands(shape, shears=(1,), borders=borders, analytic=analytic)
+    layer = ShearletBands(shape, shears=(0, 1), borders=borders, analytic=analytic)
     image = randn(2, *shape, requires_grad=True)
     bands = randn(layer.n_bands, *shape, dtype=layer(image).dtype, requires_grad=True)
     for function, values in [(layer, image), (layer.adjoint, bands)]:
