@@ -29,11 +29,13 @@ def depths_of(mask: Array, windows: list[Window]) -> Array | None:
 
 
 def coarse_plate(plane: Array, mask: Array) -> Array:
-    """A smooth surface through the means of the cells. The plane is used up."""
+    """A smooth surface through the means of the cells. It takes the plane's place."""
     ramp = ramp_of(plane, mask)
     plane -= sum(ramp)
     plane[mask] = 0
     counts = by_cells(np.add, ~mask, np.uint8)
     means = by_cells(np.add, plane).astype(float) / np.maximum(counts, 1)
     coarse = as_volume(fill_smoothly(means, counts == 0))
-    return sum(ramp, enlarged(coarse, as_volume(mask).shape).reshape(mask.shape))
+    plane[...] = enlarged(coarse, as_volume(mask).shape).reshape(mask.shape)
+    plane += sum(ramp)
+    return plane
