@@ -1,5 +1,6 @@
 """Windows replaces no file that is open or read-only. The refusal must leave it as it was."""
 
+import contextlib
 import stat
 import sys
 
@@ -29,7 +30,14 @@ def test_a_file_that_is_open_elsewhere(target):
         overwrite(target)
 
 
-def test_a_read_only_file(target):
+def test_a_read_only_file(target, tmp_path_factory):
+    old, new = (tmp_path_factory.mktemp("probe") / "file" for _ in range(2))
+    old.touch()
+    new.touch()
+    old.chmod(stat.S_IREAD)
+    with contextlib.suppress(PermissionError):
+        new.replace(old)
+        pytest.skip("this system replaces read-only files, as Wine does")
     target.chmod(stat.S_IREAD)
     with pytest.raises(PermissionError, match=r"cannot write .* permission denied$"):
         overwrite(target)
