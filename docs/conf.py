@@ -33,6 +33,7 @@ autodoc_mock_imports = ["torch", "shearnb._layer"]
 autodoc_typehints = "none"
 autosummary_generate = False
 numpydoc_show_class_members = False
+toc_object_entries_show_parents = "hide"
 
 html_theme = "pydata_sphinx_theme"
 html_theme_options = {

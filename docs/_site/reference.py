@@ -9,6 +9,7 @@ from docutils import nodes
 from sphinx.addnodes import pending_xref
 from sphinx.application import Sphinx
 from sphinx.ext.autodoc.mock import mock
+from sphinx.util.inspect import signature, stringify_signature
 
 from generated import write
 
@@ -18,6 +19,7 @@ _documented: set[str] = set()
 
 def setup(app: Sphinx) -> None:
     app.connect("autodoc-process-docstring", _escape)
+    app.connect("autodoc-process-signature", _own_signature)
     app.connect("doctree-read", _link_names)
 
 
@@ -66,6 +68,14 @@ def _escape(app: Sphinx, what: str, name: str, obj: Any, options: Any, lines: li
     """In our docstrings |x| is a modulus and (..., *shape) a shape. Neither is markup."""
     code_or_sign = re.compile(r"(`+).*?\1|\||(?<=, )\*|(?<=\()\*")
     lines[:] = [code_or_sign.sub(lambda m: m[0] if m[1] else "\\" + m[0], line) for line in lines]
+
+
+def _own_signature(app: Sphinx, what: str, name: str, obj: Any, *_: Any) -> tuple[str, None] | None:
+    """The layer's base class is a mock, whose constructor would hide the layer's."""
+    if what != "class" or not name.startswith("shearnb.torch."):
+        return None
+    own = signature(obj.__init__, bound_method=True)
+    return stringify_signature(own, show_annotation=False, show_return_annotation=False), None
 
 
 def _link_names(app: Sphinx, page: nodes.document) -> None:
