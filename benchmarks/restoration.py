@@ -4,12 +4,21 @@ import argparse
 from pathlib import Path
 
 from shearnb.measures._pages import rewrite_section
-from support import inpainted, restoration_costs, restored_pictures, restored_volumes
+from support import (
+    inpainted,
+    noises,
+    real_noise,
+    restoration_costs,
+    restored_pictures,
+    restored_volumes,
+)
 
 DOCS = Path(__file__).parent.parent / "docs"
 ON_PICTURES = {
     "denoising": restored_pictures.denoising,
     "photons": restored_pictures.photons,
+    "correlated": real_noise.correlated,
+    "outliers": real_noise.outliers,
     "inpainting": inpainted.inpainting,
 }
 OTHERS = {
@@ -24,10 +33,11 @@ WITH_PLOTS = {"inpainting-sweep": inpainted.sweep}
 
 
 def main() -> None:
-    names = [*ON_PICTURES, *OTHERS, *WITH_PLOTS]
+    names = ["cameras", *ON_PICTURES, *OTHERS, *WITH_PLOTS]
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("sections", nargs="+", choices=[*names, "all"])
     parser.add_argument("--pictures", type=Path, help="the folder of BSD68, as grey PNG files")
+    parser.add_argument("--cameras", type=Path, help="a folder of NAME_real.* and NAME_mean.*")
     parser.add_argument("--workers", type=int, help="the most threads to use, except in timing")
     parser.add_argument("--write", action="store_true", help="put the tables in the page")
     options = parser.parse_args()
@@ -39,8 +49,13 @@ def main() -> None:
         pictures = restored_pictures.pictures_in(options.pictures)
         if options.write and len(pictures) != 68:
             parser.error("the page reports the 68 pictures of BSD68; for others, leave out --write")
+    if "cameras" in chosen and options.cameras is None:
+        parser.error("the section cameras needs --cameras FOLDER")
     for name in chosen:
-        if name in ON_PICTURES:
+        if name == "cameras":
+            pairs = noises.camera_pairs(options.cameras)
+            text = "\n".join(real_noise.cameras(pairs, options.workers))
+        elif name in ON_PICTURES:
             text = "\n".join(ON_PICTURES[name](pictures, options.workers))
         elif name in WITH_PLOTS:
             plot = DOCS / "images" / f"{name}.png" if options.write else None

@@ -2,6 +2,7 @@
 
 It starts from the constants that are there. They were fitted to 40 crops of 180 × 180 pixels from
 the training set of the Berkeley Segmentation Dataset, which has no picture in common with BSD68.
+Those for correlated noise saw 60 camera pictures too, none of which is among those reported.
 """
 
 import argparse
@@ -18,6 +19,7 @@ from shearnb._restore.filling.plane import fill_in_place
 from shearnb._restore.filling.recipe import INPAINTING
 from shearnb._restore.shrinking import recipes
 from shearnb._restore.shrinking.plane import denoised
+from support import modelled
 from support.damage import MASKS, round_holes, terrain
 
 SIGMAS = (15, 25, 50)
@@ -111,13 +113,17 @@ def inpainting_errors(pictures: list[np.ndarray], rng: np.random.Generator) -> E
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path)
-    parser.add_argument("what", choices=["images", "volumes", "inpainting"])
+    parser.add_argument("what", choices=["images", "volumes", "inpainting", *modelled.KINDS])
+    parser.add_argument("--cameras", type=Path, help="a folder of NAME_real.* and NAME_mean.*")
     parser.add_argument("--steps", type=int, default=6)
     options = parser.parse_args()
     pictures = [shearnb.read_image(p).astype(float) for p in sorted(options.folder.glob("*.png"))]
     rng = np.random.default_rng(0)
     if options.what == "images":
         recipe, errors_of = recipes.DENOISING[2], denoising_errors(pictures, rng)
+    elif options.what in modelled.KINDS:
+        volumes = [as_volume(picture, rng) for picture in pictures[::3]]
+        recipe, errors_of = modelled.problem(options.what, pictures, volumes, options.cameras, rng)
     elif options.what == "inpainting":
         crops = [picture[26:154, 26:154] for picture in pictures[::3]]
         recipe, errors_of = INPAINTING, inpainting_errors(crops, rng)

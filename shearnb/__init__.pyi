@@ -10,8 +10,11 @@ from ._fourier import grid_frequencies as grid_frequencies
 from ._fourier import ppft as ppft
 from ._fourier import ppft_adjoint as ppft_adjoint
 from ._images import read_image as read_image
+from ._restore import NoiseModel as NoiseModel
+from ._restore import NoiseWarning as NoiseWarning
 from ._restore import denoise as denoise
 from ._restore import estimate_noise as estimate_noise
+from ._restore import fit_noise as fit_noise
 from ._restore import inpaint as inpaint
 from ._runtime.memory import TooLargeError as TooLargeError
 from ._transform import Coefficients as Coefficients

@@ -1,13 +1,14 @@
-"""How well a folder of grey 8-bit pictures is denoised and inpainted, as Markdown tables."""
+"""How well a folder of grey 8-bit pictures is rid of white noise, as Markdown tables."""
 
-from collections.abc import Iterable
+import warnings
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 import numpy as np
 
 import shearnb
 from shearnb.measures._pages import table_lines
-from support import release
 
 # For comparison only: on BSD68, from Zhang et al. (2017), "Beyond a Gaussian Denoiser".
 BM3D = {15: 31.07, 25: 28.57, 50: 25.62}
@@ -34,20 +35,28 @@ def lead(gaps: np.ndarray) -> list[str]:
     return [f"{gaps.mean():+.2f}", f"{np.sum(gaps > 0)} of {len(gaps)}"]
 
 
+@contextmanager
+def warnings_of_noise() -> Iterator[list[warnings.WarningMessage]]:
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("ignore")
+        warnings.simplefilter("always", shearnb.NoiseWarning)
+        yield caught
+
+
 def denoising(pictures: list[np.ndarray], workers: int | None) -> Iterable[str]:
     rows = []
-    with release.Child(release.folder()) as old:
-        for sigma, published in BM3D.items():
-            rng, found = np.random.default_rng(sigma), []
-            for clean in pictures:
-                noisy = rng.normal(clean, sigma)
-                results = [shearnb.denoise(noisy, s, workers=workers) for s in (None, sigma)]
-                results.append(old.value("shearnb.denoise(x, sigma)", x=noisy, sigma=sigma))
-                found.append([psnr(result, clean) for result in results])
-            scores = np.array(found)
-            gaps = scores[:, 1] - scores[:, 2]
-            rows.append([str(sigma), *means(scores), *lead(gaps), f"{published:.2f}"])
-    header = ["σ", "σ estimated", "σ given", f"{release.COMMIT}, σ given", "lead", "ahead on"]
+    for sigma, published in BM3D.items():
+        rng, found = np.random.default_rng(sigma), []
+        noisy = [rng.normal(clean, sigma) for clean in pictures]
+        for image, clean in zip(noisy, pictures, strict=True):
+            options = [{"sigma": sigma}, {}, {"noise": "auto"}]
+            with warnings_of_noise() as caught:
+                results = [shearnb.denoise(image, workers=workers, **each) for each in options]
+            found.append([*(psnr(result, clean) for result in results), len(caught)])
+        scores, warned = np.array(found)[:, :3], int(np.array(found)[:, 3].sum())
+        worst = f"{np.max(scores[:, 1] - scores[:, 2]):.2f}"
+        rows.append([str(sigma), *means(scores), worst, str(warned), f"{published:.2f}"])
+    header = ["σ", "σ given", "σ estimated", '`"auto"`', "its worst loss", "warnings"]
     return table_lines([*header, "BM3D, published"], rows)
 
 

@@ -9,10 +9,11 @@ import skimage.data
 import shearnb
 from shearnb._restore.shrinking.blocks import RIM
 from shearnb.measures._pages import table_lines
+from support.noises import back_projected, unit
 from support.restored_pictures import psnr
 
-SIGMAS = (10, 25)
-OVERLAPS = {3: (0, 4, 8, 16, 24), 2: (0, 16, 32)}
+SIGMA = 10
+OVERLAPS = {3: (0, 16), 2: (0,)}
 
 
 def brain() -> np.ndarray:
@@ -25,16 +26,23 @@ def brain() -> np.ndarray:
 
 
 def gain(workers: int | None) -> Iterable[str]:
-    clean, rows = brain(), []
-    for sigma in SIGMAS:
-        noisy = np.random.default_rng(sigma).normal(clean, sigma)
-        whole = shearnb.denoise(noisy, sigma, workers=workers)
-        sliced = np.stack([shearnb.denoise(each, sigma, workers=workers) for each in noisy])
-        for name, part in {"the box": ..., "the brain alone": clean > 0}.items():
-            scores = [psnr(each[part], clean[part]) for each in (whole, sliced)]
-            cells = [f"{score:.2f}" for score in scores]
-            rows.append([str(sigma), name, *cells, f"{scores[0] - scores[1]:+.2f}"])
-    return table_lines(["σ", "scored on", "as a volume", "slice by slice", "gain"], rows)
+    clean, rng = brain()[20:-20], np.random.default_rng(SIGMA)
+    volumes = {
+        "white": rng.normal(clean, SIGMA),
+        "Rician": np.hypot(rng.normal(clean, SIGMA), rng.normal(0, SIGMA, clean.shape)),
+        "back-projected in each slice": clean + SIGMA * unit(back_projected, clean.shape, rng),
+    }
+    rows = []
+    for name, noisy in volumes.items():
+        results = [
+            np.stack([shearnb.denoise(each, SIGMA, workers=workers) for each in noisy]),
+            shearnb.denoise(noisy, SIGMA, workers=workers),
+            shearnb.denoise(noisy, noise="auto", workers=workers),
+        ]
+        scores = (psnr(each[clean > 0], clean[clean > 0]) for each in (noisy, *results))
+        rows.append([name, *(f"{score:.2f}" for score in scores)])
+    header = [f"σ = {SIGMA}", "noisy", "σ given, slice by slice", "σ given", '`"auto"`']
+    return table_lines(header, rows)
 
 
 def in_halves(noisy: np.ndarray, sigma: float, overlap: int, workers: int | None) -> np.ndarray:
@@ -62,6 +70,6 @@ def seams(workers: int | None, sigma: float = 25) -> Iterable[str]:
             loss = psnr(whole[at_cuts], clean[at_cuts]) - psnr(joined[at_cuts], clean[at_cuts])
             rms = np.sqrt(np.mean(change**2))
             label = f"{overlap}, as within `denoise`" if overlap == RIM[clean.ndim] else overlap
-            rows.append([name, str(label), f"{rms:.4f}", f"{change.max():.3f}", f"{loss:z.2f}"])
+            rows.append([name, str(label), f"{rms:.3f}", f"{change.max():.2f}", f"{loss:z.2f}"])
     header = ["data", "overlap", "change / σ, root mean square", "largest", "PSNR lost, dB"]
     return table_lines(header, rows)

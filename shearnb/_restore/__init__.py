@@ -1,8 +1,28 @@
-"""Restoring images and volumes: denoising, the estimate of the noise, and inpainting."""
+"""Restoring images and volumes: denoising, the estimates of the noise, and inpainting."""
 
-from .denoising import denoise, denoise_and_tell
-from .estimating import estimate_noise
+from .denoising import Findings, denoise, denoise_and_tell, without_hot_pixels
+from .estimating import NOT_WHITE, estimate_noise, fit_noise, fit_noise_to
 from .inpainting import inpaint, inpaint_and_tell
+from .inputs import checked_image
+from .noise.model import NoiseModel, NoiseWarning, curves_of, spectrum_of, summary
 from .noise.photons import Noise
 
-__all__ = ["Noise", "denoise", "denoise_and_tell", "estimate_noise", "inpaint", "inpaint_and_tell"]
+__all__ = [
+    "NOT_WHITE",
+    "Findings",
+    "Noise",
+    "NoiseModel",
+    "NoiseWarning",
+    "checked_image",
+    "curves_of",
+    "denoise",
+    "denoise_and_tell",
+    "estimate_noise",
+    "fit_noise",
+    "fit_noise_to",
+    "inpaint",
+    "inpaint_and_tell",
+    "spectrum_of",
+    "summary",
+    "without_hot_pixels",
+]

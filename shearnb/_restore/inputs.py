@@ -16,6 +16,7 @@ from .._runtime.memory import require_memory
 from .._runtime.types import Array
 
 Progress = Callable[[float], None]  # is told the fraction that is done
+Bridge = Callable[[Array, Array], None]  # gives the masked pixels of a plane a smooth stand-in
 
 MOST_PIXELS = {2: 2**20, 3: 2**22}  # of a block, rims aside
 _WORKING_PLANES = 7  # of the result's type; bridging a mask takes most
@@ -28,6 +29,7 @@ class Layout(NamedTuple):
     shape: tuple[int, ...]
     channel_axis: int | None
     has_alpha: bool
+    own_mask: Array | None = None  # of a masked array
 
     @property
     def channels(self) -> int:
@@ -49,16 +51,41 @@ class Layout(NamedTuple):
         is_thin = view.ndim == 4 and 1 in view.shape[1:]
         return view.squeeze(view.shape.index(1, 1)) if is_thin else view
 
+    @property
+    def map_shapes(self) -> list[tuple[int, ...]]:
+        """What has a value for each pixel may have the channels, or a single one, or none."""
+        single = tuple(1 if axis == self.channel_axis else n for axis, n in enumerate(self.shape))
+        return [self.plane_shape, single, self.shape]
+
+    def planes_of_map(self, array: Array) -> Array:
+        """One plane for all channels, or one for each."""
+        return self.planes(
+            array if array.shape == self.shape else array.reshape(self.map_shapes[1])
+        )
+
+    def also_masked(self, mask: Array | None) -> "Layout":
+        if mask is None:
+            return self
+        return self._replace(own_mask=mask if self.own_mask is None else mask | self.own_mask)
+
     def masks(self, mask: ArrayLike | None) -> list[Array | None]:
         """For each plane, where it holds no data; None where that is nowhere.
 
-        Planes with equal masks get the same object.
+        The image's own mask counts too. Planes with equal masks get the same object.
         """
-        if mask is None:
+        planes = None if mask is None else self.planes_of_map(self._checked_mask(mask))
+        if self.own_mask is not None:
+            planes = self.planes(self.own_mask) | (False if planes is None else planes)
+        if planes is None:
             return [None] * self.channels
+        masks = list(planes)
+        if all(np.array_equal(masks[0], other) for other in masks[1:]):
+            return [masks[0] if masks[0].any() else None] * self.channels
+        return [each if each.any() else None for each in masks]
+
+    def _checked_mask(self, mask: ArrayLike) -> Array:
         array = checks.as_numbers(mask, "mask")
-        shared = tuple(1 if axis == self.channel_axis else n for axis, n in enumerate(self.shape))
-        if array.shape not in (self.shape, self.plane_shape, shared):
+        if array.shape not in self.map_shapes:
             allowed = " or ".join(map(str, dict.fromkeys([self.plane_shape, self.shape])))
             raise ValueError(f"mask must have the shape {allowed} of the image, got {array.shape}")
         if array.dtype != bool:
@@ -69,10 +96,7 @@ class Layout(NamedTuple):
                     "has values in between or NaN; pass a comparison such as mask > 0.5"
                 )
             array = marked
-        masks = list(self.planes(array if array.shape == self.shape else array.reshape(shared)))
-        if all(np.array_equal(masks[0], other) for other in masks[1:]):
-            return [masks[0] if masks[0].any() else None] * self.channels
-        return [each if each.any() else None for each in masks]
+        return array
 
     def require_room(self, dtype: np.dtype[Any], work: str) -> None:
         """For the result, the copies of one plane, and the work on one block of it."""
@@ -86,11 +110,7 @@ class Layout(NamedTuple):
 
 
 def checked_image(image: ArrayLike, channel_axis: Any) -> tuple[Array, Layout]:
-    if np.ma.isMaskedArray(image) and np.ma.is_masked(image):
-        raise ValueError(
-            "image has masked values; pass image.data, with mask=numpy.ma.getmaskarray(image)"
-        )
-    array = checks.as_numbers(image, "image")
+    array, own_mask = checks.numbers_and_mask(image, "image")
     if array.dtype.kind == "c":
         raise TypeError("image must be real; pass image.real and image.imag one by one")
     if isinstance(channel_axis, str) and channel_axis == "auto":
@@ -106,7 +126,7 @@ def checked_image(image: ArrayLike, channel_axis: Any) -> tuple[Array, Layout]:
             f"channels, with at least one pixel; got {array.shape} with channel_axis="
             f"{channel_axis!r}{hint if len(layout.plane_shape) > 3 else ''}"
         )
-    return array, layout
+    return array, layout.also_masked(own_mask)
 
 
 def _checked_axis(axis: Any, ndim: int) -> int | None:
@@ -120,7 +140,7 @@ def _checked_axis(axis: Any, ndim: int) -> int | None:
     return int(axis) % ndim
 
 
-def require_finite_data(planes: Array, masks: list[Array | None]) -> None:
+def require_finite_data(planes: Array, masks: list[Array | None], name: str = "image") -> None:
     if planes.dtype.kind != "f":
         return
     for plane, mask in zip(planes, masks, strict=False):
@@ -129,9 +149,39 @@ def require_finite_data(planes: Array, masks: list[Array | None]) -> None:
         ends = plane.min(where=known, initial=0), plane.max(where=known, initial=0)
         if not np.isfinite(ends).all():
             raise ValueError(
-                "image must be finite where it holds data, but it has NaN or infinity; mark those "
-                "pixels too, as with mask=~numpy.isfinite(image)"
+                f"{name} must be finite where the image holds data, but it has NaN or infinity; "
+                f"mark those pixels too, as with mask=~numpy.isfinite({name})"
             )
+
+
+def groups_of(masks: list[Array | None]) -> list[slice]:
+    """The channels that have data at the same pixels: all of them, or else each alone."""
+    first = masks[0]
+    same = (
+        m is first or (m is not None and first is not None and np.array_equal(m, first))
+        for m in masks
+    )
+    return [slice(None)] if all(same) else [slice(i, i + 1) for i in range(len(masks))]
+
+
+def are_alike(arrays: Array, mask: Array | None = None) -> bool:
+    """Whether all equal the first, but for masked values."""
+    known = True if mask is None else ~mask
+    if arrays.ndim > 2 and mask is None and not are_alike(arrays[:, arrays.shape[1] // 2]):
+        return False  # the usual answer, at a glance
+    return all(np.all(arrays[0] == other, where=known) for other in arrays[1:])
+
+
+def repeated_axis(planes: Array, mask: Array | None) -> int | None:
+    """The axis of a volume, if any, along which it only repeats one image."""
+    for axis in range(3) if planes.ndim == 4 else []:
+        masks = None if mask is None else np.moveaxis(mask, axis, 0)
+        first = None if masks is None else masks[0]
+        if (masks is None or are_alike(masks)) and are_alike(
+            np.moveaxis(planes, axis + 1, 0), first
+        ):
+            return axis
+    return None
 
 
 def quick_length(least: int) -> int:

@@ -15,11 +15,40 @@ from .types import Array, DType
 
 def as_numbers(values: ArrayLike, name: str) -> Array:
     """View `values` as a numeric array, without copying or reading an array's contents."""
-    if np.ma.isMaskedArray(values) and np.ma.is_masked(values):
+    array, mask = numbers_and_mask(values, name)
+    if mask is not None:
         raise ValueError(
-            f"{name} has {np.ma.count_masked(values)} masked values, and the transform needs all "
-            f"of them; fill them first, for instance with {name}.filled({name}.mean())"
+            f"{name} has {mask.sum()} masked values, and the transform needs all of them; fill "
+            "them first, as numpy.ma.filled or shearnb.inpaint does"
         )
+    return array
+
+
+def numbers_and_mask(values: Any, name: str) -> tuple[Array, Array | None]:
+    """The same for what may be masked, and where it is so, if anywhere.
+
+    `numpy.asarray` drops the masks of NumPy, astropy and Dask, and those of a list's items.
+    """
+    if hasattr(values, "__dask_graph__"):
+        values = values.compute()
+    if isinstance(values, list | tuple) and any(map(_may_be_masked, values)):
+        parts = [numbers_and_mask(each, name) for each in values]
+        masks = [np.zeros(part.shape, bool) if mask is None else mask for part, mask in parts]
+        array, mask = _plain_numbers([part for part, _ in parts], name), np.array(masks)
+    elif _may_be_masked(values):
+        array = _plain_numbers(values, name)
+        mask = np.broadcast_to(np.asarray(values.mask, bool), array.shape)
+    else:
+        return _plain_numbers(values, name), None
+    return array, mask if mask.any() else None
+
+
+def _may_be_masked(values: Any) -> bool:
+    mask = getattr(values, "mask", None)  # a method, in pandas
+    return isinstance(mask, np.ndarray | np.bool_ | bool) or hasattr(values, "__dask_graph__")
+
+
+def _plain_numbers(values: Any, name: str) -> Array:
     try:
         array = np.asarray(values)
     except ValueError as error:

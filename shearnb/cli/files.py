@@ -17,7 +17,7 @@ IMAGE = "IMAGE", "a PNG, JPEG, GIF, TIFF, BMP, WebP or .npy file"
 NEW_IMAGE = "IMAGE", f"the image to write: {' '.join(FORMATS)}"
 
 # Denoising leaves about a tenth of the noise's energy, so a fortieth more costs a decibel.
-_MOST_ROUNDING = 1 / 40
+_MOST_ROUNDING = 1 / 20
 _MOST_DRIFT = 0.01  # of the sum of all values
 
 

@@ -1,13 +1,12 @@
 """The commands that restore image files and stacks: denoise and inpaint."""
 
-import math
 import sys
 import warnings
-from argparse import ArgumentParser, ArgumentTypeError, Namespace
+from argparse import ArgumentParser, Namespace
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
@@ -16,10 +15,8 @@ from .._runtime.extras import require
 from .._runtime.types import Array
 from .files import IMAGE, NEW_IMAGE, Output, add_command, require_writable, warn
 from .masks import mask_of_value, read_mask
+from .noise import Denoiser, add_noise_options
 from .stacks import AXES_HELP, Pieces, with_axes
-
-if TYPE_CHECKING:
-    from .._restore import Noise
 
 Progress = Callable[[float], None]
 
@@ -29,30 +26,11 @@ _SECONDS_BEFORE_THE_BAR = 2.0
 def register(commands: Any) -> None:
     text = "remove noise from an image or a stack"
     parser = add_command(commands, _denoise, IMAGE, NEW_IMAGE, text)
-    parser.add_argument(
-        "--sigma",
-        type=_numbers,
-        metavar="S[,S...]",
-        help="the noise's standard deviation in the units of the pixels, for all channels or for "
-        "each (default: estimated)",
-    )
-    parser.add_argument(
-        "--noise",
-        choices=["gaussian", "poisson"],
-        default="gaussian",
-        help="poisson is for photon counts of any gain and offset (default: gaussian)",
-    )
+    add_noise_options(parser)
     _add_shared_options(parser, "that hold no data, which stay as they are")
     text = "fill in the missing pixels of an image or a stack"
     parser = add_command(commands, _inpaint, IMAGE, NEW_IMAGE, text)
     _add_shared_options(parser, "to fill in (default: those that are NaN)")
-
-
-def _numbers(text: str) -> float | list[float]:
-    try:
-        return [float(part) for part in text.split(",")] if "," in text else float(text)
-    except ValueError:
-        raise ArgumentTypeError(f"must be a number, or several with commas; got {text!r}") from None
 
 
 def _add_shared_options(parser: ArgumentParser, which: str) -> None:
@@ -79,20 +57,12 @@ def _denoise(options: Namespace) -> int:
             f"{options.input!r} holds NaN or infinity; pass over such pixels with --mask-value nan "
             "or --mask, or fill them in with 'shearnb inpaint'"
         )
-    from .._restore import denoise_and_tell
-
-    noises = []
-
-    def work(piece: Array, missing: Array | None, axis: Any, progress: Progress) -> Array:
-        values, found = denoise_and_tell(
-            piece, options.sigma, axis, options.noise, missing, None, progress
-        )
-        noises.append(found)
-        return values
-
-    _restore(options, picture, mask, work, is_denoising=True)
-    if options.sigma is None:
-        print(_report(noises))
+    denoiser = Denoiser(options, picture)
+    _restore(options, picture, mask, denoiser)
+    for line in denoiser.report():
+        print(line)
+    if doubt := denoiser.doubt():
+        warn(doubt)
     if picture.has_alpha:
         which = "the last channel" if picture.samples.endswith("A") else "one channel"
         print(f"{which} counts as alpha, and was left as it is")
@@ -110,7 +80,7 @@ def _inpaint(options: Namespace) -> int:
     def work(piece: Array, missing: Array | None, axis: Any, progress: Progress) -> Array:
         return inpaint_and_tell(piece, missing, axis, None, progress)
 
-    _restore(options, picture, mask, work, is_denoising=False)
+    _restore(options, picture, mask, work)
     print(f"filled in {mask.sum():,} of {mask.size:,} values ({mask.mean():.1%})")
     return 0
 
@@ -134,13 +104,15 @@ def _restore(
     picture: Picture,
     mask: Array | None,
     work: Callable[[Array, Array | None, Any, Progress], Array],
-    *,
-    is_denoising: bool,
 ) -> None:
+    is_denoising = isinstance(work, Denoiser)
     pieces = Pieces(picture, are_planes=options.plane_by_plane)
     output = Output(options.output, np.dtype(options.dtype or picture.pixels.dtype))
     result = np.empty(picture.pixels.shape, output.dtype)
-    parts = zip(pieces.of(picture.pixels), pieces.of(mask), pieces.of(result), strict=True)
+    parts = list(zip(*map(pieces.of, (picture.pixels, mask, result)), strict=True))
+    # The noise is fitted to the first part: one near the middle, and with the most data.
+    parts = parts[len(parts) // 2 :] + parts[: len(parts) // 2]
+    parts.sort(key=lambda part: 0 if mask is None else np.count_nonzero(part[1]))
     with _progress_bar(len(pieces)) as show, warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", RuntimeWarning)
         for done, (piece, missing, target) in enumerate(parts):
@@ -152,7 +124,7 @@ def _restore(
                 values[taken] = found
             else:
                 values = work(piece, missing, pieces.channel_axis, partial(show, done))
-            if is_denoising:
+            if isinstance(work, Denoiser) and not work.findings[-1].is_not_white:
                 output.weigh_rounding(piece, values, missing)
             target[...] = output.converted(values)
             show(done, 1)
@@ -182,21 +154,3 @@ def _progress_bar(pieces: int) -> Iterator[Callable[[int, float], None]]:
     layout = "{percentage:3.0f}%|{bar}| {elapsed}, {remaining} left"
     with tqdm(total=pieces, delay=_SECONDS_BEFORE_THE_BAR, leave=False, bar_format=layout) as bar:
         yield lambda done, fraction: bar.update(min(done + fraction, pieces) - bar.n)
-
-
-def _report(noises: "list[list[Noise]]") -> str:
-    """What was estimated, from a list over the pieces of lists over the channels."""
-    table = np.array(noises)
-    over = f" (the median of {len(table)} parts)" if len(table) > 1 else ""
-    if table[..., 1].any():
-        lines = []
-        for channel in table.transpose(1, 0, 2):
-            fitted = channel[channel[:, 1] > 0]
-            sigma, gain, zero = np.median(fitted if len(fitted) else channel, axis=0)
-            fit = f"variance = {gain:.3g} * (value {'-+'[int(zero < 0)]} {abs(zero):.4g})"
-            lines.append(f"fitted {fit}{over}" if gain else f"estimated sigma: {sigma:.3g}{over}")
-        return "\n".join(lines)
-    sigmas = np.median(table[..., 0], axis=0)
-    each = f" (by channel: {', '.join(f'{s:.3g}' for s in sigmas)})" if len(sigmas) > 1 else ""
-    overall = math.hypot(*sigmas) / math.sqrt(len(sigmas))
-    return f"estimated sigma: {overall:.3g}{each}{over}"

@@ -228,6 +228,7 @@ def test_a_failed_write_leaves_the_old_file(refused, monkeypatch):
     refused("denoise in.npy -o out.npy --sigma 0", "No space")
 
 
+@pytest.mark.filterwarnings("ignore:.*taken as alpha")
 def test_denoise_keeps_the_depth_and_the_alpha(run):
     image = np.random.default_rng(4).normal(30000, 500, (60, 70, 4)).astype("u2")
     np.save("in.npy", image)

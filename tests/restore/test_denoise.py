@@ -101,6 +101,7 @@ def test_colour_does_better_than_each_channel_alone():
 
 
 @pytest.mark.parametrize("sigma", [None, 1])
+@pytest.mark.filterwarnings("ignore:.*taken as alpha")
 def test_grey_saved_as_colour_is_denoised_as_grey(sigma):
     grey, alpha = noise((2, 40, 40))
     expected = np.dstack([shearnb.denoise(grey, sigma)] * 3 + [alpha])
@@ -108,6 +109,7 @@ def test_grey_saved_as_colour_is_denoised_as_grey(sigma):
 
 
 @pytest.mark.parametrize("channels", [2, 4])
+@pytest.mark.filterwarnings("ignore:.*taken as alpha")
 def test_alpha_is_left_alone(channels):
     image = noise((40, 40, channels))
     result = shearnb.denoise(image, 1)
@@ -183,7 +185,6 @@ def test_a_limit_below_the_true_need_is_refused(restore, shape, dtype, monkeypat
         (np.zeros((3, 9, 9, 9)), None, ValueError, "channel_axis"),
         (np.zeros((4, 4), complex), None, TypeError, "real"),
         ([[1, np.nan]], None, ValueError, "finite"),
-        (np.ma.masked_equal([[1, 2]], 1), None, ValueError, "masked"),
         ("photo.png", None, TypeError, "array of numbers"),
         ([[1]], -1, ValueError, "sigma"),
         ([[1]], np.nan, ValueError, "sigma"),

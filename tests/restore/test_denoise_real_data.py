@@ -7,7 +7,7 @@ import scipy.stats
 from pictures_for_restoring import COLOUR, GREY, balls, decibels_ahead, noisy, picture, rms
 
 from shearnb import denoise, estimate_noise
-from shearnb._restore import Noise, denoise_and_tell
+from shearnb._restore import Noise, checked_image, denoise_and_tell
 from shearnb._restore.noise.photons import fit_photon_noise
 
 
@@ -56,6 +56,7 @@ def test_no_channel_gets_worse(name, sigmas, is_given):
     assert (errors <= 1.05 * np.array(apart)).all()
 
 
+@pytest.mark.filterwarnings("ignore:.*taken as alpha")
 def test_the_estimate_can_be_passed_back():
     image = noisy(np.full((40, 50, 4), 9.0), [1, 2, 3, 4])
     np.testing.assert_allclose(denoise(image, estimate_noise(image)), denoise(image), atol=1e-4)
@@ -75,6 +76,7 @@ def test_a_microscopes_channels_first_or_last(channels):
         np.testing.assert_allclose(np.moveaxis(moved, axis, -1), last, atol=1e-3)
 
 
+@pytest.mark.filterwarnings("ignore:.*taken as alpha")
 def test_what_the_axes_mean():
     array = noisy(np.zeros((12, 14, 4)), 1)
     assert (denoise(array, 1)[..., 3] == array[..., 3]).all()
@@ -187,8 +189,8 @@ def test_each_channel_has_its_own_gain_and_a_mask_is_kept_out_of_the_fit():
     photons = np.dstack([picture("camera") / 5] * 2)
     image, mask = photographed(photons, np.array([1, 9]), 50), field_of_view(photons.shape[:2])
     image[mask] = 0
-    result, noises = denoise_and_tell(image, None, -1, "poisson", mask, None)
-    assert [noise.gain for noise in noises] == pytest.approx([1, 9], rel=0.2)
+    result, found = denoise_and_tell(*checked_image(image, -1), None, "poisson", mask, False, None)
+    assert [noise.gain for noise in found.noises] == pytest.approx([1, 9], rel=0.2)
     assert not result[mask].any()
 
 
@@ -208,7 +210,8 @@ def test_a_fit_that_fails_says_so():
 
 def test_progress_rises_to_one():
     told = []
-    denoise_and_tell(noisy(picture("coffee"), 9), 9, "auto", "gaussian", None, 1, told.append)
+    image = checked_image(noisy(picture("coffee"), 9), "auto")
+    denoise_and_tell(*image, 9, "gaussian", None, False, 1, told.append)
     assert told == sorted(told)
     assert 0 <= told[0] < 0.5 < told[-1] == 1
 

@@ -135,6 +135,7 @@ def test_units_do_not_matter(scale, offset):
     assert estimate == pytest.approx(estimate_noise(image), rel=1e-3)
 
 
+@pytest.mark.filterwarnings("ignore:.*taken as alpha")
 def test_each_channel_has_its_own():
     image = noisy(np.full((70, 80, 4), 100), [2, 0, 30, 9])
     assert estimate_noise(image) == pytest.approx([2, 0, 30, 0], rel=0.05)

@@ -100,7 +100,6 @@ def test_one_known_pixel_fills_all():
         (np.zeros((4, 5)), np.ones((5, 4), bool), ValueError, "shape"),
         ([[1, np.nan, 3]], [[True, False, False]], ValueError, "finite"),
         ([[1, np.nan, np.inf]], None, ValueError, "finite"),
-        (np.ma.masked_equal([[1, 2]], 1), None, ValueError, "getmaskarray"),
         (np.broadcast_to(0.0, (10**7, 10**7)), None, shearnb.TooLargeError, "bytes"),
     ],
 )

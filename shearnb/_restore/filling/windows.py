@@ -7,8 +7,7 @@ import numpy as np
 import scipy.ndimage
 
 from ..._runtime.types import Array
-from ..inputs import MOST_PIXELS
-from ..shrinking.blocks import quick_length
+from ..inputs import MOST_PIXELS, quick_length
 
 Box = tuple[slice, ...]
 

@@ -4,9 +4,10 @@ import numpy as np
 import scipy.sparse.csgraph
 
 from ..._runtime.types import Array
-from .patches import slopes_of
+from .patches import residuals_of, slopes_of
 from .white import noise_level
 
+MOST_MIXED_PATCHES = 400_000  # of all channels together: 160 MB
 _RELATED = 0.4  # the correlation below which mixing two channels would only double their edges
 
 
@@ -20,7 +21,34 @@ def rotation_of(patches: Array) -> Array:
     sizes = np.abs(slopes).max(axis=0)
     cap = np.quantile(sizes, 0.98)  # so that a few wild pixels do not decide
     slopes *= np.divide(cap, sizes, out=np.ones_like(sizes), where=sizes > cap)
-    covariance = slopes @ slopes.T
+    return _principal_rows(slopes @ slopes.T)
+
+
+def noise_rotation(patches: Array, share: float) -> tuple[Array, Array]:
+    """A rough σ of each channel, and orthonormal rows that part the noise that is left of them.
+
+    Both come from this share of the patches, the flattest. For a camera the rows are near
+    brightness and two colour differences.
+    """
+    residuals, ranges = (np.array(each) for each in zip(*map(residuals_of, patches), strict=True))
+    sizes = np.sqrt(np.mean(residuals**2, axis=2))
+    sizes *= ranges * (sizes > 1e-5)  # less is the round-off of a slope
+    units = np.array([np.median(each[each > 0]) if each.any() else 0.0 for each in sizes])
+    if len(patches) == 1 or not units.any():
+        return units, np.eye(len(patches))
+    with np.errstate(over="ignore"):
+        scales, sizes = (each / np.where(units, units, np.inf)[:, None] for each in (ranges, sizes))
+    overall = sizes.max(axis=0)
+    flat = (overall > 0) & (overall <= np.quantile(overall[overall > 0], min(share, 0.98)))
+    values = (residuals[:, flat] * (scales * (sizes > 0))[:, flat, None]).reshape(len(patches), -1)
+    covariance = np.einsum("ik,jk->ij", values, values) / values.shape[1]
+    spreads = np.sqrt(np.diag(covariance))
+    spreads[spreads == 0] = 1
+    return units * spreads, _principal_rows(covariance / np.outer(spreads, spreads))
+
+
+def _principal_rows(covariance: Array) -> Array:
+    """Of each family of related channels, from the largest."""
     spreads = np.sqrt(np.diag(covariance))
     related = np.abs(covariance) > _RELATED * np.outer(spreads, spreads)
     count, families = scipy.sparse.csgraph.connected_components(related)

@@ -2,20 +2,23 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from functools import cache
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from ..._runtime.types import Array
 
+PATCHES = 6_000  # they give the σ of pure noise to about 0.5%
 PATCHES_PER_PIXEL = 20  # with fewer, chance spreads the covariance's eigenvalues too far
 _MOST_PIXELS = 49
 _MOST_TRIES = 200_000  # places at which to look for a patch between masked pixels
+_AT_ONCE = 96  # patches in one matrix product
 _GOLDEN = (math.sqrt(5) - 1) / 2
 
 
 class TooFewPixelsError(ValueError):
-    """The mask leaves no patches."""
+    """There are too few pixels with data, or too few next to one another."""
 
 
 def sample_patches(planes: Sequence[Array], mask: Array | None, most: int) -> Array:
@@ -24,17 +27,17 @@ def sample_patches(planes: Sequence[Array], mask: Array | None, most: int) -> Ar
     They are 7 × 7 or 3 × 4 × 4, or smaller where the plane or the gaps in the mask are.
     """
     if mask is not None:
-        box = _box_around(~mask)
+        box = box_around(~mask)
         planes, mask = [plane[box] for plane in planes], mask[box]
     shape = planes[0].shape
     found = []
     for patch in _patch_shapes(shape):
         places = tuple(n - side + 1 for n, side in zip(shape, patch, strict=True))
-        corners = _spread(places, most if mask is None else _MOST_TRIES)
+        corners = _corners(places, most if mask is None else _MOST_TRIES)
         if mask is not None:
             for offset in np.ndindex(patch):
                 corners = corners[:, ~mask[tuple(corners + np.array(offset)[:, None])]]
-            corners = corners[:, _spread((corners.shape[1],), most)[0]]
+            corners = corners[:, spread((corners.shape[1],), most)[0]]
         found.append((corners.shape[1] / math.prod(patch), patch, corners))
         if mask is None or found[-1][0] >= PATCHES_PER_PIXEL:
             break
@@ -56,7 +59,37 @@ def slopes_of(patches: Array) -> Array:
     return np.linalg.pinv(ramps.T) @ patches.reshape(len(patches), -1, patches.shape[-1])
 
 
-def _box_around(known: Array) -> tuple[slice, ...]:
+def residuals_of(patches: Array) -> tuple[Array, Array]:
+    """What one plane's patches hold beyond a slope, as rows in units of their ranges; and those."""
+    raw = patches.reshape(-1, patches.shape[-1])
+    ranges = raw.max(axis=0) / 2 - raw.min(axis=0) / 2
+    values = (raw / 2 - raw[0] / 2) / np.where(ranges > 0, ranges, 1)
+    return product_of(values.T, beyond_slopes(patches.shape[:-1]).T), 2 * ranges
+
+
+def moments_of(rows: Array) -> Array:
+    return np.sum([few.T @ few for few in _in_groups(rows)], axis=0)
+
+
+def product_of(rows: Array, matrix: Array) -> Array:
+    return np.concatenate([few @ matrix for few in _in_groups(rows)])
+
+
+def _in_groups(rows: Array) -> list[Array]:
+    """BLAS gives larger products to its threads, which then spin on the cores that we need next."""
+    return [rows[start : start + _AT_ONCE] for start in range(0, len(rows), _AT_ONCE)]
+
+
+@cache
+def beyond_slopes(shape: tuple[int, ...]) -> Array:
+    """Orthonormal rows that span all patches with no mean and, if there is room, no slope."""
+    pixels = math.prod(shape)
+    slopes = [axis.ravel() for axis in np.indices(shape) if axis.any() and pixels > 2]
+    trends = np.array([np.ones(pixels), *slopes])
+    return np.linalg.svd(trends)[2][len(trends) :]
+
+
+def box_around(known: Array) -> tuple[slice, ...]:
     axes = set(range(known.ndim))
     used = [np.flatnonzero(known.any(axis=tuple(axes - {axis}))) for axis in sorted(axes)]
     return tuple(slice(indices[0], indices[-1] + 1) for indices in used)
@@ -78,7 +111,16 @@ def _patch_shapes(shape: tuple[int, ...]) -> Iterator[tuple[int, ...]]:
                 yield tuple(length if other == axis else 1 for other in range(len(shape)))
 
 
-def _spread(shape: tuple[int, ...], most: int) -> Array:
+def _corners(places: tuple[int, ...], most: int) -> Array:
+    """Spread so that a transposed image gives the same patches."""
+    order = np.argsort(places, kind="stable")
+    if len(places) == 2 and places[0] == places[1] and math.prod(places) > most:
+        half = spread(places, most // 2)
+        return np.hstack([half, half[::-1]])
+    return spread(tuple(np.take(places, order)), most)[np.argsort(order)]
+
+
+def spread(shape: tuple[int, ...], most: int) -> Array:
     """Indices of up to `most` entries, at strides that fall in step with no pattern."""
     count = math.prod(shape)
     if count <= most:

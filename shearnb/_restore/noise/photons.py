@@ -9,7 +9,7 @@ import scipy.ndimage
 
 from ..._runtime.types import Array
 from .patches import PATCHES_PER_PIXEL, sample_patches, slopes_of
-from .white import noise_level
+from .white import noise_level, step_of
 
 _PATCHES = 24_000
 _MOST_GROUPS = 12
@@ -17,6 +17,7 @@ _FEWEST_IN_A_GROUP = 200
 _REWEIGHTINGS = 8
 _SCATTER = 0.1  # of a group's variance, relative; what strays further counts less
 _LEVEL = 1.15  # the ratio of variances up to which noise counts as level
+_SPARSE = 0.5  # photons for each pixel
 _ROOT = math.sqrt(1.5)  # the stabilised value of no photons
 
 
@@ -52,6 +53,8 @@ def fit_photon_noise(plane: Array, mask: Array | None) -> Noise:
     """A line through the noise's variance in groups of patches of like brightness."""
     patches = sample_patches([plane], mask, _PATCHES)[0]
     values = patches.reshape(-1, patches.shape[-1])
+    if sparse := _sparse_counts(values):
+        return sparse
     means = values.mean(axis=0)
     usable = np.flatnonzero((values.max(axis=0) > values.min(axis=0)) & ~_is_steep(patches))
     count = min(len(usable) // (PATCHES_PER_PIXEL * len(values)), _MOST_GROUPS)
@@ -73,9 +76,31 @@ def fit_photon_noise(plane: Array, mask: Array | None) -> Noise:
     if misfit > 0.25 or _LEVEL * (start + rise) < 0.75 * start:
         return _level_instead(patches, "has a variance that does not grow in line with brightness")
     if start + rise < _LEVEL * start:
-        return Noise(noise_level(patches))
+        return Noise(noise_level(patches) or float(unit))
     gain = rise * unit * (unit / span)
     return Noise(float(unit), float(gain), float(darkest - span * start / rise))
+
+
+def white_sigma(patches: Array) -> float:
+    """`noise_level`, but where that takes sparse counts for a drawing, their σ."""
+    if sigma := noise_level(patches):
+        return sigma
+    sparse = _sparse_counts(patches.reshape(-1, patches.shape[-1]))
+    return sparse.sigma if sparse else 0.0
+
+
+def _sparse_counts(values: Array) -> Noise | None:
+    """Below a photon for each pixel no line can be fitted, but the steps show the gain."""
+    if values.shape[1] < _FEWEST_IN_A_GROUP or len(values) < 2:
+        return None
+    zero, step = float(values.min()), step_of(values, most=values.size)
+    counts = (values - zero) / (step or 1)
+    if not 0 < counts.mean() < _SPARSE or np.abs(counts - np.rint(counts)).max() > 0.01:
+        return None
+    # A drawing in two tones has steps too, but it varies far less from pixel to pixel.
+    variance = np.mean(np.diff(counts, axis=0) ** 2) / 2
+    is_poisson = 0.7 < variance / counts.mean() < 1.4
+    return Noise(step * math.sqrt(variance), step, zero) if is_poisson else None
 
 
 def _is_steep(patches: Array) -> Array:
@@ -102,8 +127,8 @@ def _robust_line(x: Array, y: Array) -> tuple[float, float, float]:
 
 
 def _level_instead(patches: Array, reason: str) -> Noise:
-    sigma = noise_level(patches)
-    if sigma:
-        message = f"the noise is taken as level and not as Poisson noise: the image {reason}"
-        warnings.warn(message, RuntimeWarning, stacklevel=2)
+    sigma = noise_level(patches) or noise_level(patches, are_counts=True)
+    if np.ptp(patches):
+        outcome = "is taken as level and not as Poisson noise" if sigma else "was not found"
+        warnings.warn(f"the noise {outcome}: the image {reason}", RuntimeWarning, stacklevel=2)
     return Noise(sigma)

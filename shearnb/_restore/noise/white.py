@@ -7,6 +7,7 @@ import numpy as np
 import scipy.special
 
 from ..._runtime.types import SINGLE, Array
+from .patches import beyond_slopes, moments_of, product_of
 
 _REFINEMENTS = 3
 _FEWEST_PER_PIXEL = 10  # patches that a refinement must be left with
@@ -14,7 +15,6 @@ _FALSE_ALARMS = 1e-4  # the share of pure noise that is taken for texture
 _MOST_CLIPPED = 0.65  # the share of a patch up to which its noise is still told
 _LEAST_SHARE = 0.02  # of the patches, for them to count as a noisy part
 _VALUES_FOR_THE_STEP = 10_000
-_AT_ONCE = 96  # patches in one matrix product
 
 
 class Floor(NamedTuple):
@@ -51,7 +51,7 @@ def noise_level(patches: Array, *, are_counts: bool = False) -> float:
     clipped = _share_clipped(raw, highest, highest.max())
     if not are_counts:
         clipped += _share_clipped(raw, lowest, lowest.min())
-    step, values = _step(raw) / unit, raw - raw[0]
+    step, values = step_of(raw) / unit, raw - raw[0]
     with np.errstate(over="ignore"):
         values /= unit
     values.clip(-1e12, 1e12, out=values)  # a wild pixel must not overflow the squares
@@ -74,9 +74,9 @@ def noise_level(patches: Array, *, are_counts: bool = False) -> float:
     return unit * floor.sigma if is_noisy.mean() > _LEAST_SHARE and noisy.is_grainy(floor) else 0.0
 
 
-def _step(values: Array) -> float:
+def step_of(values: Array, most: int = _VALUES_FOR_THE_STEP) -> float:
     """The least difference between two values: 1 for whole numbers, and nearly 0 unrounded."""
-    levels = np.unique(values[:, :: max(values.size // _VALUES_FOR_THE_STEP, 1)])
+    levels = np.unique(values[:, :: max(values.size // most, 1)])
     return float(np.diff(levels).min()) if len(levels) > 1 else 0.0
 
 
@@ -135,11 +135,11 @@ def _floor_above_any_gap(sample: _Sample, shape: tuple[int, ...]) -> Floor:
 
 def _floor(values: Array, shape: tuple[int, ...]) -> Floor:
     """Fine texture pulls the estimate up, so it is repeated without what noise cannot explain."""
-    basis = _beyond_slopes(shape)
+    basis = beyond_slopes(shape)
     count, size = values.shape[1], len(basis)
     if count <= len(values):
         return Floor(0.0, 0.0)
-    values = np.concatenate([few @ basis.T for few in _in_groups(values.T)])
+    values = product_of(values.T, basis.T)
     energies = np.einsum("ij,ij->i", values, values)
     limit = scipy.special.chdtri(size, _FALSE_ALARMS)
     plain = energies <= 1e4 * np.median(energies)  # hot pixels would drown the rest in round-off
@@ -148,30 +148,13 @@ def _floor(values: Array, shape: tuple[int, ...]) -> Floor:
         if turn and plain.sum() < _FEWEST_PER_PIXEL * size:
             break
         added, dropped = values[plain & ~counted], values[counted & ~plain]
-        moments += _moments(added) - _moments(dropped)
+        moments += moments_of(added) - moments_of(dropped)
         before, counted = variance, plain
         variance = _even_tail(np.linalg.eigvalsh(moments / plain.sum()), int(plain.sum()))
         plain = energies < variance * limit
         if abs(variance - before) < 0.01 * variance:
             break
     return Floor(math.sqrt(variance), float(plain.mean()))
-
-
-def _moments(rows: Array) -> Array:
-    return np.sum([few.T @ few for few in _in_groups(rows)], axis=0)
-
-
-def _in_groups(rows: Array) -> list[Array]:
-    """BLAS gives larger products to its threads, which then spin on the cores that we need next."""
-    return [rows[start : start + _AT_ONCE] for start in range(0, len(rows), _AT_ONCE)]
-
-
-def _beyond_slopes(shape: tuple[int, ...]) -> Array:
-    """Orthonormal rows that span all patches with no mean and, if there is room, no slope."""
-    pixels = math.prod(shape)
-    slopes = [axis.ravel() for axis in np.indices(shape) if axis.any() and pixels > 2]
-    trends = np.array([np.ones(pixels), *slopes])
-    return np.linalg.svd(trends)[2][len(trends) :]
 
 
 def _even_tail(eigenvalues: Array, patches: int) -> float:

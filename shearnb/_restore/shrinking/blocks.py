@@ -4,9 +4,6 @@ import itertools
 import math
 from typing import NamedTuple
 
-import numpy as np
-
-from ..._runtime.types import Array
 from ..inputs import MOST_PIXELS, quick_length
 
 RIM = {2: 64, 3: 12}  # beyond it, a pixel has next to no effect on the result
@@ -16,11 +13,6 @@ class Block(NamedTuple):
     outer: tuple[slice, ...]  # what is worked on, in the plane
     inner: tuple[slice, ...]  # what is kept, in the plane
     kept: tuple[slice, ...]  # the same, in the block
-
-
-def without_single_axes(plane: Array) -> Array:
-    """A volume of one slice is an image."""
-    return np.atleast_2d(plane.squeeze())
 
 
 def blocks_of(shape: tuple[int, ...]) -> list[Block]:

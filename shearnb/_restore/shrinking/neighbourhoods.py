@@ -12,18 +12,26 @@ from .recipes import Weights
 _STEPS = {2: [(1, 2), (2, 4), (4, 8), (8, 12)], 3: [(1, 1), (2, 2), (3, 4)]}
 
 
-@lru_cache(1024)
 def taps(
     shape: tuple[int, ...], q: tuple[int, ...], level: int, step: int, weights: Weights
 ) -> tuple[tuple[int, ...], Array, Array]:
     """The shape of a band with a rim for its neighbours, their offsets in it, and their weights."""
-    steps, kinds = _neighbours(q, level, step)
+    padded, offsets, kinds, shares = _placed(shape, q, level, step)
     factor = (1, weights.second, weights.coarse)[min(level, 2)]
-    shares = (factor * np.array(weights[:4]) / np.bincount(kinds))[kinds].astype(SINGLE)
-    steps = np.clip(steps[shares > 0], np.negative(shape) + 1, np.subtract(shape, 1))
+    return padded, offsets, np.multiply(np.take(weights, kinds), factor * shares, dtype=SINGLE)
+
+
+@lru_cache(1024)
+def _placed(
+    shape: tuple[int, ...], q: tuple[int, ...], level: int, step: int
+) -> tuple[tuple[int, ...], Array, Array, Array]:
+    """The neighbours of one kind share its weight."""
+    steps, kinds = _neighbours(q, level, step)
+    steps = np.clip(steps, np.negative(shape) + 1, np.subtract(shape, 1))
     rims = np.abs(steps).max(axis=0)
     padded = tuple((shape + 2 * rims).tolist())
-    return padded, (steps + rims) @ (padded[1] * padded[2], padded[2], 1), shares[shares > 0]
+    offsets = (steps + rims) @ (padded[1] * padded[2], padded[2], 1)
+    return padded, offsets, kinds, 1 / np.bincount(kinds)[kinds]
 
 
 def _neighbours(q: tuple[int, ...], level: int, step: int) -> tuple[Array, Array]:

@@ -6,10 +6,8 @@ import numpy as np
 
 from ..._bands import Design
 from ..._runtime.types import SINGLE, Array
-from ..inputs import Progress, ticker
-from .blocks import blocks_of, without_single_axes
 from .passes import PlaneNoise, find_noise
-from .recipes import DENOISING, Denoising
+from .recipes import Denoising
 from .similar import average_similar
 
 WHITE = PlaneNoise()
@@ -34,17 +32,7 @@ def denoised(
     return result
 
 
-def ticks_of(ndim: int) -> int:
+def ticks_of(recipe: Denoising, ndim: int) -> int:
     """How often `denoised` ticks: once for each band that it shrinks."""
-    passes = DENOISING[ndim].first, DENOISING[ndim].second
+    passes = recipe.first, recipe.second
     return sum(Design((1,) * ndim, p.shears, "symmetric", False).n_bands - 1 for p in passes)
-
-
-def remove_unit_noise(plane: Array, workers: int | None, progress: Progress | None = None) -> Array:
-    squeezed = without_single_axes(plane)
-    recipe, blocks = DENOISING[squeezed.ndim], blocks_of(squeezed.shape)
-    tick = ticker(progress, len(blocks) * ticks_of(squeezed.ndim))
-    result = np.empty_like(squeezed)
-    for block in blocks:
-        result[block.inner] = denoised(squeezed[block.outer], recipe, workers, tick)[block.kept]
-    return result.reshape(plane.shape)

@@ -1,6 +1,9 @@
 """The constants of denoising. Those that are floats come from benchmarks/tuning.py."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
+
+from ..._runtime.types import Array
+from ..noise.spectrum import correlation_of
 
 
 class Weights(NamedTuple):
@@ -56,3 +59,35 @@ DENOISING = {
         Wiener((1, 1, 1, 1), (0.95, 0.52, 0.31), (0.12, 0.73, 0.43)),
     ),
 }
+
+# For noise that fills next to none of the spectrum.
+CORRELATED = {
+    2: Denoising(
+        Shrinkage((1, 1, 3, 1, 1), Weights(0.076, 0.075, 0.0019, 0.059, 3.4, 1.8)),
+        Search(10, 2, 3.1, 36.0),
+        Wiener((1, 1, 3, 3, 3), (0.45, 0.28, 0.24), (0.0092, 0.024, 0.41)),
+    ),
+    3: Denoising(
+        Shrinkage((1, 1, 1), Weights(0.096, 0.0095, 0.0033, 0.2, 0.75, 0.61)),
+        Search(4, 2, 0.91, 5.6),
+        Wiener((1, 1, 1, 1), (0.72, 2.1, 0.69), (0.003, 0.013, 0.053)),
+    ),
+}
+
+
+def recipe_for(ndim: int, densities: Array | None) -> Denoising:
+    """Each float lies between the two recipes', as far on as the noise is correlated."""
+    if densities is None:
+        return DENOISING[ndim]
+    share = correlation_of(densities, ndim)
+    recipe: Denoising = _between(DENOISING[ndim], CORRELATED[ndim], share)
+    return recipe
+
+
+def _between(start: Any, end: Any, share: float) -> Any:
+    if isinstance(start, tuple) and not all(isinstance(each, int) for each in start):
+        parts = [_between(a, b, share) for a, b in zip(start, end, strict=True)]
+        return type(start)(*parts) if hasattr(start, "_fields") else tuple(parts)
+    if isinstance(start, float):
+        return start * (end / start) ** share
+    return start if share < 0.4 else end

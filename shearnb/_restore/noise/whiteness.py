@@ -1,0 +1,65 @@
+"""Whether noise is plainly not white."""
+
+import numpy as np
+
+from ..._runtime.types import Array
+from .patches import PATCHES_PER_PIXEL, moments_of, residuals_of
+
+_FEWEST_DIMENSIONS = 12
+_MOST_PATCHES = 3_000
+_DRAWING = 0.4  # the share of patches with any detail, below which there is no noise to judge
+# On the tuning pictures the steepness is below 1.7 with white noise of σ ≥ 10, and below 2.1 at
+# σ = 5. With a camera's noise it is above 2.0.
+CORRELATED = 1.85
+_PLAINLY = 2.1
+_STRIPED = 0.4  # the stripes' share of the finest detail, in amplitude
+_LINES = 128  # along each axis, in which stripes are sought
+
+
+def is_not_white(plane: Array, mask: Array | None, patches: Array) -> bool:
+    return steepness_of(patches) > _PLAINLY or is_striped(plane, mask)
+
+
+def steepness_of(patches: Array) -> float:
+    """White noise fills all directions of the patches' space alike, and so sets a flat floor.
+
+    This is the root of the median eigenvalue over the four smallest, or 1 if nothing can be said.
+    Each patch of the sample (*patch, patches) counts alike, however strong its noise.
+    """
+    residuals = residuals_of(patches[..., :: -(-patches.shape[-1] // _MOST_PATCHES)])[0]
+    sizes = np.linalg.norm(residuals, axis=1)
+    varies, dimensions = sizes > 1e-4, residuals.shape[1]  # by more than a slope's round-off
+    too_few = dimensions < _FEWEST_DIMENSIONS or varies.sum() < PATCHES_PER_PIXEL / 2 * dimensions
+    if too_few or varies.mean() < _DRAWING:
+        return 1.0
+    eigenvalues = np.linalg.eigvalsh(moments_of(residuals[varies] / sizes[varies, None]))
+    middle = np.median(eigenvalues)
+    return (
+        float(np.sqrt(middle / max(eigenvalues[:4].mean(), 1e-12 * middle)))
+        if middle > 0
+        else np.inf
+    )
+
+
+def is_striped(plane: Array, mask: Array | None) -> bool:
+    """An offset for each row, or each column, leaves that floor flat. It shows in their means."""
+    middle = (len(plane) // 2,) * (plane.ndim - 2)
+    image, missing = plane[middle], None if mask is None else mask[middle]
+    if min(image.shape) < _LINES // 2:  # chance alone would give the means a share
+        return False
+    for lines, gaps in [(image, missing), (image.T, None if missing is None else missing.T)]:
+        first = max(len(lines) - _LINES, 0) // 2
+        some = np.s_[first : first + _LINES, :: max(lines.shape[1] // _LINES, 1)]
+        values = lines[some].astype(float) / 4
+        if gaps is not None:
+            values = values[:, ~gaps[some].any(axis=0)]
+        if values.shape[1] >= _LINES // 2:
+            bends = np.diff(values, 2, axis=0)
+            means = bends.mean(axis=1, keepdims=True)
+            rest = np.median(np.abs(bends - means).mean(axis=1))
+            if (
+                np.median(np.abs(means)) > max(_STRIPED * rest, 1e-6 * np.abs(values).max())
+                and rest
+            ):
+                return True
+    return False

@@ -1,0 +1,188 @@
+"""From each kind of noise to the one way in which it is removed: mixed planes of unit noise."""
+
+from functools import partial
+from typing import Any, NamedTuple
+
+import numpy as np
+import scipy.ndimage
+
+from .._runtime.types import SINGLE, Array
+from .filling.bridging import bridge
+from .inputs import Progress, are_alike
+from .noise.channel import Channel, weighted_sum
+from .noise.mixing import MOST_MIXED_PATCHES, levels_of, rotation_of
+from .noise.model import NoiseModel, brightness_weights, sigmas_of
+from .noise.patches import PATCHES, TooFewPixelsError, sample_patches
+from .noise.photons import Noise, fit_photon_noise, white_sigma
+from .noise.spectrum import areas_for
+from .noise.whiteness import is_not_white
+from .shrinking.channels import Mix, Variances, remove_noise
+
+_BRIGHTNESS_OVER = {2: 5, 3: 3}  # pixels along each axis
+
+
+class Group(NamedTuple):
+    """Channels with data at the same pixels. Only such can help each other."""
+
+    sources: Array  # (channels, *plane), which stay as they are
+    results: Array  # copies of them, which lose their noise
+    sigmas: Array | None  # a number or a map for each channel
+    mask: Array | None
+    workers: int | None
+    progress: Progress | None
+
+    @property
+    def is_empty(self) -> bool:
+        return self.mask is not None and bool(self.mask.all())
+
+    @property
+    def has_maps(self) -> bool:
+        return self.sigmas is not None and self.sigmas.ndim > 1
+
+    def channels(self, estimates: Array) -> list[Channel]:
+        """In units of the σ that was given, or else of these."""
+        sigmas = estimates if self.sigmas is None else self.sigmas
+        if self.has_maps:
+            sigmas = np.array([_root_mean_square(each, self.mask) for each in sigmas])
+        return [Channel(*pair, self.mask) for pair in zip(self.sources, sigmas, strict=True)]
+
+    def remove(self, channels: list[Channel], mix: Mix) -> None:
+        remove_noise(channels, self.results, mix, self.mask, bridge, self.workers, self.progress)
+
+
+def remove_white(group: Group, *, are_counts: bool) -> tuple[list[Noise], list[bool]]:
+    """Each channel's noise; and for each that was estimated, whether it is plainly not white."""
+    sources, results, sigmas, mask = group[:4]
+    if group.is_empty:
+        return [Noise(0.0)] * len(sources), []
+    if sources.shape[-1] == 1 < sources.shape[-2]:  # the kernels are quick along rows
+
+        def turned(array: Any) -> Any:
+            return array if array is None or array.ndim < 2 else array.swapaxes(-1, -2)
+
+        row = Group(turned(sources), turned(results), turned(sigmas), turned(mask), *group[4:])
+        return remove_white(row, are_counts=are_counts)
+    if len(sources) > 1 and are_alike(sources, mask) and (sigmas is None or are_alike(sigmas)):
+        # Grey saved as RGB takes a third of the time this way, and stays exactly grey.
+        first = None if sigmas is None else sigmas[:1]
+        grey = group._replace(sources=sources[:1], results=results[:1], sigmas=first)
+        noises, doubts = remove_white(grey, are_counts=are_counts)
+        results[1:] = results[0]
+        return noises * len(sources), doubts
+
+    noises, doubts = [], []
+    for source in sources if sigmas is None else []:
+        patches = sample_patches([source], mask, PATCHES)[0]
+        noises.append(fit_photon_noise(source, mask) if are_counts else Noise(white_sigma(patches)))
+        doubts.append(is_not_white(source, mask, patches))
+    counted = [(plane, noise) for plane, noise in zip(results, noises, strict=False) if noise.gain]
+    for plane, noise in counted:
+        if mask is not None:
+            plane[mask] = noise.zero
+        noise.stabilise(plane)
+    if counted:
+        group = group._replace(sources=results.copy())
+    channels = group.channels(np.array([1.0 if noise.gain else noise.sigma for noise in noises]))
+    rotation, patches = _picture_rotation(channels, mask)
+    levels = np.array([float(channel.is_noisy) for channel in channels])
+    if patches is not None:
+        levels *= levels_of(patches, rotation, is_given=are_counts or sigmas is not None)
+    variances = _from_maps(group, channels, rotation) if group.has_maps else None
+    group.remove(channels, Mix(rotation, levels, None, variances))
+    for plane, noise in counted:
+        noise.restore(plane)
+    return noises or [Noise(channel.sigma) for channel in channels], doubts
+
+
+def remove_modelled(group: Group, model: NoiseModel) -> None:
+    if group.is_empty:
+        return
+    own = sigmas_of(model)
+    channels = group.channels(own)
+    # The model's units, rescaled as its σ is. A channel in which it found nothing has white noise.
+    is_found, areas = own > 0, areas_for(model._ndim)
+    units = np.where(is_found, model._units, 1) / np.where(is_found, own, 1)
+    sources = np.where(is_found @ model._rotation.T**2 > 0, model._densities.T, 1).T
+    if np.count_nonzero(model._rotation) == len(channels):
+        # The channels' noises are unrelated, so the picture decides how they are best mixed.
+        sources, rotation = (
+            sources * units[:, None] ** 2,
+            _picture_rotation(channels, group.mask)[0],
+        )
+    else:
+        pairs = zip(channels, units, strict=True)
+        channels = [Channel(c.plane, c.sigma * unit, group.mask) for c, unit in pairs]
+        rotation = model._rotation
+    shares = (rotation @ model._rotation.T) ** 2
+    shares[shares < 1e-20] = 0
+    densities = shares @ sources
+    powers = np.maximum(densities @ areas, 1e-30)
+    variances: Variances | None
+    if group.has_maps:
+        variances = _from_maps(group, group.channels(own), rotation)
+    else:
+        variances = _from_brightness(model, channels, shares * (sources @ areas) / powers[:, None])
+    levels = np.sqrt(powers) * (rotation**2 @ [channel.is_noisy for channel in channels] > 0)
+    group.remove(channels, Mix(rotation, levels, densities / powers[:, None], variances))
+
+
+def _picture_rotation(channels: list[Channel], mask: Array | None) -> tuple[Array, Array | None]:
+    """Each channel is in units of its σ, so that an orthonormal mix of them has unit noise too."""
+    if len(channels) > 1:
+        most = min(PATCHES, MOST_MIXED_PATCHES // len(channels))
+        try:
+            patches = sample_patches([channel.plane for channel in channels], mask, most)
+        except TooFewPixelsError:
+            return np.eye(len(channels)), None
+        for each, channel in zip(patches, channels, strict=True):
+            each[...] = channel.in_sigmas(each)
+        return rotation_of(patches), patches
+    return np.eye(1), None
+
+
+def _from_maps(group: Group, channels: list[Channel], rotation: Array) -> Variances:
+    def variances(block: tuple[slice, ...], _scaled: list[Array]) -> list[Array | None]:
+        assert group.sigmas is not None
+        squares = []
+        for sigmas, channel in zip(group.sigmas, channels, strict=True):
+            with np.errstate(invalid="ignore", over="ignore"):  # under the mask
+                relative = np.minimum(sigmas[block] / (channel.sigma or 1.0), 1e9)
+                squares.append(np.square(relative, dtype=SINGLE, order="C"))
+            if group.mask is not None:
+                bridge(squares[-1], group.mask[block])
+        return [weighted_sum(row**2, squares) for row in rotation]
+
+    return variances
+
+
+def _from_brightness(model: NoiseModel, channels: list[Channel], shares: Array) -> Variances | None:
+    """`shares` are those of the model's sources in each plane's variance."""
+    if not np.ptp(model._factors, axis=1).any():
+        return None
+    weights = brightness_weights(model) / np.where(model._units > 0, model._units, np.inf)
+    offsets = weights @ [channel.centre for channel in channels]
+    weights = weights * [channel.sigma for channel in channels]
+    knots = model._brightness - offsets[:, None]
+    # The sources of a family share their curve.
+    _, firsts, families = np.unique(
+        np.hstack([weights, knots, model._factors]), axis=0, return_index=True, return_inverse=True
+    )
+    shares = shares @ np.eye(len(firsts))[families.ravel()]
+
+    def variance(source: int, scaled: list[Array]) -> Array:
+        brightness = weighted_sum(weights[source], scaled)
+        brightness = scipy.ndimage.uniform_filter(brightness, _BRIGHTNESS_OVER[brightness.ndim])
+        return np.square(np.interp(brightness, knots[source], model._factors[source]), dtype=SINGLE)
+
+    def variances(_block: tuple[slice, ...], scaled: list[Array]) -> list[Array | None]:
+        each = list(map(partial(variance, scaled=scaled), firsts))
+        return [weighted_sum(row, each) for row in shares]
+
+    return variances
+
+
+def _root_mean_square(plane: Array, mask: Array | None) -> float:
+    known = True if mask is None else ~mask
+    largest = float(plane.max(where=known, initial=0))
+    with np.errstate(invalid="ignore", over="ignore"):
+        return largest and largest * float(np.square(plane / largest).mean(where=known)) ** 0.5

@@ -1,0 +1,74 @@
+"""Removing the noise from channels: mixing them into planes of unit noise, block by block."""
+
+import math
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from ..._runtime.threads import run_all, useful_workers
+from ..._runtime.types import Array
+from ..inputs import Bridge, Progress, ticker
+from ..noise.channel import Channel, weighted_sum
+from .blocks import Block, blocks_of
+from .passes import PlaneNoise
+from .plane import denoised, ticks_of
+from .recipes import recipe_for
+
+_NEGLIGIBLE = 1e-3  # a mixed plane's noise, as a share of a channel's
+
+# From a block's place and its channels in σ, to a factor on each plane's variance at each pixel.
+Variances = Callable[[tuple[slice, ...], list[Array]], list[Array | None]]
+
+
+class Mix(NamedTuple):
+    """What is taken from the channels along one row of the rotation does not show along another."""
+
+    rotation: Array  # (planes, channels), orthonormal
+    levels: Array  # the noise's root mean square in each plane
+    densities: Array | None = None  # (planes, bands), with a root mean square of 1
+    variances: Variances | None = None
+
+
+def remove_noise(
+    channels: list[Channel],
+    results: Array,
+    mix: Mix,
+    mask: Array | None,
+    bridge: Bridge,
+    workers: int | None,
+    progress: Progress | None,
+) -> None:
+    """Take the noise of the channels, which stay as they are, from copies of them."""
+    shape, rows = results[0].shape, np.flatnonzero(mix.levels > _NEGLIGIBLE)
+    blocks = blocks_of(shape)
+    densities = {row: None if mix.densities is None else mix.densities[row] for row in rows}
+    recipes = {row: recipe_for(len(shape), densities[row]) for row in rows}
+    tick = ticker(progress, len(blocks) * sum(ticks_of(r, len(shape)) for r in recipes.values()))
+    # An image's blocks are small enough for each thread to take its own.
+    workers = useful_workers(workers, 2 * math.prod(shape))
+    side_by_side = min(workers, len(blocks)) if len(shape) == 2 else 1
+    inner_workers = workers // side_by_side
+
+    def work(block: Block) -> None:
+        if mask is not None and mask[block.inner].all():
+            return
+        scaled = [channel.in_sigmas(channel.plane[block.outer]) for channel in channels]
+        if mask is not None and mask[block.outer].any():
+            for each in scaled:
+                bridge(each, mask[block.outer])
+        variances = mix.variances(block.outer, scaled) if mix.variances else [None] * len(scaled)
+        found = []
+        for row in rows:
+            mixed = weighted_sum(mix.rotation[row] / mix.levels[row], scaled)
+            noise = PlaneNoise(densities[row], variances[row])
+            rest = denoised(mixed, recipes[row], inner_workers, tick, noise)
+            found.append(mixed[block.kept] - rest[block.kept])
+        for channel, result, column in zip(channels, results, mix.rotation.T, strict=True):
+            if column[rows].any():
+                noise_in_sigmas = weighted_sum((column * mix.levels)[rows], found)
+                result[block.inner] -= np.multiply(
+                    noise_in_sigmas, channel.sigma, dtype=result.dtype
+                )
+
+    run_all(work, blocks if len(rows) else [], side_by_side)

@@ -1,0 +1,158 @@
+"""The noise of `shearnb denoise`: its flags, the model that a stack shares, and the report."""
+
+import math
+from argparse import SUPPRESS, ArgumentParser, ArgumentTypeError, Namespace
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from .._images import Picture, read_picture
+from .._runtime.types import Array
+from .stacks import Pieces, with_axes
+
+if TYPE_CHECKING:
+    from .._restore import Findings, NoiseModel
+
+_KINDS = ["gaussian", "poisson", "auto"]
+
+
+def add_noise_options(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "--sigma",
+        type=_numbers,
+        metavar="S[,S...]",
+        help="the noise's standard deviation in the units of the pixels, for all channels or for "
+        "each (default: estimated)",
+    )
+    source = parser.add_mutually_exclusive_group()
+    source.add_argument(
+        "--noise",
+        choices=_KINDS,
+        default="gaussian",
+        help="auto is for photographs, scans and whatever else was processed; poisson for photon "
+        "counts of any gain and offset (default: gaussian, which is white)",
+    )
+    # Scripts may have shortened --noise, which --noise-from would make ambiguous.
+    short = ["--n", "--no", "--noi", "--nois"]
+    source.add_argument(*short, dest="noise", choices=_KINDS, default=SUPPRESS, help=SUPPRESS)
+    source.add_argument(
+        "--noise-from",
+        metavar="FILE",
+        help="a dark or empty frame of the same kind, in which to measure the noise",
+    )
+    parser.add_argument(
+        "--hot-pixels",
+        action="store_true",
+        help="first fill in lone pixels far above or below their neighbours; stars go too",
+    )
+
+
+def _numbers(text: str) -> float | list[float]:
+    try:
+        return [float(part) for part in text.split(",")] if "," in text else float(text)
+    except ValueError:
+        raise ArgumentTypeError(f"must be a number, or several with commas; got {text!r}") from None
+
+
+class Denoiser:
+    """Denoises the pieces of a picture, and remembers what it found."""
+
+    def __init__(self, options: Namespace, picture: Picture) -> None:
+        self.options = options
+        self.findings: list[Findings] = []
+        self.noise = options.noise if options.noise_from is None else _measured(options, picture)
+
+    def __call__(
+        self, piece: Array, missing: Array | None, axis: Any, progress: Callable[[float], None]
+    ) -> Array:
+        from .._restore import checked_image, denoise_and_tell
+
+        options, image = self.options, checked_image(piece, axis)
+        values, found = denoise_and_tell(
+            *image, options.sigma, self.noise, missing, options.hot_pixels, None, progress
+        )
+        self.findings.append(found)
+        if found.model is not None and np.any(found.model.sigma) and not options.plane_by_plane:
+            self.noise = found.model
+        return values
+
+    def report(self) -> list[str]:
+        from .._restore import summary
+
+        models = list(dict.fromkeys(f.model for f in self.findings if f.model is not None))
+        lines = []
+        if models:
+            models.sort(key=lambda model: float(np.sum(model.sigma)))
+            which = f" (the median of {len(models)} parts)" if len(models) > 1 else ""
+            lines.append(f"fitted noise: {summary(models[len(models) // 2])}{which}")
+        elif self.options.sigma is None:
+            lines += _estimates(np.array([found.noises for found in self.findings]))
+        if self.options.hot_pixels:
+            lines.append(f"hot pixels filled in: {sum(f.hot_pixels for f in self.findings):,}")
+        return lines
+
+    def doubt(self) -> str | None:
+        from .._restore import NOT_WHITE
+
+        is_not_white = np.mean([found.is_not_white for found in self.findings]) >= 0.5
+        return f"{NOT_WHITE}; use --noise auto" if is_not_white else None
+
+
+def _measured(options: Namespace, picture: Picture) -> "NoiseModel":
+    """The model of a frame that holds nothing but a constant and noise."""
+    from .._restore import checked_image, fit_noise_to, without_hot_pixels
+
+    name, frame = repr(options.noise_from), read_picture(options.noise_from, whole=True)
+    if frame.pixels.ndim == picture.pixels.ndim:
+        frame = with_axes(frame, options.axes)
+    types = frame.pixels.dtype, picture.pixels.dtype
+    if {each.kind for each in types} <= {*"iu"} and types[0].itemsize != types[1].itemsize:
+        raise ValueError(
+            f"{name} holds {types[0]} and the input {types[1]}, so their units may differ; save "
+            "both alike"
+        )
+    piece, own = (_typical_piece(each, options.plane_by_plane) for each in (frame, picture))
+    if (piece.ndim, piece.shape[-1]) != (own.ndim, own.shape[-1]):
+        kinds = [
+            f"{'an image' if each.ndim == 3 else 'a volume'} of {each.shape[-1]} channel(s)"
+            for each in (piece, own)
+        ]
+        raise ValueError(
+            f"{name} is {kinds[0]}, but the input is {kinds[1]}; give a frame of the same kind, or "
+            "take a stack --plane-by-plane"
+        )
+    array, layout = checked_image(np.ma.masked_invalid(piece), -1)
+    if options.hot_pixels:
+        array = without_hot_pixels(array, layout, layout.masks(None), None)[0]
+    level = np.ma.masked_invalid(piece).reshape(-1, layout.channels).mean(axis=0, dtype=float)
+    model = fit_noise_to(array, layout, level.filled(0), None, None)
+    if not np.any(model.sigma):
+        raise ValueError(f"{name} holds no noise; give a single frame, as it was recorded")
+    return model
+
+
+def _typical_piece(picture: Picture, are_planes: bool) -> Array:
+    """With an axis of channels at the end, and no alpha."""
+    pieces = Pieces(picture, are_planes=are_planes)
+    piece: Array = list(pieces.of(picture.pixels))[len(pieces) // 2]
+    if pieces.channel_axis is None:
+        return piece[..., None]
+    return piece[..., picture.all_but_alpha] if picture.has_alpha else piece
+
+
+def _estimates(table: Array) -> list[str]:
+    """From (σ, gain, zero) for each piece and channel."""
+    over = f" (the median of {len(table)} parts)" if len(table) > 1 else ""
+    if table[..., 1].any():
+        lines = []
+        for channel in table.transpose(1, 0, 2):
+            fitted = channel[channel[:, 1] > 0]
+            sigma, gain, zero = np.median(fitted if len(fitted) else channel, axis=0)
+            fit = f"variance = {gain:.3g} * (value {'-+'[int(zero < 0)]} {abs(zero):.4g})"
+            lines.append(f"fitted {fit}{over}" if gain else f"estimated sigma: {sigma:.3g}{over}")
+        return lines
+    sigmas = np.median(table[..., 0], axis=0)
+    each = f" (by channel: {', '.join(f'{s:.3g}' for s in sigmas)})" if len(sigmas) > 1 else ""
+    overall = math.hypot(*sigmas) / math.sqrt(len(sigmas))
+    return [f"estimated sigma: {overall:.3g}{each}{over}"]
