@@ -67,6 +67,18 @@ def test_accumulate_and_choose_carry_what_a_name_cannot(count):
     assert np.array_equal(x[0], ramp()[[0, 1, 1, 2, 3, 4][: count + 1]].sum(axis=0))
 
 
+def test_points_and_registers_have_pythons_arithmetic():
+    def formula(z):
+        return -(2 * z) / abs(z.imag) + (1 + 2j) * z.conjugate() * (1 - z.real)
+
+    def body(out: Panel, x: Panel):
+        out[0] = formula(x[0])
+
+    x = np.random.default_rng(0).standard_normal((1, 2, LANES))
+    run(body, out := np.empty_like(x), x)
+    assert np.allclose([1, 1j] @ out[0], formula([1, 1j] @ x[0]), rtol=1e-14, atol=0)
+
+
 EXPRESSIONS = {
     "if i": (lambda x, i: 1 if i else 2, "when"),
     "not i": (lambda x, i: not i, "when"),
@@ -236,3 +248,16 @@ def test_with_bounds_checks_a_stray_load_or_store_raises(monkeypatch, target, so
     assert np.array_equal(memory, ramp(8))
     run(copy, memory[1:-1], (5, 0))
     assert np.array_equal(memory[6], memory[1])
+
+
+@pytest.mark.parametrize("shape", [(4, 2, 2 * LANES), (4, 3, LANES)])
+def test_with_bounds_checks_a_panel_must_fit_the_registers(monkeypatch, shape):
+    monkeypatch.setenv("NUMBA_BOUNDSCHECK", "1")
+    monkeypatch.setattr(numba.config, "BOUNDSCHECK", 1)
+
+    def copy(panel: Panel, i: Index):
+        panel[0] = panel[i]
+
+    run(copy, np.zeros((4, 2, LANES)), 1)
+    with pytest.raises(IndexError, match="lanes"):
+        run(copy, np.zeros(shape), 1)

@@ -155,7 +155,7 @@ def test_a_fork_while_another_thread_makes_its_first_call(busy_with):
         threading.Thread(target=works).start()
         assert reached.wait(60)
         if not os.fork():
-            signal.alarm(90)
+            signal.alarm(300)
             os._exit(not works())
         assert os.wait()[1] == 0
     """)

@@ -67,6 +67,8 @@ def _run(
         allowed, meaning = _MEANINGS.get(hints.get(name), ((object,), ""))
         if not isinstance(argument, allowed):
             raise TypeError(f"{body.__name__} got {kind} for `{name}`, which must be {meaning}")
+        if hints.get(name) in (Panel, Registers) and isinstance(argument, memory.Pointer):
+            argument.check_lanes()
     if body(*arguments) is not None:
         raise TypeError(f"{body.__name__} cannot return a value to a kernel; store it in an array")
 

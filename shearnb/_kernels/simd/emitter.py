@@ -50,7 +50,7 @@ class Emitter:
         if self._failure is None:
             self._failure = builder.append_basic_block("outside")
             with builder.goto_block(self._failure):
-                message = f"{self.name} reads or writes out of bounds"
+                message = f"{self.name} reads or writes out of bounds, or got other than its lanes"
                 self.context.call_conv.return_user_exc(builder, IndexError, (message,))
         onward = builder.append_basic_block("inside")
         builder.cbranch(inside, onward, self._failure)

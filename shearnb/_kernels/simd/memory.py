@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 
 from ..compiling.processor import REGISTER_BYTES
 from .emitter import Emitted, builder, emitter
-from .values import INT32, INT64, Complex, Index, Integer, Real, integer, register_of
+from .values import INT32, INT64, Complex, Index, Integer, Real, equals, integer, register_of
 
 Array: TypeAlias = NDArray[Any]  # one that a kernel, or Python, indexes in NumPy's way
 Panels: TypeAlias = Array  # (…, length, 2, lanes), which a kernel takes apart into panels
@@ -108,6 +108,14 @@ class Pointer(Emitted):
             starts_inside = builder().icmp_signed(">=", integer(offset), INT64(0))
             ends_inside = builder().icmp_signed("<=", integer(offset), integer(self.size - count))
             emitter().require_inside(builder().and_(starts_inside, ends_inside))
+
+    def check_lanes(self) -> None:
+        """An array that was shaped for other registers would be misread, though within bounds."""
+        if config.BOUNDSCHECK and self.registers and self._shape:
+            for found, wanted in zip(
+                self.shape[::-1], (lanes_of(self), 2)[: self.registers], strict=False
+            ):
+                emitter().require_inside(equals(found, wanted).value)
 
     def address(self, offset: Index, pointee: ir.Type) -> ir.Value:
         """An opaque pointer, unless LLVM is too old for that (Numba 0.61)."""

@@ -129,9 +129,13 @@ class Real(Emitted):
         if isinstance(number, int | float | np.float32):
             return Real(ir.Constant(kind, [float(number)] * kind.count))
         if not isinstance(number, Real):
-            raise TypeError(f"expected a real number or a Real, got {type(number).__name__}")
+            hint = "; write z * x, with the Complex first" * isinstance(number, Complex)
+            raise TypeError(f"expected a real number or a Real, got {type(number).__name__}{hint}")
         if number.value.type != kind:
-            raise TypeError("float32 and float64 do not mix; give all arguments one precision")
+            raise TypeError(
+                "float32 and float64 do not mix; give all arguments one precision, "
+                "and pass a number as array.dtype.type(number)"
+            )
         return number
 
     def _apply(self, operation: str, other: Scalar) -> Real:
@@ -161,6 +165,9 @@ class Real(Emitted):
 
     def __neg__(self) -> Real:
         return Real(builder().fneg(self.value))
+
+    def __abs__(self) -> Real:
+        return self.maximum(-self)
 
     def minimum(self, other: Scalar) -> Real:
         return self._choose("<", self.constant(other))
@@ -203,6 +210,14 @@ class Complex(StandIn):
             self.real * other.real - self.imag * other.imag,
             self.real * other.imag + self.imag * other.real,
         )
+
+    __rmul__ = __mul__
+
+    def __truediv__(self, other: Scalar) -> Complex:
+        return Complex(self.real / other, self.imag / other)
+
+    def __neg__(self) -> Complex:
+        return Complex(-self.real, -self.imag)
 
     def conjugate(self) -> Complex:
         return Complex(self.real, -self.imag)
