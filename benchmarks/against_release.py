@@ -44,10 +44,13 @@ def _row(name: str, seconds: list[float], *rest: str) -> list[str]:
 
 
 def warm(name: str, commit: str, rounds: int, clock: str) -> list[str]:
+    setup = f"import time; from support.release_rows import ROWS, turn; call = ROWS[{name!r}]()"
+    with release.both(commit) as children:  # compiling would count towards the peak of memory
+        for child in children:
+            child.run(setup)
     with release.both(commit) as children:
         for child in children:
-            child.run("from support.release_rows import ROWS, turn; import time")
-            child.run("call = ROWS[name]()", name=name)
+            child.run(setup)
         turns, ends = [], time.perf_counter() + _SECONDS_PER_ROW
         while not turns or (len(turns) < rounds and time.perf_counter() < ends):
             found = [child.value(f"turn(call, time.{clock})") for child in children]
