@@ -30,7 +30,7 @@ BOUNDS = tests/fourier tests/transform tests/bands tests/restore -k "direct_sum 
 	or shrinking_by or similar_pixels or test_filling"
 
 bounds: .venv-test/ready  ## the kernels with every load and store checked, at both register widths
-	$(MAKE) --jobs 2 --output-sync bounds-32 bounds-64
+	$(MAKE) --jobs 2 bounds-32 bounds-64
 
 bounds-%: .venv-test/ready
 	NUMBA_BOUNDSCHECK=1 .venv-test/bin/pytest --register-bytes $* $(BOUNDS)
