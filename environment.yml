@@ -25,7 +25,7 @@ dependencies:
   - pytest-xdist>=3.8
   - hypothesis>=6.110
   - pyyaml>=6
-  - astropy-base>=7
+  - astropy>=7
   - pip
   - pip:
       - sporco>=0.2.2
