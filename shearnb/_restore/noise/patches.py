@@ -14,6 +14,7 @@ PATCHES_PER_PIXEL = 20  # with fewer, chance spreads the covariance's eigenvalue
 _MOST_PIXELS = 49
 _MOST_TRIES = 200_000  # places at which to look for a patch between masked pixels
 _AT_ONCE = 96  # patches in one matrix product
+_IN_CACHE = 512  # patches that are copied at a time
 _GOLDEN = (math.sqrt(5) - 1) / 2
 
 
@@ -44,7 +45,10 @@ def sample_patches(planes: Sequence[Array], mask: Array | None, most: int) -> Ar
     _, patch, corners = max(found, key=lambda each: each[0])
     sample = np.empty((len(planes), *patch, corners.shape[1]))
     for patches, plane in zip(sample, planes, strict=True):
-        patches[...] = np.moveaxis(sliding_window_view(plane, patch)[tuple(corners)], 0, -1)
+        windows = sliding_window_view(plane, patch)
+        for start in range(0, corners.shape[1], _IN_CACHE):
+            some = np.s_[..., start : start + _IN_CACHE]
+            patches[some] = np.moveaxis(windows[tuple(corners[some])], 0, -1)
     if mask is not None and corners.shape[1] <= math.prod(patch):
         raise TooFewPixelsError(
             "the mask leaves too few neighbouring pixels to estimate the noise; give its sigma"
@@ -67,17 +71,26 @@ def residuals_of(patches: Array) -> tuple[Array, Array]:
     return product_of(values.T, beyond_slopes(patches.shape[:-1]).T), 2 * ranges
 
 
-def moments_of(rows: Array) -> Array:
-    return np.sum([few.T @ few for few in _in_groups(rows)], axis=0)
+def moments_of(rows: Array, chosen: Array | None = None) -> Array:
+    """The sum of the outer products of the chosen rows, or of all."""
+    total = np.zeros((rows.shape[1],) * 2)
+    indices = np.arange(len(rows)) if chosen is None else np.flatnonzero(chosen)
+    for group in _groups(len(indices)):
+        few = rows.take(indices[group], axis=0)
+        total += few.T @ few
+    return total
 
 
 def product_of(rows: Array, matrix: Array) -> Array:
-    return np.concatenate([few @ matrix for few in _in_groups(rows)])
+    product = np.empty((len(rows), matrix.shape[1]))
+    for group in _groups(len(rows)):
+        np.matmul(rows[group], matrix, out=product[group])
+    return product
 
 
-def _in_groups(rows: Array) -> list[Array]:
+def _groups(count: int) -> list[slice]:
     """BLAS gives larger products to its threads, which then spin on the cores that we need next."""
-    return [rows[start : start + _AT_ONCE] for start in range(0, len(rows), _AT_ONCE)]
+    return [slice(start, start + _AT_ONCE) for start in range(0, count, _AT_ONCE)]
 
 
 @cache
@@ -127,5 +140,5 @@ def spread(shape: tuple[int, ...], most: int) -> Array:
         return np.indices(shape).reshape(len(shape), -1)
     steps = np.arange(most)
     return np.array(
-        np.unravel_index(((steps + steps * _GOLDEN % 1) * (count / most)).astype(int), shape)
+        np.unravel_index(((steps + np.modf(steps * _GOLDEN)[0]) * (count / most)).astype(int), shape)
     )

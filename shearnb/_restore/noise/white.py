@@ -147,8 +147,7 @@ def _floor(values: Array, shape: tuple[int, ...]) -> Floor:
     for turn in range(1 + _REFINEMENTS):
         if turn and plain.sum() < _FEWEST_PER_PIXEL * size:
             break
-        added, dropped = values[plain & ~counted], values[counted & ~plain]
-        moments += moments_of(added) - moments_of(dropped)
+        moments += moments_of(values, plain & ~counted) - moments_of(values, counted & ~plain)
         before, counted = variance, plain
         variance = _even_tail(np.linalg.eigvalsh(moments / plain.sum()), int(plain.sum()))
         plain = energies < variance * limit

@@ -6,7 +6,8 @@ from ..._runtime.types import Array
 from .patches import PATCHES_PER_PIXEL, moments_of, residuals_of
 
 _FEWEST_DIMENSIONS = 12
-_MOST_PATCHES = 3_000
+_PATCHES = 600, 3_000  # with the few, chance only makes the eigenvalues steeper
+_SURELY_FLAT = 1.7
 _DRAWING = 0.4  # the share of patches with any detail, below which there is no noise to judge
 # On the tuning pictures the steepness is below 1.7 with white noise of σ ≥ 10, and below 2.1 at
 # σ = 5. With a camera's noise it is above 2.0.
@@ -26,7 +27,15 @@ def steepness_of(patches: Array) -> float:
     This is the root of the median eigenvalue over the four smallest, or 1 if nothing can be said.
     Each patch of the sample (*patch, patches) counts alike, however strong its noise.
     """
-    residuals = residuals_of(patches[..., :: -(-patches.shape[-1] // _MOST_PATCHES)])[0]
+    for most in _PATCHES:
+        steepness = _steepness(patches[..., :: -(-patches.shape[-1] // most)])
+        if 1 < steepness < _SURELY_FLAT:
+            break
+    return steepness
+
+
+def _steepness(patches: Array) -> float:
+    residuals = residuals_of(patches)[0]
     sizes = np.linalg.norm(residuals, axis=1)
     varies, dimensions = sizes > 1e-4, residuals.shape[1]  # by more than a slope's round-off
     too_few = dimensions < _FEWEST_DIMENSIONS or varies.sum() < PATCHES_PER_PIXEL / 2 * dimensions
