@@ -53,6 +53,7 @@ bench: .venv-bench/ready  ## time us and the peers, and rewrite the figures in d
 	.venv-bench/bin/python benchmarks/bands.py --write
 	.venv-bench/bin/python benchmarks/speed.py --write
 	.venv-bench/bin/python benchmarks/against_release.py 7114e44
+	.venv-bench/bin/python benchmarks/restoration.py timing memory inpainting-costs --write
 	.venv-bench/bin/python benchmarks/starting.py --write
 	.venv-bench/bin/python benchmarks/layer.py --write
 

@@ -33,9 +33,11 @@ def _variation(image: np.ndarray, weight: float) -> np.ndarray:
 def _wavelets(image: np.ndarray, sigma: float) -> np.ndarray:
     options = {"sigma": sigma, "wavelet": "sym4", "convert2ycbcr": image.ndim == 3}
     options |= _channels(image)
-    return restoration.cycle_spin(
-        image.astype(float), restoration.denoise_wavelet, 2, 1, 1, options, **_channels(image)
+    shifts = np.indices((3, 3)).reshape(2, -1).T  # cycle spinning
+    results = (
+        restoration.denoise_wavelet(np.roll(1.0 * image, s, (0, 1)), **options) for s in shifts
     )
+    return np.mean([np.roll(r, -s, (0, 1)) for r, s in zip(results, shifts, strict=True)], axis=0)
 
 
 def scikit_image(sigma: float) -> dict[str, list[Denoiser]]:

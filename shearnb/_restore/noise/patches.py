@@ -140,5 +140,7 @@ def spread(shape: tuple[int, ...], most: int) -> Array:
         return np.indices(shape).reshape(len(shape), -1)
     steps = np.arange(most)
     return np.array(
-        np.unravel_index(((steps + np.modf(steps * _GOLDEN)[0]) * (count / most)).astype(int), shape)
+        np.unravel_index(
+            ((steps + np.modf(steps * _GOLDEN)[0]) * (count / most)).astype(int), shape
+        )
     )
