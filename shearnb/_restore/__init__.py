@@ -5,6 +5,7 @@ from .estimating import NOT_WHITE, estimate_noise, fit_noise, fit_noise_to
 from .inpainting import inpaint, inpaint_and_tell
 from .inputs import checked_image
 from .noise.model import NoiseModel, NoiseWarning, curves_of, spectrum_of, summary
+from .noise.patches import TooFewPixelsError
 from .noise.photons import Noise
 
 __all__ = [
@@ -13,6 +14,7 @@ __all__ = [
     "Noise",
     "NoiseModel",
     "NoiseWarning",
+    "TooFewPixelsError",
     "checked_image",
     "curves_of",
     "denoise",

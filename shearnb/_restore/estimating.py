@@ -15,7 +15,7 @@ from .noise.fitting import fit_planes
 from .noise.model import NoiseModel, NoiseWarning, joined
 from .noise.patches import PATCHES, TooFewPixelsError, sample_patches
 from .noise.photons import white_sigma
-from .noise.white import noise_level, step_of
+from .noise.white import is_beyond_rounding
 from .noise.whiteness import is_not_white
 
 NOT_WHITE = (
@@ -53,6 +53,7 @@ def estimate_noise(
     """
     array, layout = checked_image(image, channel_axis)
     planes, masks = _data_of(array, layout, mask)
+    _require_data(masks)
     sigmas, doubts = np.zeros(layout.channels), []
     for channel, (plane, missing) in enumerate(zip(planes, masks, strict=True)):
         if (axis := repeated_axis(plane[None], missing)) is not None:
@@ -91,6 +92,7 @@ def fit_noise(
         For `denoise`'s `noise`, on this image or on any other with as many axes and channels.
     """
     array, layout = checked_image(image, channel_axis)
+    _require_data(layout.masks(mask)[: layout.colours])
     warn_of_alpha(array, layout, mask)
     return fit_noise_to(array, layout, clean, mask, None)
 
@@ -98,7 +100,7 @@ def fit_noise(
 def fit_noise_to(
     array: Array, layout: Layout, clean: Any, mask: ArrayLike | None, workers: int | None
 ) -> NoiseModel:
-    """`fit_noise`, for a checked image."""
+    """`fit_noise`, for a checked image. A channel without data has no noise."""
     truth = None
     if clean is not None:
         layout.require_room(array.dtype, "fitting the noise of")
@@ -123,9 +125,12 @@ def fit_noise_to(
 def _data_of(array: Array, layout: Layout, mask: Any) -> tuple[Array, list[Array | None]]:
     planes, masks = layout.planes(array)[: layout.colours], layout.masks(mask)[: layout.colours]
     require_finite_data(planes, masks)
+    return planes, masks
+
+
+def _require_data(masks: list[Array | None]) -> None:
     if any(missing is not None and missing.all() for missing in masks):
         raise ValueError("mask covers every pixel; it must be true only where data are missing")
-    return planes, masks
 
 
 def _checked_clean(clean: Any, layout: Layout) -> tuple[Array, Layout]:
@@ -156,7 +161,7 @@ def warn_of_alpha(array: Array, layout: Layout, mask: Any) -> None:
     """From a public function. True alpha is drawn, while the last slice of a stack is noisy."""
     if layout.has_alpha:
         alpha, missing = layout.planes(array)[-1], layout.masks(mask)[-1]
-        if _noise_of_alpha(alpha, missing) > 0:
+        if _is_noisy(alpha, missing):
             message = (
                 f"the last of the {layout.channels} channels was taken as alpha and passed over, "
                 "but it is noisy; if it holds data, pass channel_axis=-1 for channels, or "
@@ -165,15 +170,11 @@ def warn_of_alpha(array: Array, layout: Layout, mask: Any) -> None:
             warnings.warn(message, RuntimeWarning, stacklevel=3)
 
 
-def _noise_of_alpha(alpha: Array, mask: Array | None) -> float:
-    """0 for what rounding leaves of a smooth shape."""
+def _is_noisy(plane: Array, mask: Array | None) -> bool:
     if mask is not None and mask.all():
-        return 0.0
+        return False
     try:
-        patches = sample_patches([alpha], mask, PATCHES)[0]
+        patches = sample_patches([plane], mask, PATCHES)[0]
     except TooFewPixelsError:
-        return 0.0
-    if not np.isfinite(patches).all():
-        return 0.0
-    sigma, step = noise_level(patches), step_of(patches.reshape(-1, patches.shape[-1]))
-    return sigma if sigma > max(0.4 * step, 1e-4 * np.ptp(patches)) else 0.0
+        return False
+    return bool(np.isfinite(patches).all()) and is_beyond_rounding(patches)

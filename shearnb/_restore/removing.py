@@ -18,6 +18,7 @@ from .noise.spectrum import areas_for
 from .noise.whiteness import is_not_white
 from .shrinking.channels import Mix, Variances, remove_noise
 
+_MOST_SIGMA = 1e4  # of a map, over its median; more would change nothing, but spoil its means
 _BRIGHTNESS_OVER = {2: 5, 3: 3}  # pixels along each axis
 
 
@@ -43,7 +44,7 @@ class Group(NamedTuple):
         """In units of the σ that was given, or else of these."""
         sigmas = estimates if self.sigmas is None else self.sigmas
         if self.has_maps:
-            sigmas = np.array([_root_mean_square(each, self.mask) for each in sigmas])
+            sigmas = np.array([_typical(each, self.mask) for each in sigmas])
         return [Channel(*pair, self.mask) for pair in zip(self.sources, sigmas, strict=True)]
 
     def remove(self, channels: list[Channel], mix: Mix) -> None:
@@ -146,7 +147,7 @@ def _from_maps(group: Group, channels: list[Channel], rotation: Array) -> Varian
         squares = []
         for sigmas, channel in zip(group.sigmas, channels, strict=True):
             with np.errstate(invalid="ignore", over="ignore"):  # under the mask
-                relative = np.minimum(sigmas[block] / (channel.sigma or 1.0), 1e9)
+                relative = np.minimum(sigmas[block] / (channel.sigma or 1.0), _MOST_SIGMA)
                 squares.append(np.square(relative, dtype=SINGLE, order="C"))
             if group.mask is not None:
                 bridge(squares[-1], group.mask[block])
@@ -181,8 +182,11 @@ def _from_brightness(model: NoiseModel, channels: list[Channel], shares: Array) 
     return variances
 
 
-def _root_mean_square(plane: Array, mask: Array | None) -> float:
-    known = True if mask is None else ~mask
-    largest = float(plane.max(where=known, initial=0))
-    with np.errstate(invalid="ignore", over="ignore"):
-        return largest and largest * float(np.square(plane / largest).mean(where=known)) ** 0.5
+def _typical(sigmas: Array, mask: Array | None) -> float:
+    """A median, since some people mark a bad pixel with a huge σ."""
+    values = sigmas[sigmas > 0 if mask is None else (sigmas > 0) & ~mask]
+    return (
+        float(np.quantile(values[:: len(values) // 10_000 + 1].astype(float), 0.5, method="lower"))
+        if len(values)
+        else 0.0
+    )

@@ -1,6 +1,7 @@
 """The noise of `shearnb denoise`: its flags, the model that a stack shares, and the report."""
 
 import math
+import warnings
 from argparse import SUPPRESS, ArgumentParser, ArgumentTypeError, Namespace
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
@@ -66,12 +67,23 @@ class Denoiser:
     def __call__(
         self, piece: Array, missing: Array | None, axis: Any, progress: Callable[[float], None]
     ) -> Array:
-        from .._restore import checked_image, denoise_and_tell
+        from .._restore import TooFewPixelsError, checked_image, denoise_and_tell
 
-        options, image = self.options, checked_image(piece, axis)
-        values, found = denoise_and_tell(
-            *image, options.sigma, self.noise, missing, options.hot_pixels, None, progress
-        )
+        options, (array, layout) = self.options, checked_image(piece, axis)
+
+        def denoised(noise: Any) -> "tuple[Array, Findings]":
+            return denoise_and_tell(
+                array, layout, options.sigma, noise, missing, options.hot_pixels, None, progress
+            )
+
+        try:
+            values, found = denoised(self.noise)
+        except TooFewPixelsError:
+            if self.noise != "auto" or not self.findings:
+                raise
+            message = "a plane has too few pixels to fit its noise, and got that of another"
+            warnings.warn(message, RuntimeWarning, stacklevel=1)
+            values, found = denoised(self.findings[0].model)
         self.findings.append(found)
         if found.model is not None and np.any(found.model.sigma) and not options.plane_by_plane:
             self.noise = found.model

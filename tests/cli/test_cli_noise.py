@@ -76,3 +76,14 @@ def test_hot_pixels_are_counted(run):
 def test_a_shortened_noise_flag_still_works(run):
     np.save("in.npy", np.random.default_rng(0).normal(100, 5, (40, 40)))
     assert "estimated sigma" in run("denoise in.npy --noi gaussian -o out.npy").out
+
+
+def test_planes_with_little_or_no_data_do_not_stop_a_stack(run):
+    stack = grain(5, 48, 48)
+    stack[0] = stack[2, 8:] = np.nan
+    np.save("in.npy", stack)
+    printed = run("denoise in.npy --noise auto --mask-value nan --plane-by-plane -o out.npy")
+    assert "too few pixels" in printed.err
+    result = np.load("out.npy")
+    np.testing.assert_array_equal(np.isnan(result), np.isnan(stack))
+    assert result[2, :8].std() < 0.5 * stack[2, :8].std()

@@ -320,6 +320,57 @@ def test_sparse_counts_are_never_returned_as_they_were(seed):
             assert decibels_ahead(denoise(counts, noise=noise), counts, blobs) > 1 or caught
 
 
+@pytest.mark.parametrize("clean", [None, 100])
+def test_spikes_are_kept_out_of_the_fit(clean):
+    frame = noisy(np.full((128, 128), 100), 10)
+    frame[40, 40] = frame[90, 20] = 65535
+    model = fit_noise(frame, clean=clean)
+    assert model.sigma == pytest.approx(10, rel=0.03)
+    assert "level" in repr(model)
+
+
+@pytest.mark.parametrize("share", [0.2, 0.3, 0.5])
+def test_a_dense_scattered_mask_does_not_hide_correlation(share):
+    image = picture("camera") + grain((192, 192), 15)
+    mask = np.random.default_rng(0).random(image.shape) < share
+    # Bridged pixels hold less noise than true ones, which is allowed for only roughly.
+    assert fit_noise(image, mask=mask).sigma == pytest.approx(fit_noise(image).sigma, rel=0.25)
+
+
+@pytest.mark.parametrize("side", [256, 512])
+def test_a_wide_blank_background_does_not_hide_correlation(side):
+    part = picture("camera")[:128, :128] + grain((128, 128), 15)
+    padded = np.pad(part, (0, side - 128))
+    assert fit_noise(padded).sigma == pytest.approx(fit_noise(part).sigma, rel=0.15)
+
+
+@pytest.mark.parametrize("shape", [(31, 63), (15, 15, 15)])
+def test_few_cells_serve_for_known_noise_and_are_refused_otherwise(shape):
+    assert fit_noise(grain(shape, 10), clean=0).sigma == pytest.approx(10, rel=0.2)
+    with pytest.raises(ValueError, match="at least 4 whole cells"):
+        fit_noise(grain(shape, 10))
+
+
+@pytest.mark.parametrize("shape", [(192, 1), (192,)])
+def test_known_noise_of_nothing_but_stripes(shape):
+    clean, stripes = picture("camera"), noisy(np.zeros(shape), 10)
+    model = fit_noise(clean + stripes, clean=clean.astype(np.longdouble))
+    assert model.sigma == pytest.approx(10, rel=0.15)
+
+
+def test_a_huge_sigma_at_one_pixel_leaves_the_others_as_they_were():
+    image, sigmas = noisy(picture("camera"), 10), np.full((192, 192), 10.0)
+    sigmas[3, 3] = 1e10
+    assert rms((denoise(image, sigmas) - denoise(image, 10))[40:]) < 0.05
+
+
+def test_a_channel_without_data_is_passed_over():
+    image = noisy(picture("coffee"), 20)
+    image[..., 2] = np.nan
+    result = denoise(image, noise="auto", mask=np.isnan(image))
+    np.testing.assert_allclose(result[..., 0], denoise(image[..., 0], noise="auto"), atol=1e-3)
+
+
 IMAGE = noisy(np.zeros((40, 48, 3)), 1)
 
 

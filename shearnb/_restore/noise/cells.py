@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from functools import reduce
 from typing import NamedTuple
 
 import numpy as np
@@ -18,6 +19,7 @@ SIDE = {2: 16, 3: 8}  # of a cell
 _TILE = {2: 256, 3: 64}  # a side of the pieces of a large plane that are looked at
 _MOST_PIXELS = 2**20  # in all tiles
 _EMPTY = 1e-7  # a band's variance under white noise, below which a thin plane does not hold it
+_TIE = 1e-4  # in units of the noise
 _DRAWN = 0.9  # the share of a cell's differences that vanish, from which on it has no noise
 
 Tile = tuple[slice, ...]
@@ -66,13 +68,21 @@ def cell_means(plane: Array) -> Array:
     return means
 
 
-def drawn_cells(plane: Array, mask: Array | None) -> Array:
-    """Where there is no noise at all, as in padding, saturation or a legend, or next to that."""
-    details = plane
-    for axis in np.argsort(plane.shape, kind="stable")[-2:]:
-        if plane.shape[axis] > 2:
-            details = np.diff(details, axis=axis, append=details.take([-2], axis))
-    ties = np.abs(details) <= 1e-4
+def drawn_cells(plane: Array, mask: Array | None, *, is_noise: bool) -> Array:
+    """Where there is no noise at all, as in padding, saturation or a legend, or next to that.
+
+    Slopes and straight bars count as drawn, unless the plane is known to hold only noise.
+    """
+
+    def rise(values: Array, axis: int) -> Array:
+        return np.diff(values, axis=axis, append=values.take([-2], axis))
+
+    axes = [axis for axis, side in enumerate(plane.shape) if side > 1]
+    if is_noise:
+        ties = np.all([np.abs(rise(plane, axis)) <= _TIE for axis in axes], axis=0)
+    else:
+        longest = sorted(axes, key=lambda axis: plane.shape[axis])[-2:]
+        ties = np.abs(reduce(rise, longest, plane)) <= _TIE
     is_drawn = cell_means(ties if mask is None else ties & ~mask) >= _DRAWN
     near: Array = scipy.ndimage.maximum_filter(is_drawn, 3)
     return near

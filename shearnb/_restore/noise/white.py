@@ -74,6 +74,14 @@ def noise_level(patches: Array, *, are_counts: bool = False) -> float:
     return unit * floor.sigma if is_noisy.mean() > _LEAST_SHARE and noisy.is_grainy(floor) else 0.0
 
 
+def is_beyond_rounding(patches: Array) -> bool:
+    """Whether there is more noise than rounding leaves of a smooth shape, which is 0.29 steps."""
+    step = step_of(patches.reshape(-1, patches.shape[-1]))
+    return noise_level(patches) > max(
+        0.4 * step, 1e-4 * float(patches.max() / 2 - patches.min() / 2)
+    )
+
+
 def step_of(values: Array, most: int = _VALUES_FOR_THE_STEP) -> float:
     """The least difference between two values: 1 for whole numbers, and nearly 0 unrounded."""
     levels = np.unique(values[:, :: max(values.size // most, 1)])

@@ -4,11 +4,12 @@ import numpy as np
 
 from ..._runtime.types import Array
 from .patches import PATCHES_PER_PIXEL, moments_of, residuals_of
+from .white import is_beyond_rounding
 
 _FEWEST_DIMENSIONS = 12
 _PATCHES = 600, 3_000  # with the few, chance only makes the eigenvalues steeper
 _SURELY_FLAT = 1.7
-_DRAWING = 0.4  # the share of patches with any detail, below which there is no noise to judge
+_DRAWING = 0.4  # the share of patches with any detail, below which they may be edges alone
 # On the tuning pictures the steepness is below 1.7 with white noise of σ ≥ 10, and below 2.1 at
 # σ = 5. With a camera's noise it is above 2.0.
 CORRELATED = 1.85
@@ -18,36 +19,34 @@ _LINES = 128  # along each axis, in which stripes are sought
 
 
 def is_not_white(plane: Array, mask: Array | None, patches: Array) -> bool:
-    return steepness_of(patches) > _PLAINLY or is_striped(plane, mask)
+    return (steepness_of(patches) or 1) > _PLAINLY or is_striped(plane, mask)
 
 
-def steepness_of(patches: Array) -> float:
+def steepness_of(patches: Array) -> float | None:
     """White noise fills all directions of the patches' space alike, and so sets a flat floor.
 
-    This is the root of the median eigenvalue over the four smallest, or 1 if nothing can be said.
+    This is the root of the median eigenvalue over the four smallest: 1 for a drawing, and
+    None for too few patches, or too small ones.
     Each patch of the sample (*patch, patches) counts alike, however strong its noise.
     """
     for most in _PATCHES:
-        steepness = _steepness(patches[..., :: -(-patches.shape[-1] // most)])
-        if 1 < steepness < _SURELY_FLAT:
-            break
-    return steepness
+        residuals = residuals_of(patches[..., :: -(-patches.shape[-1] // most)])[0]
+        sizes = np.linalg.norm(residuals, axis=1)
+        varies = sizes > 1e-4  # by more than a slope's round-off
+        steepness = _steepness(residuals[varies] / sizes[varies, None])
+        if steepness is not None and steepness < _SURELY_FLAT:
+            return steepness
+    return 1.0 if varies.mean() < _DRAWING and not is_beyond_rounding(patches) else steepness
 
 
-def _steepness(patches: Array) -> float:
-    residuals = residuals_of(patches)[0]
-    sizes = np.linalg.norm(residuals, axis=1)
-    varies, dimensions = sizes > 1e-4, residuals.shape[1]  # by more than a slope's round-off
-    too_few = dimensions < _FEWEST_DIMENSIONS or varies.sum() < PATCHES_PER_PIXEL / 2 * dimensions
-    if too_few or varies.mean() < _DRAWING:
-        return 1.0
-    eigenvalues = np.linalg.eigvalsh(moments_of(residuals[varies] / sizes[varies, None]))
-    middle = np.median(eigenvalues)
-    return (
-        float(np.sqrt(middle / max(eigenvalues[:4].mean(), 1e-12 * middle)))
-        if middle > 0
-        else np.inf
-    )
+def _steepness(rows: Array) -> float | None:
+    count, dimensions = rows.shape
+    if dimensions < _FEWEST_DIMENSIONS or count < PATCHES_PER_PIXEL / 2 * dimensions:
+        return None
+    eigenvalues = np.linalg.eigvalsh(moments_of(rows)).clip(1e-12 * count)
+    # Pure stripes leave most directions empty, and the median too.
+    floor, middle = eigenvalues[:4].mean(), max(np.median(eigenvalues), 1e-9 * count)
+    return float(np.sqrt(middle / floor))
 
 
 def is_striped(plane: Array, mask: Array | None) -> bool:
