@@ -335,6 +335,7 @@ def test_a_dense_scattered_mask_does_not_hide_correlation(share):
     mask = np.random.default_rng(0).random(image.shape) < share
     # Bridged pixels hold less noise than true ones, which is allowed for only roughly.
     assert fit_noise(image, mask=mask).sigma == pytest.approx(fit_noise(image).sigma, rel=0.25)
+    assert "white" in repr(fit_noise(noisy(picture("camera"), 15), mask=mask))
 
 
 @pytest.mark.parametrize("side", [256, 512])

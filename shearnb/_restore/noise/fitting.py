@@ -15,7 +15,7 @@ from .photons import white_sigma
 from .spectrum import levels_for
 from .surveying import Survey, survey
 from .white import step_of
-from .whiteness import CORRELATED, is_striped, steepness_of
+from .whiteness import CORRELATED, has_smooth_triples, is_striped, steepness_of
 
 FEWEST_PIXELS = 1024
 _FEWEST_CELLS = 4
@@ -66,9 +66,9 @@ def _under_a_picture(
     ndim, cells, curve = patches.ndim - 2, found.cells, _LEVEL
     sources = [weighted_sum(row, list(patches)) for row in rotation]
     steepness = steepness_of(sources[0])
-    if steepness is None and found.tile is not None:  # too few patches lay clear of masks or blanks
-        steepness = steepness_of(sample_patches([found.tile], found.unusable, PATCHES)[0])
-    is_correlated = steepness is not None and steepness > CORRELATED
+    is_correlated = None if steepness is None else steepness > CORRELATED
+    if is_correlated is None and found.tile is not None and found.unusable is not None:
+        is_correlated = has_smooth_triples(found.tile, found.unusable)
     shapes = np.ones((len(sources), len(levels_for(ndim))))
     if len(cells.brightness) >= _FEWEST_CELLS:
         if is_correlated and cells.energies[1:].sum() <= _GREY * cells.energies[0].sum():
@@ -81,7 +81,7 @@ def _under_a_picture(
     brightness = patches.reshape(-1, patches.shape[-1]).mean(axis=0) + centre
     factors = np.sqrt(curve.variance_at(brightness))
     sigmas = np.array([white_sigma(source / factors) for source in sources])
-    may_be_correlated = is_correlated or (steepness is None and sigmas.any())
+    may_be_correlated = is_correlated or (is_correlated is None and sigmas.any())
     if may_be_correlated and len(cells.brightness) < _FEWEST_CELLS:
         raise _too_few(f"{_FEWEST_CELLS} whole cells of {SIDE[ndim]} pixels a side that hold noise")
     return sigmas[:, None] ** 2 * shapes, curve

@@ -17,7 +17,7 @@ _SPIKE = 15  # in a channel's units; one such pixel would ring through the bands
 class Survey(NamedTuple):
     cells: Cells
     tile: Array | None  # the first plane of the tile with the most usable cells, bridged
-    unusable: Array | None  # its pixels in other cells
+    unusable: Array | None  # its pixels that are masked, or in other cells
 
 
 def survey(
@@ -48,6 +48,7 @@ def survey(
             unusable = ~usable
             for axis, side in enumerate(cell_shape(planes[0].shape)):
                 unusable = unusable.repeat(side, axis)
+            unusable |= missing is not None and missing
             most_usable, best = usable.sum(), best._replace(tile=planes[0], unusable=unusable)
         found = [band_energies(plane, workers) for plane in planes]
         energies.append(np.compress(usable.ravel(), found, axis=2) / (1 - share[usable]))

@@ -1,6 +1,7 @@
 """Whether noise is plainly not white."""
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from ..._runtime.types import Array
 from .patches import PATCHES_PER_PIXEL, moments_of, residuals_of
@@ -14,6 +15,8 @@ _DRAWING = 0.4  # the share of patches with any detail, below which they may be 
 # σ = 5. With a camera's noise it is above 2.0.
 CORRELATED = 1.85
 _PLAINLY = 2.1
+_SMOOTH = 2.1  # between white noise's 3, and the 1.8 of noise blurred by 0.7 pixels
+_FEWEST_TRIPLES = 300
 _STRIPED = 0.4  # the stripes' share of the finest detail, in amplitude
 _LINES = 128  # along each axis, in which stripes are sought
 
@@ -47,6 +50,20 @@ def _steepness(rows: Array) -> float | None:
     # Pure stripes leave most directions empty, and the median too.
     floor, middle = eigenvalues[:4].mean(), max(np.median(eigenvalues), 1e-9 * count)
     return float(np.sqrt(middle / floor))
+
+
+def has_smooth_triples(plane: Array, mask: Array) -> bool | None:
+    """A rougher sign of correlation, for a mask that leaves no patches; None if it leaves less.
+
+    Under white noise, second differences have three times the variance of first ones.
+    """
+    ratios = []
+    for axis in np.flatnonzero(np.greater(plane.shape, 2)):
+        triples, gaps = (sliding_window_view(each, 3, int(axis)) for each in (plane, mask))
+        a, b, c = triples[~gaps.any(axis=-1)].T
+        if len(a) >= _FEWEST_TRIPLES and (rise := np.median(np.abs([b - a, c - b]))):
+            ratios.append((np.median(np.abs(a + c - 2 * b)) / rise) ** 2)
+    return bool(min(ratios) < _SMOOTH) if ratios else None
 
 
 def is_striped(plane: Array, mask: Array | None) -> bool:
