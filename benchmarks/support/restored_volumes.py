@@ -13,7 +13,7 @@ from support.noises import back_projected, unit
 from support.restored_pictures import psnr
 
 SIGMA = 10
-OVERLAPS = {3: (0, 16), 2: (0,)}
+OVERLAPS = {3: (0, 16), 2: (0, 16)}
 
 
 def brain() -> np.ndarray:

@@ -131,7 +131,7 @@ def test_blocks_leave_no_seams(ndim, monkeypatch):
         clean = np.stack([clean[100 + i : 172 + i, 180:252] for i in range(72)])
     noisy = clean + 25 * noise(np.random.default_rng(0), clean.shape)
     whole = shearnb.denoise(noisy, 25)
-    monkeypatch.setitem(blocks.MOST_PIXELS, ndim, clean.size // 2**ndim)
+    monkeypatch.setitem(blocks.BLOCK_PIXELS, ndim, clean.size // 2**ndim)
     cut, middle = shearnb.denoise(noisy, 25), np.s_[len(clean) // 2 - 1 : len(clean) // 2 + 1]
     assert not np.array_equal(cut, whole)
     assert np.std((cut - clean)[middle]) < 1.02 * np.std((whole - clean)[middle])

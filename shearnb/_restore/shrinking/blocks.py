@@ -6,7 +6,8 @@ from typing import NamedTuple
 
 from ..inputs import MOST_PIXELS, quick_length
 
-RIM = {2: 64, 3: 12}  # beyond it, a pixel has next to no effect on the result
+BLOCK_PIXELS = {2: MOST_PIXELS[2] // 2, 3: MOST_PIXELS[3]}  # two of an image's are in work at once
+RIM = {2: 32, 3: 12}  # beyond it, a pixel has next to no effect on the result
 
 
 class Block(NamedTuple):
@@ -17,7 +18,7 @@ class Block(NamedTuple):
 
 def blocks_of(shape: tuple[int, ...]) -> list[Block]:
     counts = [1] * len(shape)
-    while math.prod(shape) > MOST_PIXELS[len(shape)] * math.prod(counts):
+    while math.prod(shape) > BLOCK_PIXELS[len(shape)] * math.prod(counts):
         counts[max(range(len(shape)), key=lambda axis: shape[axis] / counts[axis])] += 1
     pieces = (
         _pieces(side, count, RIM[len(shape)]) for side, count in zip(shape, counts, strict=True)

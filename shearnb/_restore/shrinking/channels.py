@@ -45,9 +45,9 @@ def remove_noise(
     densities = {row: None if mix.densities is None else mix.densities[row] for row in rows}
     recipes = {row: recipe_for(len(shape), densities[row]) for row in rows}
     tick = ticker(progress, len(blocks) * sum(ticks_of(r, len(shape)) for r in recipes.values()))
-    # An image's blocks are small enough for each thread to take its own.
+    # An image's blocks are small enough for each thread to take its own, up to a quarter of them.
     workers = useful_workers(workers, 2 * math.prod(shape))
-    side_by_side = min(workers, len(blocks)) if len(shape) == 2 else 1
+    side_by_side = min(workers, len(blocks), max(len(blocks) // 4, 2)) if len(shape) == 2 else 1
     inner_workers = workers // side_by_side
 
     def work(block: Block) -> None:
