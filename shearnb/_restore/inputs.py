@@ -184,9 +184,9 @@ def repeated_axis(planes: Array, mask: Array | None) -> int | None:
     return None
 
 
-def quick_length(least: int) -> int:
+def quick_length(least: int, step: int = 8) -> int:
     """The first length from this one on whose FFT is among the quickest."""
-    return next(n for n in itertools.count(least + -least % 8, 8) if is_smooth(n))
+    return next(n for n in itertools.count(least + -least % step, step) if is_smooth(n))
 
 
 def share_of(progress: Progress | None, index: int, count: int) -> Progress | None:

@@ -75,7 +75,9 @@ def test_the_mean_of_similar_pixels(depth, radius, stride, width, rng):
         limit = 2.0**2 * (1 if variance is None else variance[z, y, x])
         for k, i, j in itertools.product(range(-radius, radius + 1), repeat=3):
             square = k * k + i * i + j * j
-            taken = [depth > 1 or (i + j) % 2 or square == 2, k % 2 == i % 2 == j % 2 == 0][stride - 1]
+            taken = [depth > 1 or (i + j) % 2 or square == 2, k % 2 == i % 2 == j % 2 == 0][
+                stride - 1
+            ]
             if taken and 0 < square <= radius * (radius + 1) and 0 <= z + k < depth:
                 here = pilot[z, y - 2 : y + 3, x - 2 : x + 3]
                 there = pilot[z + k, y + i - 2 : y + i + 3, x + j - 2 : x + j + 3]

@@ -32,7 +32,7 @@ class Correction(NamedTuple):
 
 
 class Fitting(NamedTuple):
-    """The floats come from benchmarks/tuning.py, which leaves whole numbers as they are."""
+    """benchmarks/tuning.py searches the floats, and leaves whole numbers as they are."""
 
     preference: float  # for the bands in which the picture adds little to the noise
     leak: float  # of a cell's excess in the coarse bands, into the fine ones
@@ -48,26 +48,15 @@ class Fitting(NamedTuple):
     reach: float = 0  # the most variance that this may find beyond `PLAIN`, in grey levels squared
 
 
-_PLAIN = Correction((2.2, 0.67, 0.85), 0.26, (1, 1, 1), (0.45, 0.03, 0.02))
-PLAIN = Fitting(1.5, 0.34, 1.8, 2.3, 3, 0.19, 0.12, 0.04, 0.83, _PLAIN, _PLAIN)
-WHITE = Fitting(
-    2, 0.45, 1.5, 2, 0.9, 0.4, 0.3, 0.06, 1, _PLAIN, _PLAIN
-)  # for the curve, and stripes
+_CAREFUL = Correction((2.2, 0.67, 0.85), 0.26, (1, 1, 1), (0.45, 0.03, 0.02))
+PLAIN = Fitting(1.5, 0.34, 1.8, 2.3, 3, 0.19, 0.12, 0.04, 0.83, _CAREFUL, _CAREFUL)
+# For white noise, only the curve and any stripes are wanted.
+WHITE = Fitting(2, 0.45, 1.5, 2, 0.9, 0.4, 0.3, 0.06, 1, _CAREFUL, _CAREFUL)
 # Noise that channels share went through a camera's processing, which quietens the flattest cells.
-PROCESSED = Fitting(
-    2.8,
-    0.35,
-    1.1,
-    2,
-    0.4,
-    0.75,
-    0.35,
-    0.14,
-    1.2,
-    Correction((1.8, 1.1, 1.5), 0.35, (2.0, 2.3, 1.2), (0.1, 0.1, 0)),
-    Correction((16.0, 3.0, 1.0), 0.5, (1.5, 1.5, 1.2), (0, 0, 0)),
-    reach=16.0,
-)
+# Its factors are kept well below the best for cameras, which would blur sharper pictures.
+_LUMA = Correction((1.8, 1.1, 1.5), 0.35, (2.0, 2.3, 1.2), (0.1, 0.1, 0))
+_CHROMA = Correction((16.0, 3.0, 1.0), 0.5, (1.5, 1.5, 1.2), (0, 0, 0))
+PROCESSED = Fitting(2.8, 0.35, 1.1, 2, 0.4, 0.75, 0.35, 0.14, 1.2, _LUMA, _CHROMA, reach=16)
 
 
 class Curve(NamedTuple):

@@ -28,7 +28,7 @@ def blocks_of(shape: tuple[int, ...]) -> list[Block]:
 
 def _pieces(side: int, count: int, rim: int) -> list[tuple[slice, slice, slice]]:
     """All have one length, so that they share a plan."""
-    length = min(quick_length(-(-side // count) + rim * min(count - 1, 2)), side)
+    length = min(quick_length(-(-side // count) + rim * min(count - 1, 2), step=4), side)
     pieces = []
     for i in range(count):
         start, stop = side * i // count, side * (i + 1) // count
