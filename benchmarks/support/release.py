@@ -2,7 +2,7 @@
 
 In one process, Numba's dispatch slows whichever copy of the kernels comes second. So:
 
-    with release.both() as (old, new):
+    with release.both("HEAD~1") as (old, new):
         for child in (old, new):
             child.run("T = shearnb.ShearletTransform(x.shape)", x=image)
         before = old.value("T.forward(x).ravel()")
@@ -27,13 +27,12 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-COMMIT = "5ae5e20"
 CHECKOUT = Path(__file__).resolve().parents[2]
 # On a machine with AVX-512, these make Numba compile for 256-bit registers.
 NARROW_REGISTERS = {"NUMBA_CPU_NAME": "haswell", "NUMBA_CPU_FEATURES": "+avx,+avx2,+fma"}
 
 
-def folder(commit: str = COMMIT) -> Path:
+def folder(commit: str) -> Path:
     """A commit's source. It is kept in the user's cache, so that its kernels compile once."""
     command = ["git", "rev-parse", "--short", "--verify", f"{commit}^{{commit}}"]
     found = subprocess.run(command, cwd=CHECKOUT, capture_output=True, text=True, check=False)
@@ -109,7 +108,7 @@ class Child:
 
 
 @contextmanager
-def both(commit: str = COMMIT, **variables: str) -> Iterator[tuple[Child, Child]]:
+def both(commit: str, **variables: str) -> Iterator[tuple[Child, Child]]:
     """A child for a commit and one for this checkout, with extra environment `variables`."""
     with Child(folder(commit), **variables) as old, Child(CHECKOUT, **variables) as new:
         yield old, new
