@@ -21,7 +21,7 @@ from .inputs import (
     share_of,
 )
 from .noise.hot import hot_pixels_of
-from .noise.model import NoiseModel, one_channel, require_fit_for
+from .noise.model import NoiseModel, one_channel, parts_of, require_fit_for
 from .noise.photons import Noise
 from .removing import Group, remove_modelled, remove_white
 
@@ -113,13 +113,13 @@ def denoise_and_tell(
     sources = layout.planes(array)[: layout.colours]
     require_finite_data(sources, masks)
     groups, has_maps = groups_of(masks), sigmas is not None and sigmas.ndim > 1
-    may_be_image = len(groups) == 1 and not has_maps and (model is None or model._ndim == 2)
+    may_be_image = (
+        len(groups) == 1 and not has_maps and (model is None or parts_of(model).ndim == 2)
+    )
     if may_be_image and (axis := repeated_axis(sources, masks[0])) is not None:
         # Copies of one image are no volume: their noise does not average out.
-        first, mask = (
-            sources.take(0, axis + 1),
-            None if masks[0] is None else masks[0].take(0, axis),
-        )
+        first = sources.take(0, axis + 1)
+        mask = None if masks[0] is None else masks[0].take(0, axis)
         image, findings = denoise_and_tell(
             first, Layout(first.shape, 0, False), sigmas, noise, mask, hot_pixels, workers, progress
         )
@@ -144,10 +144,8 @@ def denoise_and_tell(
     noises: list[Noise] = []
     doubts: list[bool] = []
     for index, part in enumerate(groups):
-        given, told = (
-            None if sigmas is None else sigmas[part],
-            share_of(progress, index, len(groups)),
-        )
+        given = None if sigmas is None else sigmas[part]
+        told = share_of(progress, index, len(groups))
         group = Group(sources[part], planes[part], given, masks[part][0], workers, told)
         if model is None:
             found, doubtful = remove_white(group, are_counts=noise == "poisson")

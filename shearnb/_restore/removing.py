@@ -11,7 +11,7 @@ from .filling.bridging import bridge
 from .inputs import Progress, are_alike
 from .noise.channel import Channel, weighted_sum
 from .noise.mixing import MOST_MIXED_PATCHES, levels_of, rotation_of
-from .noise.model import NoiseModel, brightness_weights, sigmas_of
+from .noise.model import NoiseModel, Parts, family_means, parts_of, sigmas_of
 from .noise.patches import PATCHES, TooFewPixelsError, sample_patches
 from .noise.photons import Noise, fit_photon_noise, white_sigma
 from .noise.spectrum import areas_for
@@ -98,13 +98,13 @@ def remove_white(group: Group, *, are_counts: bool) -> tuple[list[Noise], list[b
 def remove_modelled(group: Group, model: NoiseModel) -> None:
     if group.is_empty:
         return
-    own = sigmas_of(model)
+    own, parts = sigmas_of(model), parts_of(model)
     channels = group.channels(own)
     # The model's units, rescaled as its σ is. A channel in which it found nothing has white noise.
-    is_found, areas = own > 0, areas_for(model._ndim)
-    units = np.where(is_found, model._units, 1) / np.where(is_found, own, 1)
-    sources = np.where(is_found @ model._rotation.T**2 > 0, model._densities.T, 1).T
-    if np.count_nonzero(model._rotation) == len(channels):
+    is_found, areas = own > 0, areas_for(parts.ndim)
+    units = np.where(is_found, parts.units, 1) / np.where(is_found, own, 1)
+    sources = np.where(is_found @ parts.rotation.T**2 > 0, parts.densities.T, 1).T
+    if np.count_nonzero(parts.rotation) == len(channels):
         # The channels' noises are unrelated, so the picture decides how they are best mixed.
         sources, rotation = (
             sources * units[:, None] ** 2,
@@ -113,8 +113,8 @@ def remove_modelled(group: Group, model: NoiseModel) -> None:
     else:
         pairs = zip(channels, units, strict=True)
         channels = [Channel(c.plane, c.sigma * unit, group.mask) for c, unit in pairs]
-        rotation = model._rotation
-    shares = (rotation @ model._rotation.T) ** 2
+        rotation = parts.rotation
+    shares = (rotation @ parts.rotation.T) ** 2
     shares[shares < 1e-20] = 0
     densities = shares @ sources
     powers = np.maximum(densities @ areas, 1e-30)
@@ -122,7 +122,7 @@ def remove_modelled(group: Group, model: NoiseModel) -> None:
     if group.has_maps:
         variances = _from_maps(group, group.channels(own), rotation)
     else:
-        variances = _from_brightness(model, channels, shares * (sources @ areas) / powers[:, None])
+        variances = _from_brightness(parts, channels, shares * (sources @ areas) / powers[:, None])
     levels = np.sqrt(powers) * (rotation**2 @ [channel.is_noisy for channel in channels] > 0)
     group.remove(channels, Mix(rotation, levels, densities / powers[:, None], variances))
 
@@ -156,24 +156,24 @@ def _from_maps(group: Group, channels: list[Channel], rotation: Array) -> Varian
     return variances
 
 
-def _from_brightness(model: NoiseModel, channels: list[Channel], shares: Array) -> Variances | None:
+def _from_brightness(parts: Parts, channels: list[Channel], shares: Array) -> Variances | None:
     """`shares` are those of the model's sources in each plane's variance."""
-    if not np.ptp(model._factors, axis=1).any():
+    if not np.ptp(parts.factors, axis=1).any():
         return None
-    weights = brightness_weights(model) / np.where(model._units > 0, model._units, np.inf)
+    weights = family_means(parts.rotation) / np.where(parts.units > 0, parts.units, np.inf)
     offsets = weights @ [channel.centre for channel in channels]
     weights = weights * [channel.sigma for channel in channels]
-    knots = model._brightness - offsets[:, None]
+    knots = parts.brightness - offsets[:, None]
     # The sources of a family share their curve.
     _, firsts, families = np.unique(
-        np.hstack([weights, knots, model._factors]), axis=0, return_index=True, return_inverse=True
+        np.hstack([weights, knots, parts.factors]), axis=0, return_index=True, return_inverse=True
     )
     shares = shares @ np.eye(len(firsts))[families.ravel()]
 
     def variance(source: int, scaled: list[Array]) -> Array:
         brightness = weighted_sum(weights[source], scaled)
         brightness = scipy.ndimage.uniform_filter(brightness, _BRIGHTNESS_OVER[brightness.ndim])
-        return np.square(np.interp(brightness, knots[source], model._factors[source]), dtype=SINGLE)
+        return np.square(np.interp(brightness, knots[source], parts.factors[source]), dtype=SINGLE)
 
     def variances(_block: tuple[slice, ...], scaled: list[Array]) -> list[Array | None]:
         each = list(map(partial(variance, scaled=scaled), firsts))

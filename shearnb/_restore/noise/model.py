@@ -1,7 +1,7 @@
 """How strong a noise is in each band, across the channels, and at each brightness."""
 
 from dataclasses import dataclass, fields
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import scipy.linalg
@@ -48,8 +48,7 @@ class NoiseModel:
             object.__setattr__(self, field.name, array)
 
     def __reduce__(self) -> tuple[type["NoiseModel"], tuple[Any, ...]]:
-        values = (getattr(self, field.name) for field in fields(self))
-        return type(self), tuple(np.asarray(value).tolist() for value in values)
+        return type(self), tuple(np.asarray(value).tolist() for value in parts_of(self))
 
     @property
     def sigma(self) -> float | Array:
@@ -61,6 +60,22 @@ class NoiseModel:
 
     def __repr__(self) -> str:
         return f"<NoiseModel of {'an image' if self._ndim == 2 else 'a volume'}: {summary(self)}>"
+
+
+class Parts(NamedTuple):
+    """A model's private fields, for the modules that apply it."""
+
+    ndim: int
+    channels: int | None
+    units: Array
+    rotation: Array
+    densities: Array
+    brightness: Array
+    factors: Array
+
+
+def parts_of(model: NoiseModel) -> Parts:
+    return Parts(*(getattr(model, field.name) for field in fields(model)))
 
 
 def sigmas_of(model: NoiseModel) -> Array:
@@ -112,11 +127,6 @@ def summary(model: NoiseModel) -> str:
     ratio = float(np.max(model._factors.max(axis=1) / model._factors.min(axis=1)))
     parts.append("level" if ratio < 1.05 else f"varies {ratio:.1f}-fold with brightness")
     return "; ".join(parts)
-
-
-def brightness_weights(model: NoiseModel) -> Array:
-    """The matrix from channels, in their units, to the brightness that each source follows."""
-    return family_means(model._rotation)
 
 
 def family_means(rotation: Array) -> Array:
