@@ -8,6 +8,7 @@ from .patches import residuals_of, slopes_of
 from .white import noise_level
 
 MOST_MIXED_PATCHES = 400_000  # of all channels together: 160 MB
+_FOR_A_UNIT = 600
 _RELATED = 0.4  # the correlation below which mixing two channels would only double their edges
 
 
@@ -30,6 +31,10 @@ def noise_rotation(patches: Array, share: float) -> tuple[Array, Array]:
     Both come from this share of the patches, the flattest. For a camera the rows are near
     brightness and two colour differences.
     """
+    if len(patches) == 1:  # a rough unit is all that one channel needs, if a few patches give it
+        few = patches[..., :: -(-patches.shape[-1] // _FOR_A_UNIT)]
+        if few.size < patches.size and (found := noise_rotation(few, share))[0].any():
+            return found
     residuals, ranges = (np.array(each) for each in zip(*map(residuals_of, patches), strict=True))
     sizes = np.sqrt(np.mean(residuals**2, axis=2))
     sizes *= ranges * (sizes > 1e-5)  # less is the round-off of a slope
