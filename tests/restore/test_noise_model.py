@@ -148,6 +148,16 @@ def test_a_rician_volume_with_air_around_it():
     assert decibels_ahead(found[inside], given[inside], clean[inside]) > -0.1
 
 
+@pytest.mark.parametrize("slope", [0, 0.05])
+def test_a_folded_volume_does_not_bend_the_curve(slope):
+    """Its tissue has no flat cell, as a brain's cortex has none."""
+    folds = np.tanh(grain((40, 48, 48), 2, blur=2.5, seed=4))
+    clean = np.pad(160 + 40 * folds, 8)
+    model = fit_noise(noisy(clean, 10 + slope * clean))
+    at = np.array([0, 130, 190])
+    np.testing.assert_allclose(np.interp(at, *curves_of(model)[0]), 10 + slope * at, rtol=0.15)
+
+
 def test_a_volume_that_is_correlated_within_its_slices():
     clean = balls((32, 48, 40))
     volume = clean + grain(clean.shape, 15, (0, 1, 1))

@@ -1,6 +1,7 @@
 """Fitting a model of the noise to channels that have data at the same pixels."""
 
 import numpy as np
+import scipy.ndimage
 
 from ..._runtime.types import Array
 from ..inputs import Bridge
@@ -14,12 +15,14 @@ from .patches import PATCHES, TooFewPixelsError, sample_patches
 from .photons import white_sigma
 from .spectrum import levels_for
 from .surveying import Survey, survey
-from .white import step_of
+from .white import noise_level, step_of
 from .whiteness import CORRELATED, has_smooth_triples, is_striped, steepness_of
 
 FEWEST_PIXELS = 1024
 _FEWEST_CELLS = 4
 _LEVEL = Curve(np.zeros(KNOTS), np.ones(KNOTS))
+_PATCHES_IN_A_GROUP = 750
+_LEVEL_UP_TO = 1.15  # the ratio of σ that chance and texture give such groups
 _GREY = 1e-6  # the share of the energy in further planes up to which the channels are copies
 
 
@@ -79,12 +82,30 @@ def _under_a_picture(
         densities, curve = hidden_noise(cells, ndim, flat.WHITE, is_white=True)
         shapes += [stripes_in(each, ndim, are_sure=striped) for each in densities]
     brightness = patches.reshape(-1, patches.shape[-1]).mean(axis=0) + centre
+    if ndim == 3 and np.ptp(curve.factors):
+        curve = _curve_of_patches(sources[0], brightness) or curve
     factors = np.sqrt(curve.variance_at(brightness))
     sigmas = np.array([white_sigma(source / factors) for source in sources])
     may_be_correlated = is_correlated or (is_correlated is None and sigmas.any())
     if may_be_correlated and len(cells.brightness) < _FEWEST_CELLS:
         raise _too_few(f"{_FEWEST_CELLS} whole cells of {SIDE[ndim]} pixels a side that hold noise")
     return sigmas[:, None] ** 2 * shapes, curve
+
+
+def _curve_of_patches(patches: Array, brightness: Array) -> Curve | None:
+    """Few of a volume's cells are flat, as each has 512 voxels. Patches tell white noise better."""
+    count = min(len(brightness) // _PATCHES_IN_A_GROUP, KNOTS)
+    groups = np.array_split(np.argsort(brightness, kind="stable"), max(count, 1))
+    points = [(brightness[each].mean(), noise_level(patches[..., each])) for each in groups]
+    points = [point for point in points if point[1]]
+    if len(points) < 3:
+        return None
+    means, sigmas = np.pad(points, [(0, KNOTS - len(points)), (0, 0)], "edge").T
+    # The group between air and tissue holds nothing but edges, and comes out too high.
+    curve = Curve(means, np.minimum(sigmas, scipy.ndimage.median_filter(sigmas, 3, mode="nearest")))
+    if curve.factors.max() < _LEVEL_UP_TO * curve.factors.min():
+        return _LEVEL
+    return curve._replace(factors=curve.factors / np.sqrt(curve.variance_at(brightness).mean()))
 
 
 def _too_few(needed: str) -> TooFewPixelsError:
