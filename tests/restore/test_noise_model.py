@@ -61,6 +61,7 @@ def test_the_energies_are_those_of_the_public_bands(shape):
 
 @pytest.mark.parametrize("clean", [0, None])
 @pytest.mark.parametrize("blurs", [(0, 0), (0.7, 0.7), (0, 1), (0, 0.7, 0.7)])
+@pytest.mark.slow
 def test_a_known_spectrum_is_found(blurs, clean):
     """Each band's level against the sum of its window times the filter's response."""
     shape = (256, 256) if len(blurs) == 2 else (48, 64, 64)
@@ -79,6 +80,7 @@ def test_a_known_spectrum_is_found(blurs, clean):
 @pytest.mark.parametrize("is_known", [True, False])
 @pytest.mark.parametrize("blur", [0, 0.7])
 @pytest.mark.parametrize("law", [lambda x: x / 10, np.sqrt, lambda x: 12 - ((x - 120) / 35) ** 2])
+@pytest.mark.slow
 def test_a_known_curve_of_brightness_is_found(law, blur, is_known):
     clean = np.tile(np.linspace(20, 220, 320), (256, 1))
     image = clean + law(clean) * grain(clean.shape, 1, blur)
@@ -90,6 +92,7 @@ def test_a_known_curve_of_brightness_is_found(law, blur, is_known):
 
 @pytest.mark.parametrize("name", GREY)
 @pytest.mark.parametrize("kind", ["grain", "rows", "columns", "smeared"])
+@pytest.mark.slow
 def test_correlated_noise_falls_where_the_default_warns(name, kind):
     clean = picture(name)
     noise = {
@@ -107,6 +110,7 @@ def test_correlated_noise_falls_where_the_default_warns(name, kind):
 
 
 @pytest.mark.parametrize("name", COLOUR)
+@pytest.mark.slow
 def test_a_simulated_camera(name):
     clean = getattr(data, name)()[:256, 128:384].astype(float)  # the fit needs some flat parts
     shot = photographed(clean)
@@ -126,6 +130,7 @@ def test_texture_in_a_colour_picture_is_not_all_taken_for_a_cameras_noise():
 
 
 @pytest.mark.parametrize("name", [*GREY, *COLOUR])
+@pytest.mark.slow
 def test_white_noise_is_found_white_and_loses_nothing(name):
     clean = picture(name)
     image = noisy(clean, 20)
@@ -141,6 +146,7 @@ def test_speckle():
     )
 
 
+@pytest.mark.slow
 def test_a_rician_volume_with_air_around_it():
     clean = np.pad(balls((32, 40, 40)), 12)
     volume, inside = np.hypot(noisy(clean, 10), noisy(0 * clean, 10, seed=2)), clean > 0
@@ -149,6 +155,7 @@ def test_a_rician_volume_with_air_around_it():
 
 
 @pytest.mark.parametrize("slope", [0, 0.05])
+@pytest.mark.slow
 def test_a_folded_volume_does_not_bend_the_curve(slope):
     """Its tissue has no flat cell, as a brain's cortex has none."""
     folds = np.tanh(grain((40, 48, 48), 2, blur=2.5, seed=4))
@@ -158,6 +165,7 @@ def test_a_folded_volume_does_not_bend_the_curve(slope):
     np.testing.assert_allclose(np.interp(at, *curves_of(model)[0]), 10 + slope * at, rtol=0.15)
 
 
+@pytest.mark.slow
 def test_a_volume_that_is_correlated_within_its_slices():
     clean = balls((32, 48, 40))
     volume = clean + grain(clean.shape, 15, (0, 1, 1))
@@ -234,6 +242,7 @@ def test_a_map_of_sigma(name):
 
 
 @pytest.mark.parametrize("kind", ["corner", "scattered", "one channel"])
+@pytest.mark.slow
 def test_masked_pixels_are_kept_out_of_the_fit(kind):
     clean = picture("camera")
     image = np.dstack([clean + grain(clean.shape, 15, seed=seed) for seed in (1, 2, 3)])
@@ -293,6 +302,7 @@ def test_the_drawn_spectrum_has_the_noises_power():
 
 @pytest.mark.parametrize("name", ["camera", "astronaut", "volume"])
 @pytest.mark.parametrize("noise", ["gaussian", "auto"])
+@pytest.mark.slow
 def test_hot_and_dead_pixels(name, noise):
     clean = balls((20, 40, 40)) if name == "volume" else picture(name)
     image, rng = noisy(clean, 10), np.random.default_rng(0)
@@ -316,6 +326,7 @@ def test_lines_and_masked_pixels_are_not_hot():
 
 
 @pytest.mark.parametrize("seed", range(10))
+@pytest.mark.slow
 def test_sparse_counts_are_never_returned_as_they_were(seed):
     rng = np.random.default_rng(seed)
     blobs = scipy.ndimage.gaussian_filter(1.0 * (rng.random((128, 128)) < 0.001), 7)
@@ -340,6 +351,7 @@ def test_spikes_are_kept_out_of_the_fit(clean):
 
 
 @pytest.mark.parametrize("share", [0.2, 0.3, 0.5])
+@pytest.mark.slow
 def test_a_dense_scattered_mask_does_not_hide_correlation(share):
     image = picture("camera") + grain((192, 192), 15)
     mask = np.random.default_rng(0).random(image.shape) < share
@@ -349,6 +361,7 @@ def test_a_dense_scattered_mask_does_not_hide_correlation(share):
 
 
 @pytest.mark.parametrize("side", [256, 512])
+@pytest.mark.slow
 def test_a_wide_blank_background_does_not_hide_correlation(side):
     part = picture("camera")[:128, :128] + grain((128, 128), 15)
     padded = np.pad(part, (0, side - 128))
