@@ -28,7 +28,7 @@ dependencies:
   - astropy>=7
   - pip
   - pip:
-      - sporco>=0.2.2
+      - sporco>=0.2.2.post1
       - pyshearlab-mind>=0.0.3
       - curvelets>=1.2
       - nbval>=0.11
