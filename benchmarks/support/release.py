@@ -6,7 +6,7 @@ In one process, Numba's dispatch slows whichever copy of the kernels comes secon
         for child in (old, new):
             child.run("T = shearnb.ShearletTransform(x.shape)", x=image)
         before = old.value("T.forward(x).ravel()")
-        old_seconds, new_seconds = release.in_turns([old, new], "T.forward(x)", rounds=5)
+        old_seconds, new_seconds = (child.seconds("T.forward(x)") for child in (old, new))
 
 A child starts with `np` and `shearnb` imported, can import this folder's modules, and keeps its
 variables from call to call. Variables going in and values coming out are pickled.
@@ -15,14 +15,13 @@ variables from call to call. Variables going in and values coming out are pickle
 import io
 import os
 import pickle
-import statistics
 import subprocess
 import sys
 import tarfile
 import tempfile
 import time
 import traceback
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -112,12 +111,6 @@ def both(commit: str, **variables: str) -> Iterator[tuple[Child, Child]]:
     """A child for a commit and one for this checkout, with extra environment `variables`."""
     with Child(folder(commit), **variables) as old, Child(CHECKOUT, **variables) as new:
         yield old, new
-
-
-def in_turns(children: Sequence[Child], statements: str, rounds: int) -> list[float]:
-    """Each child's median seconds, after one untimed run. Turns share out the machine's noise."""
-    turns = [[child.seconds(statements) for child in children] for _ in range(rounds + 1)]
-    return [statistics.median(times) for times in zip(*turns[1:], strict=True)]
 
 
 def _serve() -> None:
