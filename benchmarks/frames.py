@@ -7,7 +7,7 @@ import numpy as np
 
 import shearnb
 from shearnb import measures
-from shearnb._runtime import cache
+from shearnb._runtime.memory import cache
 from shearnb.measures._pages import rewrite_section
 from support.report import milliseconds, table
 from support.timing import Job, medians, relative_error

@@ -16,7 +16,7 @@ from ._restore import denoise as denoise
 from ._restore import estimate_noise as estimate_noise
 from ._restore import fit_noise as fit_noise
 from ._restore import inpaint as inpaint
-from ._runtime.memory import TooLargeError as TooLargeError
+from ._runtime.memory.limit import TooLargeError as TooLargeError
 from ._transform import Coefficients as Coefficients
 from ._transform import ShearletTransform as ShearletTransform
 from ._transform import keep_largest as keep_largest

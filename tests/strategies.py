@@ -3,7 +3,7 @@
 import numpy as np
 from hypothesis import strategies as st
 
-import reference
+import direct_sums
 from shearnb import ShearletBands, ShearletTransform
 
 sides = st.integers(1, 20).map(lambda half: 2 * half)
@@ -35,14 +35,14 @@ def noise_like(rng, coefficients):
 def transforms(draw, shape=shapes, tight=False, weights=None):
     """Any transform, with any kind of weights unless a strategy for them is given."""
     shape, oversampling, dilation = draw(shape), draw(oversamplings), draw(dilations)
-    n = len(reference.embed(np.empty(shape)))
+    n = len(direct_sums.embed(np.empty(shape)))
     kinds = designs | st.sampled_from([None, "lopsided", "even in k"])
     chosen = draw(kinds if weights is None else weights)
     if chosen in ("lopsided", "even in k"):
         radius = np.abs(np.arange(oversampling * n + 1) - oversampling * n // 2)[:, None] + 0.25
         factors = draw(generators).uniform(1, 2, (2, oversampling * n + 1, n + 1))
         chosen = radius * (factors + factors[:, ::-1] if chosen == "even in k" else factors)
-    most = len(reference.scales(n, oversampling, dilation))
+    most = len(direct_sums.scales(n, oversampling, dilation))
     return ShearletTransform(
         shape,
         oversampling=oversampling,

@@ -11,7 +11,7 @@ import pytest
 
 import interface
 import shearnb
-from reference import relative_error
+from direct_sums import relative_error
 from shearnb.cli import main
 
 RELEASES = Path(__file__).parent / "released"

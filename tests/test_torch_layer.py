@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 
 import naive_bands as naive
 import shearnb
-from reference import relative_error
+from direct_sums import relative_error
 from strategies import band_transforms, dtypes, generators, noise, tolerance
 
 torch = pytest.importorskip("torch")

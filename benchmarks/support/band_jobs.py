@@ -7,7 +7,7 @@ import scipy.fft
 
 import shearnb
 from shearnb._bands import design_of
-from shearnb._runtime import cache, recycling
+from shearnb._runtime.memory import cache, recycling
 from support.jobs import photograph
 from support.timing import Job, relative_error
 

@@ -15,7 +15,7 @@ from shearnb._bands.filtering import _Passes
 from shearnb._fourier import FFTPlan
 from shearnb._kernels.bands import passes as kernels
 from shearnb._kernels.fft.engine import transform
-from shearnb._runtime.buffers import work_panel
+from shearnb._runtime.memory.buffers import work_panel
 from shearnb._runtime.types import DOUBLE
 from support.timing import median_of_each, seconds_by_stage, seconds_of
 

@@ -13,7 +13,7 @@ import scipy.fft
 import scipy.ndimage
 
 import shearnb
-from shearnb._runtime import cache, recycling
+from shearnb._runtime.memory import cache, recycling
 from shearnb._runtime.threads import available_cores
 from support.timing import Job, relative_error
 

@@ -11,7 +11,7 @@ import rocket_fft
 import shearnb
 from shearnb._fourier import pseudo_polar_plan
 from shearnb._kernels.fft.engine import Schedule, convolve
-from shearnb._runtime.buffers import lane_count, work_panel
+from shearnb._runtime.memory.buffers import lane_count, work_panel
 from shearnb._runtime.types import DOUBLE
 from shearnb._transform import windowing
 from support.jobs import photograph

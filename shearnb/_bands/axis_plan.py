@@ -16,7 +16,7 @@ import numpy as np
 
 from .._fourier import FFTPlan, chirp_tables, fetching, is_smooth
 from .._kernels.bands.axis import Axis
-from .._runtime.buffers import lane_count
+from .._runtime.memory.buffers import lane_count
 from .._runtime.types import Array, DType, complex_type
 
 

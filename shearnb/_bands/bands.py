@@ -10,9 +10,9 @@ from numpy.typing import ArrayLike, DTypeLike
 from scipy.sparse.linalg import LinearOperator
 
 from .._runtime import checks
-from .._runtime.memory import require_memory
+from .._runtime.memory.limit import require_memory
+from .._runtime.memory.recycling import recycled_empty
 from .._runtime.public import public
-from .._runtime.recycling import recycled_empty
 from .._runtime.threads import run_all, useful_workers
 from .._runtime.types import DOUBLE, Array, DType, complex_type, precision_of
 from .design import Design

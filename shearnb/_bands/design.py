@@ -18,8 +18,8 @@ from typing import Any
 import numpy as np
 
 from .._runtime import checks
-from .._runtime.cache import cached_property
-from .._runtime.memory import require_memory
+from .._runtime.memory.cache import cached_property
+from .._runtime.memory.limit import require_memory
 from .._runtime.types import Array
 
 BORDERS = ("symmetric", "periodic")

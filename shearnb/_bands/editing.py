@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from .._runtime.buffers import aligned_empty
+from .._runtime.memory.buffers import aligned_empty
 from .._runtime.types import Array
 from .filtering import Filtering
 

@@ -26,7 +26,7 @@ from .._kernels.bands.passes import (
 )
 from .._kernels.bands.rows import Planes
 from .._kernels.compiling.jit import variant_for
-from .._runtime.buffers import aligned_empty, scratch
+from .._runtime.memory.buffers import aligned_empty, scratch
 from .._runtime.threads import run_all, split, useful_workers
 from .._runtime.types import Array, DType
 from .axis_plan import AxisPlan, frequencies, panel_width

@@ -10,7 +10,7 @@ import numpy as np
 import scipy.fft
 
 from .._kernels.bands.envelope import add_energies
-from .._runtime.buffers import aligned_empty
+from .._runtime.memory.buffers import aligned_empty
 from .._runtime.types import DOUBLE, Array, DType
 from .design import Design, read_only
 from .window_plan import WindowPlans

@@ -3,7 +3,7 @@
 import numpy as np
 
 from .._kernels.bands.envelope import Window
-from .._runtime.buffers import aligned_empty
+from .._runtime.memory.buffers import aligned_empty
 from .._runtime.types import Array, DType
 from .axis_plan import panel_width
 from .design import BLEND_FROM, Design, Orbit, bump

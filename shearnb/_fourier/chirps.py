@@ -15,7 +15,7 @@ import scipy.fft
 
 from .._kernels.fft.engine import Schedule
 from .._kernels.paper.frft import Chirps, RowChirps
-from .._runtime.buffers import aligned_empty, block_count, lane_count, pack, rows_as_lanes
+from .._runtime.memory.buffers import aligned_empty, block_count, lane_count, pack, rows_as_lanes
 from .._runtime.types import Array, DType, complex_type
 from .fft_plan import FFTPlan
 

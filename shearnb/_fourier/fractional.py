@@ -7,8 +7,8 @@ from numpy.typing import ArrayLike
 
 from .._kernels.paper.frft import Chirps, transform_columns
 from .._runtime import checks
-from .._runtime.buffers import pack, panel_shape, scratch, unpack, work_panel
-from .._runtime.cache import cached
+from .._runtime.memory.buffers import pack, panel_shape, scratch, unpack, work_panel
+from .._runtime.memory.cache import cached
 from .._runtime.public import public
 from .._runtime.types import Array, DType, complex_type, precision_of
 from .chirps import plan_frft

@@ -11,7 +11,7 @@ from fractions import Fraction
 import numpy as np
 
 from .._runtime import checks
-from .._runtime.buffers import pack, panel_shape, scratch, unpack
+from .._runtime.memory.buffers import pack, panel_shape, scratch, unpack
 from .._runtime.threads import run_all, useful_workers
 from .._runtime.types import Array, DType, complex_type
 

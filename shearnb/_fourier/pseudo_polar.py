@@ -7,9 +7,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._runtime import checks
-from .._runtime.memory import require_memory
+from .._runtime.memory.limit import require_memory
+from .._runtime.memory.recycling import recycled_empty
 from .._runtime.public import public
-from .._runtime.recycling import recycled_empty
 from .._runtime.types import Array, complex_type, precision_of
 from .grid import Grid
 from .pseudo_polar_plan import PPFTPlan, plan_bytes, ppft_plan

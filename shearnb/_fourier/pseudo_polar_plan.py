@@ -13,7 +13,7 @@ from fractions import Fraction
 import numpy as np
 
 from .._kernels.paper.frft import Chirps, transform_columns, transform_rows
-from .._runtime.buffers import (
+from .._runtime.memory.buffers import (
     block_count,
     lane_count,
     pack,
@@ -22,7 +22,7 @@ from .._runtime.buffers import (
     unpack,
     work_panel,
 )
-from .._runtime.cache import cached
+from .._runtime.memory.cache import cached
 from .._runtime.threads import run_all, split, useful_workers
 from .._runtime.types import Array, DType, complex_type
 from .chirps import plan_frft, plan_row_frfts

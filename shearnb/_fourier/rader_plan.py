@@ -7,7 +7,7 @@ import scipy.fft
 
 from .._kernels.fft.rader import Rader
 from .._kernels.fft.short_dft import PAIRS_AT_ONCE
-from .._runtime.buffers import lane_count
+from .._runtime.memory.buffers import lane_count
 from .._runtime.types import Array, DType, complex_type
 from .fft_plan import FFTPlan, is_smooth
 

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from .._runtime.memory import LIMIT_VARIABLE, TooLargeError, memory_limit
+from .._runtime.memory.limit import LIMIT_VARIABLE, TooLargeError, memory_limit
 from .._runtime.types import Array
 
 ORIENTATION_TAG = 274

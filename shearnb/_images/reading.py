@@ -13,7 +13,7 @@ from typing import Any, BinaryIO, cast
 import numpy as np
 
 from .._runtime import checks
-from .._runtime.memory import TooLargeError
+from .._runtime.memory.limit import TooLargeError
 from .._runtime.public import public
 from .._runtime.types import Array
 from .picture import Picture

@@ -5,7 +5,7 @@ import math
 import torch
 
 from .._bands import Design
-from .._runtime.memory import require_memory
+from .._runtime.memory.limit import require_memory
 from .mirrors import doubled, folded, quadrants, reflected
 from .patches import Patch, patches, period
 

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 
 from .._fourier import is_smooth
 from .._runtime import checks
-from .._runtime.memory import require_memory
+from .._runtime.memory.limit import require_memory
 from .._runtime.types import Array
 
 Progress = Callable[[float], None]  # is told the fraction that is done

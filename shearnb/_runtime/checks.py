@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .memory import require_memory
+from .memory.limit import require_memory
 from .types import Array, DType
 
 

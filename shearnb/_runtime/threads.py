@@ -14,8 +14,8 @@ from contextlib import contextmanager, suppress
 from functools import partial
 from typing import TypeVar
 
-from . import cgroups
-from .workspaces import borrowed_workspace
+from .memory import cgroups
+from .memory.workspaces import borrowed_workspace
 
 Task = TypeVar("Task")
 

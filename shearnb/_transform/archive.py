@@ -16,7 +16,7 @@ import numpy as np
 from numpy.lib import format as npy
 
 from .._runtime.atomic import atomic_write
-from .._runtime.memory import require_memory
+from .._runtime.memory.limit import require_memory
 from .._runtime.types import Array, DType
 from .._weights import unfold
 from .settings import Settings

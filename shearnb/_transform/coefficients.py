@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._runtime import checks
-from .._runtime.cache import cached_property
+from .._runtime.memory.cache import cached_property
 from .._runtime.public import public
 from .._runtime.types import Array, Key, complex_type, precision_of
 from . import archive

@@ -17,7 +17,7 @@ from .._fourier import (
 )
 from .._kernels.paper.frft import Chirps
 from .._kernels.paper.windows import Scale, ShortDFTs
-from .._runtime.buffers import block_count, lane_count
+from .._runtime.memory.buffers import block_count, lane_count
 from .._runtime.types import Array, DType, complex_type
 from .tiling import Tiling
 

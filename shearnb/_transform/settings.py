@@ -9,7 +9,7 @@ import numpy as np
 from .. import _weights
 from .._fourier import Grid
 from .._runtime import checks
-from .._runtime.cache import cached_property
+from .._runtime.memory.cache import cached_property
 from .._runtime.types import Array
 from ..windows import RAMPS
 from .tiling import Tiling, all_scales

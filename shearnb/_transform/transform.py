@@ -11,9 +11,9 @@ from numpy.typing import ArrayLike, DTypeLike
 from .. import _weights
 from .._fourier import plan_bytes
 from .._runtime import checks
-from .._runtime.memory import require_memory
+from .._runtime.memory.limit import require_memory
+from .._runtime.memory.recycling import recycled_empty
 from .._runtime.public import public
-from .._runtime.recycling import recycled_empty
 from .._runtime.types import DOUBLE, Array, DType, Key, complex_type, precision_of
 from .._weights import Solver, SolverInfo
 from .coefficients import Coefficients, buffer_of

@@ -12,7 +12,7 @@ import numpy as np
 import scipy.fft
 
 from .._kernels.paper.windows import Scale, analyse, synthesise
-from .._runtime.buffers import scratch, work_panel
+from .._runtime.memory.buffers import scratch, work_panel
 from .._runtime.threads import run_all, split, useful_workers
 from .._runtime.types import Array, DType
 from .scale_plan import plan_scale

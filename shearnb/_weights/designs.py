@@ -7,8 +7,8 @@ from numpy.typing import ArrayLike
 
 from .._fourier import Grid
 from .._runtime import checks
-from .._runtime.cache import cached
-from .._runtime.memory import require_memory
+from .._runtime.memory.cache import cached
+from .._runtime.memory.limit import require_memory
 from .._runtime.public import public
 from .._runtime.types import Array
 from .fit import fit_choice1, fit_choice2, fit_choice3

@@ -13,7 +13,7 @@ import scipy.fft
 
 from .._fourier import FFTPlan, PPFTPlan, as_gains
 from .._kernels.paper.toeplitz import convolve_rows, ifft_and_twist, twist_and_fft
-from .._runtime.buffers import (
+from .._runtime.memory.buffers import (
     lane_count,
     pack,
     panel_shape,

@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from .._fourier import Grid, adjoint_of_arrays, as_gains, checked_plan, ppft_plan
 from .._runtime import checks
-from .._runtime.cache import cached
+from .._runtime.memory.cache import cached
 from .._runtime.public import public
 from .._runtime.types import DOUBLE, Array, DType
 from .designs import fitted_quadrant

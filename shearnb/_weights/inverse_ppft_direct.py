@@ -16,7 +16,7 @@ from numpy.typing import ArrayLike
 
 from .._fourier import Grid, apply_frft, plan_frft
 from .._runtime import checks
-from .._runtime.cache import cached
+from .._runtime.memory.cache import cached
 from .._runtime.public import public
 from .._runtime.types import DOUBLE, Array, complex_type, precision_of
 

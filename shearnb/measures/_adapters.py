@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from .._runtime import checks
 from .._runtime.extras import require
-from .._runtime.memory import require_memory
+from .._runtime.memory.limit import require_memory
 from .._runtime.types import Array
 from ._protocol import Band
 

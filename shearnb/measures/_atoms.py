@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 import scipy.fft
 
-from .._runtime.cache import cached_property
+from .._runtime.memory.cache import cached_property
 from .._runtime.types import Array
 from ._protocol import Band, DirectionalTransform, norm
 from ._shearlets import Shearlets, Transform, analyse, as_directional

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from .._runtime import checks
-from .._runtime.memory import require_memory
+from .._runtime.memory.limit import require_memory
 from .._runtime.types import Array
 from .._transform import ShearletTransform
 from ._protocol import PAPER_RTOL

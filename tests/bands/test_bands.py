@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import naive_bands as naive
-from reference import relative_error
+from direct_sums import relative_error
 from shearnb import ShearletBands
 from shearnb._bands import design_of
 from strategies import band_transforms, dtypes, generators, noise, tolerance

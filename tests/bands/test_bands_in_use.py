@@ -13,10 +13,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import shearnb
-from reference import relative_error
+from direct_sums import relative_error
 from shearnb import ShearletBands, TooLargeError
 from shearnb._bands import bands as bands_module
-from shearnb._runtime import buffers, threads
+from shearnb._runtime import threads
+from shearnb._runtime.memory import buffers
 from strategies import band_transforms, dtypes, generators, noise, tolerance
 
 

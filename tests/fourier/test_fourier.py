@@ -8,17 +8,17 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-import reference
+import direct_sums
 import shearnb
-from reference import relative_error
+from direct_sums import relative_error
 from shearnb._fourier import plan_rader
 from shearnb._fourier.fft_plan import FFTPlan
 from shearnb._kernels.fft.codelets import dft
 from shearnb._kernels.fft.engine import RADICES
 from shearnb._kernels.fft.rader import convolve_reordered
 from shearnb._kernels.paper.windows import _rader_to_panel
-from shearnb._runtime import cache
-from shearnb._runtime.buffers import lane_count
+from shearnb._runtime.memory import cache
+from shearnb._runtime.memory.buffers import lane_count
 from strategies import dtypes, generators, noise, oversamplings, sides, tolerance
 
 alphas = st.floats(-1, 1)
@@ -42,7 +42,7 @@ def test_frft_is_its_direct_sum(length, count, alpha, dtype, rng):
     result = shearnb.frft(x, alpha)
     assert result.dtype == np.result_type(dtype, np.complex64)
     # Against the input's size, as α near 0 leaves only a sum that may nearly cancel.
-    error = np.linalg.norm(result - reference.frft(x, alpha))
+    error = np.linalg.norm(result - direct_sums.frft(x, alpha))
     assert error < tolerance(dtype) * np.sqrt(length) * np.linalg.norm(x)
 
 
@@ -65,14 +65,14 @@ def test_ppft_is_its_direct_sum(n, oversampling, factor, dtype, rng):
     image, m0 = noise(rng, (n, n), dtype), factor and factor * n
     grid = shearnb.ppft(image, oversampling=oversampling, m0=m0)
     assert grid.dtype == np.result_type(dtype, np.complex64)
-    assert relative_error(grid, reference.ppft(image, oversampling, m0)) < tolerance(dtype)
+    assert relative_error(grid, direct_sums.ppft(image, oversampling, m0)) < tolerance(dtype)
 
 
 @given(sides, oversamplings, m0_factors, dtypes, generators)
 def test_ppft_adjoint_is_its_direct_sum(n, oversampling, factor, dtype, rng):
     grid, m0 = noise(rng, (2, oversampling * n + 1, n + 1), dtype), factor and factor * n
     image = shearnb.ppft_adjoint(grid, m0=m0)
-    assert relative_error(image, reference.ppft_adjoint(grid, m0)) < tolerance(dtype)
+    assert relative_error(image, direct_sums.ppft_adjoint(grid, m0)) < tolerance(dtype)
 
 
 @given(sides, oversamplings, m0_factors, generators)
@@ -113,13 +113,13 @@ def test_ppft_agrees_with_ppft_py(n):
 @given(sides, oversamplings)
 def test_grid_frequencies_are_the_papers(n, oversampling):
     actual = shearnb.grid_frequencies(n, oversampling=oversampling)
-    np.testing.assert_allclose(actual, reference.grid_points(n, oversampling), atol=1e-12)
+    np.testing.assert_allclose(actual, direct_sums.grid_points(n, oversampling), atol=1e-12)
 
 
 @given(sides, oversamplings, dtypes, generators)
 def test_both_inverses_recover_the_image(n, oversampling, dtype, rng):
     image = noise(rng, (n, n), dtype)
-    grid = reference.ppft(image, oversampling).astype(np.result_type(dtype, np.complex64))
+    grid = direct_sums.ppft(image, oversampling).astype(np.result_type(dtype, np.complex64))
     assert relative_error(shearnb.ippft(grid), image) < 10 * tolerance(dtype)
     assert relative_error(shearnb.ippft_direct(grid), image) < tolerance(dtype)
 
@@ -127,13 +127,13 @@ def test_both_inverses_recover_the_image(n, oversampling, dtype, rng):
 @pytest.mark.parametrize("m0", [16, 25.5, 33])
 def test_ippft_with_another_m0(m0):
     image = noise(np.random.default_rng(0), (16, 16), complex)
-    assert relative_error(shearnb.ippft(reference.ppft(image, 4, m0), m0=m0), image) < 1e-10
+    assert relative_error(shearnb.ippft(direct_sums.ppft(image, 4, m0), m0=m0), image) < 1e-10
 
 
 def test_ippft_of_any_grid_is_the_weighted_least_squares_solution():
     grid = noise(np.random.default_rng(0), (2, 25, 7), complex)
     roots = np.sqrt(shearnb.grid_weights(6, oversampling=4))
-    columns = [(roots * reference.ppft(e.reshape(6, 6), 4)).ravel() for e in np.eye(36)]
+    columns = [(roots * direct_sums.ppft(e.reshape(6, 6), 4)).ravel() for e in np.eye(36)]
     expected = np.linalg.lstsq(np.transpose(columns), (roots * grid).ravel())[0]
     assert relative_error(shearnb.ippft(grid).ravel(), expected) < 1e-11
 

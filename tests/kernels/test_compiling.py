@@ -173,7 +173,7 @@ def test_a_zipped_install_has_the_digest_of_its_sources_and_runs(folder, name):
     script = """
         import numpy as np
         from shearnb._kernels.compiling import disk_cache
-        from shearnb._runtime.buffers import rows_as_lanes
+        from shearnb._runtime.memory.buffers import rows_as_lanes
         table = rows_as_lanes(np.full((1, 1), 2j), np.dtype(float))
         print(type(disk_cache.__loader__).__name__, disk_cache.SOURCE_DIGEST, table[0, 0, 1, 0])
     """

@@ -7,7 +7,7 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
-import reference
+import direct_sums
 from shearnb import ShearletTransform, measures
 from shearnb.measures import Band, NotApplicable, _speed
 from shearnb.measures._localisation import decay_rate, holder_exponent
@@ -49,7 +49,9 @@ def gram_matrix(T):
     n = T.shape[0]
     corners = np.zeros((2, n, n))
     corners[0, 0, 0] = corners[1, 0, -1] = 1
-    right, left = (reference.ppft_adjoint(T.weights * reference.ppft(x, 4)).real for x in corners)
+    right, left = (
+        direct_sums.ppft_adjoint(T.weights * direct_sums.ppft(x, 4)).real for x in corners
+    )
     kernel = np.hstack([left[:, :-1], right])
     v, u = np.divmod(np.arange(n * n), n)
     down, along = np.subtract.outer(v, v), np.subtract.outer(u, u)
@@ -57,7 +59,7 @@ def gram_matrix(T):
 
 
 def window_block(n, key, phased):
-    window, (sector, rows, columns) = reference.window_block(n, 4, key, "quadratic")
+    window, (sector, rows, columns) = direct_sums.window_block(n, 4, key, "quadratic")
     if not phased:
         return window, (sector, rows, columns)
     turn = abs(rows - 2 * n) * (2 if key[1] == -1 else 1 / 2)
@@ -66,12 +68,12 @@ def window_block(n, key, phased):
 
 def scaled_tiles(T, image, method, phased=False):
     """Every tile, and the factor by which the authors' scaling differs from the unitary one."""
-    grid = reference.ppft(image, 4) * (np.sqrt(T.weights) if method == "text" else 1)
+    grid = direct_sums.ppft(image, 4) * (np.sqrt(T.weights) if method == "text" else 1)
     tiles, gains = {}, {}
-    for key in reference.keys(len(image), 4):
+    for key in direct_sums.keys(len(image), 4):
         window, index = window_block(len(image), key, phased)
         gains[key] = 1 if method == "text" else (grid.size * window.size) ** -0.5
-        tiles[key] = reference.inverse_dft(window * grid[index]) * gains[key]
+        tiles[key] = direct_sums.inverse_dft(window * grid[index]) * gains[key]
     return tiles, gains
 
 
@@ -116,7 +118,7 @@ def test_the_edges_follow_their_equations(centred):
 @pytest.mark.parametrize("j", [-1, 0, 1, 2])
 def test_joined_seams_against_plain_sums(j):
     image = np.random.default_rng(0).standard_normal((16, 16))
-    grid = reference.ppft(image, 4) / math.sqrt(2 * 65 * 17)
+    grid = direct_sums.ppft(image, 4) / math.sqrt(2 * 65 * 17)
 
     def block(cone, s):
         window, index = window_block(16, (cone, j, s), phased=False)
@@ -128,7 +130,7 @@ def test_joined_seams_against_plain_sums(j):
         blocks[2**j] = np.hstack([block(21, 2**j), block(12, 2**j)[:, ::-1]])
     toolbox = Toolbox(transform(16))
     for s, joined in blocks.items():
-        expected = reference.inverse_dft(joined) / math.sqrt(joined.size)
+        expected = direct_sums.inverse_dft(joined) / math.sqrt(joined.size)
         found = toolbox.joined_tile(toolbox.grid(image), j, s)
         np.testing.assert_allclose(found, expected, atol=1e-13)
 
@@ -155,7 +157,7 @@ def test_isometry_and_tightness_against_the_dense_matrix(method):
     T, generator = transform(16), np.random.default_rng(7)
     gram = gram_matrix(T)
     images = (generator.standard_normal if method == "text" else generator.random)((3, 256))
-    worst = max(reference.relative_error(gram @ x, x) for x in images)
+    worst = max(direct_sums.relative_error(gram @ x, x) for x in images)
     scores = measures.isometry(T, method=method, count=3, seed=7)
     scores |= measures.tightness(T, method=method, count=3, seed=7)
     assert (scores["M_isom1"], scores["M_tight1"]) == pytest.approx((worst, worst))
@@ -201,14 +203,14 @@ def test_the_reference_atom_solves_its_normal_equations(as_published):
     T = transform(32)
     grid = np.zeros(T.grid_shape)
     for cone in (11, 12):
-        window, index = reference.window_block(32, 4, (cone, 3, 0), "quadratic")
+        window, index = direct_sums.window_block(32, 4, (cone, 3, 0), "quadratic")
         weights = T.weights[index]
         grid[index] = (
             weights * window**2 if as_published else window * np.sqrt(weights / window.size)
         )
     atom = measures.reference_atom(T, as_published)
-    weighted = T.weights * reference.ppft(atom, 4)
-    error = reference.relative_error(*map(reference.ppft_adjoint, (weighted, grid)))
+    weighted = T.weights * direct_sums.ppft(atom, 4)
+    error = direct_sums.relative_error(*map(direct_sums.ppft_adjoint, (weighted, grid)))
     assert error < (1e-6 if as_published else 1e-11)
 
 
@@ -281,7 +283,7 @@ def test_robustness_against_a_dense_solve(method):
             window, index = window_block(16, key, phased=method == "authors")
             block = np.fft.fft2(damage(tile) - tile, norm="ortho") / gains[key]
             change[index] += window.conj() * block
-        wrong = np.linalg.solve(gram, reference.ppft_adjoint(weights * change).ravel())
+        wrong = np.linalg.solve(gram, direct_sums.ppft_adjoint(weights * change).ravel())
         return np.linalg.norm(wrong) / np.linalg.norm(image)
 
     step = m / 2**6.5

@@ -19,7 +19,8 @@ from hypothesis import strategies as st
 
 import shearnb
 from shearnb import ShearletTransform
-from shearnb._runtime import buffers, recycling, threads
+from shearnb._runtime import threads
+from shearnb._runtime.memory import buffers, recycling
 from strategies import dilations, dtypes, generators, noise, oversamplings, shapes, transforms
 
 

@@ -9,7 +9,8 @@ from types import SimpleNamespace
 import pytest
 
 from shearnb import TooLargeError
-from shearnb._runtime import cgroups, memory, threads
+from shearnb._runtime import threads
+from shearnb._runtime.memory import cgroups, limit
 
 VERSION_2 = "0::/slurm/job 7/step", "/ {} rw shared:4 - cgroup2 cgroup2 rw"
 VERSION_1 = "4:cpu,memory:/slurm/job 7/step", "/ {} rw - cgroup cgroup rw,cpu,memory"
@@ -29,14 +30,14 @@ def machine(tmp_path, monkeypatch):
             (tree / name).parent.mkdir(parents=True, exist_ok=True)
             (tree / name).write_text(f"{text}\n")
 
-    for name in ("NUMBA_NUM_THREADS", "OMP_NUM_THREADS", memory.LIMIT_VARIABLE):
+    for name in ("NUMBA_NUM_THREADS", "OMP_NUM_THREADS", limit.LIMIT_VARIABLE):
         monkeypatch.delenv(name, raising=False)
     monkeypatch.setattr(os, "sched_getaffinity", lambda _: range(16), raising=False)
     monkeypatch.setattr(cgroups, "_PROCESS", tmp_path)
     for module, name in [
         (cgroups, "cpu_quota"),
         (cgroups, "memory_bytes"),
-        (memory, "_installed_bytes"),
+        (limit, "_installed_bytes"),
     ]:
         monkeypatch.setattr(module, name, getattr(module, name).__wrapped__)  # without its cache
     return join
@@ -87,9 +88,9 @@ def test_a_cpu_quota_caps_the_default_threads(machine, system, files, expected):
 )
 def test_the_least_limit_of_the_nested_groups_holds(machine, monkeypatch, system, files):
     machine(*system, files)
-    assert memory.memory_limit() == 5000
-    monkeypatch.setenv(memory.LIMIT_VARIABLE, "8e9")
-    assert memory.memory_limit() == 8 * 10**9
+    assert limit.memory_limit() == 5000
+    monkeypatch.setenv(limit.LIMIT_VARIABLE, "8e9")
+    assert limit.memory_limit() == 8 * 10**9
 
 
 def test_a_system_without_groups_has_no_such_limits():
@@ -99,7 +100,7 @@ def test_a_system_without_groups_has_no_such_limits():
 @pytest.mark.skipif(sys.platform != "linux", reason="only Linux enforces these")
 @pytest.mark.parametrize("flag", ["-v", "-d"])
 def test_ulimit_lowers_the_limit(flag):
-    script = "from shearnb._runtime.memory import memory_limit; print(memory_limit())"
+    script = "from shearnb._runtime.memory.limit import memory_limit; print(memory_limit())"
     shell = ["sh", "-c", f'ulimit {flag} 500000 && exec "$0" -c "$1"', sys.executable, script]
     assert int(subprocess.check_output(shell)) == 500000 * 1024
 
@@ -107,14 +108,14 @@ def test_ulimit_lowers_the_limit(flag):
 def test_windows_is_asked_through_psutil(monkeypatch):
     psutil = SimpleNamespace(virtual_memory=lambda: SimpleNamespace(total=12345))
     monkeypatch.setitem(sys.modules, "psutil", psutil)
-    monkeypatch.setattr(memory, "sys", SimpleNamespace(platform="win32"))
-    assert memory.memory_limit() == 12345
+    monkeypatch.setattr(limit, "sys", SimpleNamespace(platform="win32"))
+    assert limit.memory_limit() == 12345
 
 
 def test_a_refusal_gives_the_callers_advice(monkeypatch):
-    monkeypatch.setenv(memory.LIMIT_VARIABLE, "10")
-    memory.require_memory(10, "this")
+    monkeypatch.setenv(limit.LIMIT_VARIABLE, "10")
+    limit.require_memory(10, "this")
     with pytest.raises(TooLargeError, match="lower the oversampling"):
-        memory.require_memory(11, "this")
+        limit.require_memory(11, "this")
     with pytest.raises(TooLargeError, match=r"GB\. Use map\. SHEARNB_MEMORY_LIMIT sets"):
-        memory.require_memory(11, "this", "Use map.")
+        limit.require_memory(11, "this", "Use map.")

@@ -9,7 +9,7 @@ import pytest
 from hypothesis import given
 from scipy.sparse.linalg import lsqr
 
-from reference import relative_error
+from direct_sums import relative_error
 from shearnb import ShearletTransform, keep_largest, quantize, threshold
 from strategies import dtypes, generators, noise, tolerance, transforms
 

@@ -8,7 +8,7 @@ import pywt
 from hypothesis import given
 
 import shearnb
-from reference import relative_error
+from direct_sums import relative_error
 from shearnb import ShearletTransform
 from strategies import dtypes, generators, noise, tolerance, transforms
 

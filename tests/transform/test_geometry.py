@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-import reference
+import direct_sums
 from shearnb import ShearletTransform, ppft
 from strategies import designs, generators, noise, oversamplings, ramps, sides, transforms
 
@@ -133,6 +133,6 @@ def test_transposing_swaps_the_sectors(n, oversampling, design, rng):
     image = noise(rng, (n, n), complex)
     c, transposed = T.forward(image), T.forward(image.T)
     np.testing.assert_allclose(transposed.lowpass, c.lowpass[::-1], atol=1e-12)
-    for cone, j, s in reference.keys(n, oversampling):
+    for cone, j, s in direct_sums.keys(n, oversampling):
         swapped = cone + (10 if cone < 20 else -10)
         np.testing.assert_allclose(transposed[swapped, j, s], c[cone, j, s], atol=1e-12)

@@ -9,9 +9,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import shearnb
-from reference import relative_error
+from direct_sums import relative_error
 from shearnb import ShearletTransform, TooLargeError
-from shearnb._runtime import checks, memory
+from shearnb._runtime import checks
+from shearnb._runtime.memory import limit
 from strategies import designs, dtypes, generators, noise, transforms
 
 
@@ -213,7 +214,7 @@ def test_an_image_is_checked_once():
     T = ShearletTransform((6, 6))
     with (
         mock.patch.object(checks, "as_numbers", wraps=checks.as_numbers) as numbers,
-        mock.patch.object(memory, "memory_limit", wraps=memory.memory_limit) as limit,
+        mock.patch.object(limit, "memory_limit", wraps=limit.memory_limit) as asked,
     ):
         T.forward(np.ones((6, 6)))
-    assert numbers.call_count == limit.call_count == 1
+    assert numbers.call_count == asked.call_count == 1

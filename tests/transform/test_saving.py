@@ -12,7 +12,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import shearnb
-from reference import relative_error
+from direct_sums import relative_error
 from shearnb import ShearletTransform
 from shearnb._transform import loading
 from strategies import dtypes, generators, noise, transforms

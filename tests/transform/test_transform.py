@@ -5,8 +5,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-import reference
-from reference import relative_error
+import direct_sums
+from direct_sums import relative_error
 from shearnb import ConvergenceWarning, ShearletTransform
 from strategies import (
     designs,
@@ -35,16 +35,16 @@ def test_forward_is_the_direct_sum(shape, oversampling, design, nu, dtype, rng):
     c = T.forward(image)
     assert c.dtype == np.result_type(dtype, np.complex64)
     assert c.is_real == np.isrealobj(image)
-    grid = np.sqrt(T.weights) * reference.ppft(reference.embed(image), oversampling)
+    grid = np.sqrt(T.weights) * direct_sums.ppft(direct_sums.embed(image), oversampling)
     for key, tile in c.items():
-        error = np.abs(tile - reference.tile(grid, key, nu)).max()
+        error = np.abs(tile - direct_sums.tile(grid, key, nu)).max()
         assert error < tolerance(dtype) * np.abs(grid).max()
 
 
 @given(transforms(), generators)
 def test_forward_is_the_product_of_its_factors(T, rng):
     image = noise(rng, T.shape)
-    grid = np.sqrt(T.weights) * reference.ppft(reference.embed(image), T.oversampling)
+    grid = np.sqrt(T.weights) * direct_sums.ppft(direct_sums.embed(image), T.oversampling)
     assert norm(T.forward(image) - T.window(grid)) < 1e-12 * np.linalg.norm(grid)
     assert relative_error(T.window_adjoint(T.forward(image)), grid) < 1e-12
 
@@ -70,8 +70,8 @@ def test_dot_test(T, dtype, rng):
 @given(transforms(), dtypes, generators)
 def test_the_toeplitz_gram_is_p_star_w_p(T, dtype, rng):
     image = noise(rng, T.shape, dtype)
-    grid = reference.ppft(reference.embed(image), T.oversampling)
-    expected = reference.ppft_adjoint(T.weights * grid)[reference.embed(np.ones(T.shape, bool))]
+    grid = direct_sums.ppft(direct_sums.embed(image), T.oversampling)
+    expected = direct_sums.ppft_adjoint(T.weights * grid)[direct_sums.embed(np.ones(T.shape, bool))]
     assert relative_error(T.gram(image).ravel(), expected) < tolerance(dtype)
 
 

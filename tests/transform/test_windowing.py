@@ -5,8 +5,8 @@ import pytest
 from hypothesis import example, given
 from hypothesis import strategies as st
 
-import reference
-from reference import relative_error
+import direct_sums
+from direct_sums import relative_error
 from shearnb import ShearletTransform, windows
 from strategies import (
     dilations,
@@ -27,9 +27,9 @@ unweighted = transforms(weights=st.none())
 @given(st.floats(-5, 5), ramps, dilations)
 @example(-0.0, "smooth", 4)
 def test_windows_are_the_papers(xi, nu, d):
-    assert windows.ramp(xi, nu=nu) == pytest.approx(reference.ramp(xi, nu), abs=1e-13)
-    assert windows.bump_window(xi, nu=nu) == pytest.approx(reference.bump(xi, nu), abs=1e-13)
-    scaling, wavelet = reference.scaling(xi, nu, d), reference.wavelet(xi, nu, d)
+    assert windows.ramp(xi, nu=nu) == pytest.approx(direct_sums.ramp(xi, nu), abs=1e-13)
+    assert windows.bump_window(xi, nu=nu) == pytest.approx(direct_sums.bump(xi, nu), abs=1e-13)
+    scaling, wavelet = direct_sums.scaling(xi, nu, d), direct_sums.wavelet(xi, nu, d)
     assert windows.scaling_window(xi, nu=nu, dilation=d) == pytest.approx(scaling, abs=1e-13)
     assert windows.wavelet_window(xi, nu=nu, dilation=d) == pytest.approx(wavelet, abs=1e-13)
 
@@ -52,9 +52,9 @@ def assert_tiles_follow_the_algorithm(n, oversampling, nu, d, dtype, rng):
     T = ShearletTransform((n, n), oversampling=oversampling, weights=None, nu=nu, dilation=d)
     grid = noise(rng, T.grid_shape, dtype)
     c = T.window(grid)
-    assert c.keys() == reference.keys(n, oversampling, d)
+    assert c.keys() == direct_sums.keys(n, oversampling, d)
     for key, tile in c.items():
-        expected = reference.tile(grid, key, nu, d)
+        expected = direct_sums.tile(grid, key, nu, d)
         assert tile.shape == expected.shape == T.tile_shape(key)
         assert np.abs(tile - expected).max() < tolerance(dtype)
 
@@ -72,7 +72,7 @@ def test_wide_tiles_follow_algorithm_a1(n):
 
 @given(sides, oversamplings, ramps, dilations, generators, st.data())
 def test_the_lowpass_is_the_dft_of_the_centre(n, oversampling, nu, d, rng, data):
-    scales = reference.scales(n, oversampling, d)
+    scales = direct_sums.scales(n, oversampling, d)
     kept = data.draw(st.integers(1, len(scales)))
     options = {"oversampling": oversampling, "nu": nu, "dilation": d, "n_scales": kept}
     T = ShearletTransform((n, n), weights=None, **options)
@@ -80,9 +80,9 @@ def test_the_lowpass_is_the_dft_of_the_centre(n, oversampling, nu, d, rng, data)
     lowpass = T.window(grid).lowpass
     k = np.arange(lowpass.shape[1]) - lowpass.shape[1] // 2
     window = np.array(
-        [reference.scaling(2 * i / oversampling / d ** scales[-kept], nu, d) for i in k]
+        [direct_sums.scaling(2 * i / oversampling / d ** scales[-kept], nu, d) for i in k]
     )
-    expected = reference.inverse_dft(grid[:, k + oversampling * n // 2] * window[:, None])
+    expected = direct_sums.inverse_dft(grid[:, k + oversampling * n // 2] * window[:, None])
     assert list(T.scales) == scales[-kept:]
     assert relative_error(lowpass, expected) < 1e-12
 
@@ -91,10 +91,10 @@ def test_the_lowpass_is_the_dft_of_the_centre(n, oversampling, nu, d, rng, data)
 def test_tiles_are_inner_products_with_the_shearlets_of_definition_2_2(n, R, nu, rng, data):
     T = ShearletTransform((n, n), oversampling=R, weights=None, nu=nu)
     _, j, s = key = data.draw(st.sampled_from([key for key in T.keys() if key[0] == 21]))
-    rows, slopes = reference.support(n, R, key)
+    rows, slopes = direct_sums.support(n, R, key)
     r1, r2 = rng.integers(len(rows)), rng.integers(len(slopes))
     grid = noise(rng, T.grid_shape, complex)
-    expected = np.vdot(reference.shearlet_21(n, R, j, s, r1, r2, nu), grid)
+    expected = np.vdot(direct_sums.shearlet_21(n, R, j, s, r1, r2, nu), grid)
     # The definition's index is the negative of ours, and its phase counts from k = ℓ = 0.
     phase = np.exp(-2j * np.pi * (r1 * rows[0] / len(rows) + r2 * slopes[0] / len(slopes)))
     assert T.window(grid)[key][-r1, -r2] * phase == pytest.approx(expected, abs=1e-12)

@@ -8,8 +8,8 @@ import scipy.optimize
 from hypothesis import given
 from hypothesis import strategies as st
 
-import reference
-from reference import relative_error
+import direct_sums
+from direct_sums import relative_error
 from shearnb import ShearletTransform, grid_weights, ppft
 from strategies import designs, generators, noise, oversamplings, ramps, sides
 
@@ -23,7 +23,7 @@ def coordinates(n, oversampling):
 
 def kernels(functions, n, oversampling):
     """The matrix A: Σ w cos(2π(u ωx + v ωy)/m₀) at the lags 0 ≤ u, v < N, for each function."""
-    omega_x, omega_y = (omega.ravel() for omega in reference.grid_points(n, oversampling))
+    omega_x, omega_y = (omega.ravel() for omega in direct_sums.grid_points(n, oversampling))
     u, v = (lag.ravel() for lag in np.indices((n, n)))
     m0 = 2 * (oversampling * n + 1) / oversampling
     cosines = np.cos(2 * np.pi / m0 * (np.outer(u, omega_x) + np.outer(v, omega_y)))

@@ -10,7 +10,7 @@ import numpy as np
 
 from ..._bands import Design, Filtering, mirrored_variances, resampled
 from ..._fourier import is_smooth
-from ..._runtime.cache import cached
+from ..._runtime.memory.cache import cached
 from ..._runtime.types import SINGLE, Array
 from ..inputs import quick_length
 

@@ -17,7 +17,7 @@ from ..._kernels.restore.shrinkage import (
     keep_noise,
     keep_noise_by_pilot,
 )
-from ..._runtime.buffers import lane_count, scratch
+from ..._runtime.memory.buffers import lane_count, scratch
 from ..._runtime.threads import run_all, split, useful_workers
 from ..._runtime.types import SINGLE, Array
 from ..noise.grids import FINE_SCALES, Grid, grids_for

@@ -7,7 +7,7 @@ import numpy as np
 import scipy.ndimage
 
 from ..._kernels.restore.similar import PATCH, ROWS_AT_ONCE, mean_of_similar
-from ..._runtime.buffers import lane_count
+from ..._runtime.memory.buffers import lane_count
 from ..._runtime.threads import run_all, split, useful_workers
 from ..._runtime.types import SINGLE, Array
 from .passes import LEAST_VARIANCE

@@ -4,10 +4,10 @@ import math
 
 import numpy as np
 
-from .._kernels.compiling.processor import REGISTER_BYTES
-from .._kernels.fft import panels as kernels
+from ..._kernels.compiling.processor import REGISTER_BYTES
+from ..._kernels.fft import panels as kernels
+from ..types import Array, DType
 from .recycling import recycled_empty
-from .types import Array, DType
 from .workspaces import workspace
 
 CACHE_LINE = 64

@@ -12,7 +12,7 @@ from contextlib import suppress
 
 import numpy as np
 
-from .types import Array, DType
+from ..types import Array, DType
 
 _SMALLEST = 8 * 2**20  # the C library recycles smaller blocks by itself
 

@@ -4,7 +4,7 @@ import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from .types import Array
+from ..types import Array
 
 _Scratch = dict[str, tuple[Array, Array]]  # role: (bytes, their latest view)
 

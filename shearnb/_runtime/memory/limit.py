@@ -4,8 +4,8 @@ import os
 import sys
 from functools import cache
 
+from ..public import public
 from . import cgroups
-from .public import public
 
 LIMIT_VARIABLE = "SHEARNB_MEMORY_LIMIT"
 _ASSUMED_BYTES = 64 * 2**30  # where the system does not say

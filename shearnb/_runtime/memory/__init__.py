@@ -1,0 +1,1 @@
+"""Where arrays and plans come from, and how much memory may be asked for."""
