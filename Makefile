@@ -8,11 +8,14 @@ CORES ?= --numprocesses auto --maxprocesses 8 --dist loadfile --no-loadscope-reo
 TORCH ?=
 ADD_TORCH = $(if $(TORCH),$(<D)/bin/python -m pip install --quiet "$(TORCH)")
 
-.PHONY: figures test quick thorough bounds docs lint wheel bench lab notebooks clean
+.PHONY: figures verify test quick thorough bounds docs lint wheel bench lab notebooks clean
 .PRECIOUS: .venv-%/ready
 
 figures: .venv-paper/ready  ## every table and figure of the paper, into paper_figures/
 	.venv-paper/bin/shearnb reproduce
+
+verify: .venv-verify/ready  ## test the paper's claims on random transforms and images
+	.venv-verify/bin/shearnb verify
 
 test: .venv-test/ready  ## all tests, and the notebooks under strict nbval
 	$(ADD_TORCH)

@@ -26,6 +26,8 @@ dependencies:
   - hypothesis>=6.110
   - pyyaml>=6
   - astropy>=7
+  - nibabel>=5.3
+  - pydicom>=3
   - pip
   - pip:
       - sporco>=0.2.2.post1

@@ -22,7 +22,7 @@ _HOMES = {
     for alias in line.names
 }
 # `import *` leaves out the submodules that need extras.
-__all__ = sorted(name for name, home in _HOMES.items() if home or name == "windows")
+__all__ = sorted(name for name, home in _HOMES.items() if home or name in ("reference", "windows"))
 
 
 def __getattr__(name: str) -> object:

@@ -18,6 +18,8 @@ import shearnb
 
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").glob("*.md"))]
+STUB = (ROOT / "shearnb" / "__init__.pyi").read_text(encoding="utf-8")
+SUBMODULES = re.findall(r"^from \. import (\w+)", STUB, flags=re.MULTILINE)
 
 
 def test_the_conda_environment_agrees_with_pyproject():
@@ -63,9 +65,9 @@ def test_the_script_draws_the_picture_of_the_readme(tmp_path, monkeypatch):
         assert drawn.size == stored.size
 
 
-@pytest.mark.parametrize("module", ["", ".measures", ".paper", ".plot", ".windows"])
+@pytest.mark.parametrize("module", ["shearnb", *(f"shearnb.{name}" for name in SUBMODULES)])
 def test_every_public_name_has_a_docstring_for_the_reference(module):
-    module = importlib.import_module(f"shearnb{module}")
+    module = importlib.import_module(module)
     assert [name for name in module.__all__ if not getattr(module, name).__doc__] == []
 
 
@@ -128,10 +130,9 @@ def test_starting_loads_no_heavy_library(arguments):
 
 
 def test_completion_and_type_checkers_see_every_name():
-    stub = Path(shearnb.__file__).with_suffix(".pyi").read_text(encoding="utf-8")
-    exported = set(re.findall(r"\b(\w+) as \1\b", stub))  # a stub exports only this form
+    exported = set(re.findall(r"\b(\w+) as \1\b", STUB))  # a stub exports only this form
     assert {name for name in dir(shearnb) if not name.startswith("_")} == exported
-    assert set(shearnb.__all__) == exported - {"measures", "paper", "plot"}
+    assert set(shearnb.__all__) == exported - {"measures", "paper", "plot", "strategies"}
     assert all(getattr(shearnb, name).__name__.endswith(name) for name in exported)
     with pytest.raises(AttributeError, match="no attribute 'ppfft'"):
         _ = shearnb.ppfft

@@ -1,5 +1,6 @@
 """The two promises: programs written for a release keep working, and its files keep opening."""
 
+import inspect
 import json
 import pickle
 import subprocess
@@ -141,5 +142,6 @@ def test_a_released_pickle_opens_before_the_package_is_imported(release, name):
 def test_new_pickles_name_only_public_paths():
     T = shearnb.ShearletTransform((4, 5))
     made = [T, T.forward(IMAGE), T.as_linear_operator(), shearnb.SolverInfo(0, 0.0, True)]
-    for value in made + [getattr(shearnb, name) for name in shearnb.__all__ if name != "windows"]:
+    exported = [getattr(shearnb, name) for name in shearnb.__all__]
+    for value in made + [value for value in exported if not inspect.ismodule(value)]:
         assert b"shearnb._" not in pickle.dumps(value), value
