@@ -18,7 +18,7 @@ from ..simd import (
     Indices,
     Panel,
     Real,
-    Table,
+    Shared,
     capped,
     each,
     equals,
@@ -36,12 +36,12 @@ class Axis(NamedTuple):
     length: int
     blocks: int  # of 2 · lanes pixels
     core: int  # the radix of the innermost pass, which the schedule leaves to `to_pixels`
-    picks: Table[Index]  # (a, b) for each p; towards frequencies, the two p that read each c
-    twists: Table[Complex]  # a factor for each p; towards frequencies, for each pick
-    places: Table[Index]  # padded to whole panels
-    signs: Table[Real]
-    chirp: Table[Complex]  # empty, unless the length has a large prime factor
-    spectrum: Table[Complex]
+    picks: Shared[Index]  # (a, b) for each p; towards frequencies, the two p that read each c
+    twists: Shared[Complex]  # a factor for each p; towards frequencies, for each pick
+    places: Shared[Index]  # padded to whole panels
+    signs: Shared[Real]
+    chirp: Shared[Complex]  # empty, unless the length has a large prime factor
+    spectrum: Shared[Complex]
     schedule: Schedule
 
 
@@ -68,7 +68,7 @@ def locate_picks(axis: Axis, line: Line, offsets: Indices) -> None:
 def to_pixels(
     line: Panel,
     count: Index,
-    offsets: Table[Index],
+    offsets: Shared[Index],
     axis: Axis,
     odd: Index,
     work: Panel,

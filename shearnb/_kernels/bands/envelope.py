@@ -19,7 +19,7 @@ from ..simd import (
     Panel,
     Panels,
     Real,
-    Table,
+    Shared,
     at_least,
     capped,
     choose,
@@ -53,9 +53,9 @@ _SINE: dict[int, list[float]] = {
 class Window(NamedTuple):
     """An orbit's windows on a spectrum of shape (outer, panels, line, 2, lanes)."""
 
-    outer: Table[Real]  # a flat profile; empty for an image, where the outer axis is the batch
+    outer: Shared[Real]  # a flat profile; empty for an image, where the outer axis is the batch
     across: Memory  # a profile in panels
-    line: Table[Real]  # a flat profile
+    line: Shared[Real]  # a flat profile
     support: Array  # a row for each outer index and panel of the box
     box: tuple[int, int]  # the first outer index and the first panel with any support
     shares: Panels  # (parts, outer, panels, line, 2, lanes), from the indices `blend` on
@@ -85,7 +85,7 @@ def _envelope(profiles: list[list[Real]]) -> Real:
 def _fill(ndim: int, window: Window, a: Index, p: Index, out: Panel, wanted: Panel) -> None:
     lanes, (first, count, knee) = lanes_of(out), _support(window, a, p)
 
-    def flat(profile: Table[Real], i: Index) -> list[Real]:
+    def flat(profile: Shared[Real], i: Index) -> list[Real]:
         return [profile[i * len(COLUMNS) + column] for column in COLUMNS]
 
     for half in each(0, 2):
@@ -168,7 +168,7 @@ def add_back(line: Panel, spectrum: Panel, window: Factors) -> None:
 
 @lanewise
 def _add_squares(
-    envelope: Panel, count: Index, along: Table[Real], factor: Panel, line: Panel, steps: Panel
+    envelope: Panel, count: Index, along: Shared[Real], factor: Panel, line: Panel, steps: Panel
 ) -> None:
     for k in each(0, count):
         e, f = envelope[k], factor[0]
@@ -179,7 +179,7 @@ def _add_squares(
 @kernel
 def add_energies(
     window: Window,
-    along: Table[Real],
+    along: Shared[Real],
     factors: Panels,
     envelope: Panel,
     lines: Panels,

@@ -14,10 +14,10 @@ from ..simd import (
     Memory,
     Panel,
     Real,
-    Table,
+    Shared,
     accumulate,
     address_in,
-    as_table,
+    as_shared,
     at_address,
     at_least,
     capped,
@@ -42,7 +42,7 @@ _COMMON_COUNTS = (2, 4)  # of parts and planes
 class Planes(NamedTuple):
     """Real arrays of pixels: the bands of an orbit, or their real and imaginary parts."""
 
-    addresses: Table[Index]
+    addresses: Shared[Index]
     size: int  # how many reals each has, from its address to its last pixel
     step: int  # from pixel to pixel: 2 within a complex array
     slab: int  # from slab to slab
@@ -59,7 +59,7 @@ class Block(NamedTuple):
     buffers: Memory  # (planes, rows, pitch), or of no size if the rows can do without
 
 
-def _rows_of(block: Block, plane: Index) -> Table[Real]:
+def _rows_of(block: Block, plane: Index) -> Shared[Real]:
     """From the block's first pixel on, in the plane or in its buffer."""
     planes, buffers = block.planes, block.buffers
     direct, size = equals(buffers.size, 0), buffers.shape[1] * buffers.shape[2]
@@ -92,13 +92,13 @@ def _squares(block: Block, axis: Axis, count: Index) -> Iterator[tuple[Index, _S
                     yield i, _Square(left, places, [row + left for row in rows])
 
 
-def _weights(block: Block, plane: Index, part: Index, left: Index) -> Table[Real]:
+def _weights(block: Block, plane: Index, part: Index, left: Index) -> Shared[Real]:
     """Of a part in a plane, for the columns from `left` on."""
     _, parts, columns = block.planes.weights.shape
-    return as_table(block.planes.weights)[(plane * parts + part) * columns + left % 2 :]
+    return as_shared(block.planes.weights)[(plane * parts + part) * columns + left % 2 :]
 
 
-def _pixels(block: Block, width: Index) -> Iterator[tuple[Table[Real], Index, Index]]:
+def _pixels(block: Block, width: Index) -> Iterator[tuple[Shared[Real], Index, Index]]:
     """If there are buffers, for each pixel: its plane, and its offsets there and in the buffers."""
     planes, (count, tall, pitch) = block.planes, block.buffers.shape
     for i in each(0, count):
@@ -156,7 +156,7 @@ def write_block(works: Panel, axis: Axis, block: Block) -> None:
     """Add up the parts, which have a panel of `works` each, into each plane."""
     _for_count(works.shape[0], partial(_write_squares, works, axis, block))
     for plane, there, here in _pixels(block, axis.length):
-        store_first(plane, there, as_table(block.buffers)[here])
+        store_first(plane, there, as_shared(block.buffers)[here])
 
 
 @lanewise

@@ -21,7 +21,7 @@ from ..simd import (
     Panel,
     Real,
     Registers,
-    Table,
+    Shared,
     address_in,
     as_panel,
     as_registers,
@@ -81,14 +81,14 @@ class Schedule(NamedTuple):
     """The passes of an FFT or a convolution, in the order they run."""
 
     size: int
-    steps: Table[Index]  # a row for each `Step`
-    twiddles: Table[Complex]
-    slots: Table[Index]  # where a filter keeps its value for each scrambled frequency
+    steps: Shared[Index]  # a row for each `Step`
+    twiddles: Shared[Complex]
+    slots: Shared[Index]  # where a filter keeps its value for each scrambled frequency
     engine: int  # the address of the code that runs the steps
 
 
 # A filter's spectrum is shared by all lanes, or each lane has a real or a complex one of its own.
-Spectrum = Table[Complex] | Registers | Panel
+Spectrum = Shared[Complex] | Registers | Panel
 _SHARED, _OWN_REAL, _OWN_COMPLEX = 1, 2, 3  # the number of its axes
 
 
@@ -103,7 +103,7 @@ def _butterfly(
     work: Panel,
     at: Index,
     span: Index,
-    roots: Table[Complex],
+    roots: Shared[Complex],
     kept: int = 8,
 ) -> None:
     """Only the first `kept` outputs are stored; the compiler drops the work for the others."""
@@ -119,7 +119,7 @@ def _butterfly(
 
 
 def _plain_pass(
-    action: Action, radix: int, work: Panel, step: Step, roots: Table[Complex], ahead: Ahead
+    action: Action, radix: int, work: Panel, step: Step, roots: Shared[Complex], ahead: Ahead
 ) -> None:
     for group in each(step.start, step.stop, step.span * radix):
         for i in each(0, step.span):
@@ -133,7 +133,7 @@ def _clear(work: Panel, start: Index, stop: Index) -> None:
         work[i] = zero_point(work)
 
 
-def _padded_pass(work: Panel, span: Index, roots: Table[Complex], n_in: Index) -> None:
+def _padded_pass(work: Panel, span: Index, roots: Shared[Complex], n_in: Index) -> None:
     half = span * 4
     whole = capped(at_least(n_in - half, 0), span)  # butterflies that reach the second half's data
     _clear(work, n_in, half)
@@ -149,7 +149,7 @@ def _padded_pass(work: Panel, span: Index, roots: Table[Complex], n_in: Index) -
                 work[i + span * q] = z * roots[i * 7 + (q - 1)] if q else z
 
 
-def _cropped_pass(work: Panel, span: Index, roots: Table[Complex], n_out: Index) -> None:
+def _cropped_pass(work: Panel, span: Index, roots: Shared[Complex], n_out: Index) -> None:
     whole = capped(at_least(n_out - span * 4, 0), span)
     for i in each(0, whole):
         _butterfly(Action.INVERSE, 8, work, i, span, roots[i * 7 :])
@@ -165,7 +165,7 @@ def _innermost_pass(core: int, work: Panel, step: Step, ahead: Ahead) -> None:
 
 
 def _filter_pass(
-    core: int, work: Panel, step: Step, spectrum: Spectrum, slots: Table[Index]
+    core: int, work: Panel, step: Step, spectrum: Spectrum, slots: Shared[Index]
 ) -> None:
     for at in each(step.start, step.stop, core):
         points = dft([work[at + q] for q in range(core)])
@@ -176,9 +176,9 @@ def _filter_pass(
 
 @lanewise
 def _run_steps(
-    reals: Table[Real],
-    tables: tuple[Table[Index], Table[Complex], Table[Index]],
-    filters: tuple[Index, Table[Complex], Table[Real]],
+    reals: Shared[Real],
+    tables: tuple[Shared[Index], Shared[Complex], Shared[Index]],
+    filters: tuple[Index, Shared[Complex], Shared[Real]],
     n_in: Index,
     n_out: Index,
     ahead: Ahead,
@@ -220,12 +220,12 @@ def engine(itemsize: int) -> int:
     complex_ = types.complex64 if itemsize == 4 else types.complex128
 
     def run(
-        work: Table[Real],
-        steps: Table[Index],
-        roots: Table[Complex],
-        slots: Table[Index],
-        shared: Table[Complex],
-        own: Table[Real],
+        work: Shared[Real],
+        steps: Shared[Index],
+        roots: Shared[Complex],
+        slots: Shared[Index],
+        shared: Shared[Complex],
+        own: Shared[Real],
         kind: int,
         n_in: int,
         n_out: int,

@@ -14,7 +14,7 @@ from ..simd import (
     Panel,
     Panels,
     Real,
-    Table,
+    Shared,
     lanes_of,
     lanewise,
     load,
@@ -25,7 +25,7 @@ from ..simd import (
 
 _ROWS_AT_ONCE = 16  # keeps both sides of a copy in the first-level cache
 
-Factors = Table[Real] | Table[Complex] | Panel
+Factors = Shared[Real] | Shared[Complex] | Panel
 
 
 @lanewise

@@ -15,7 +15,7 @@ from ..simd import (
     Index,
     Panel,
     Real,
-    Table,
+    Shared,
     differs,
     each,
     equals,
@@ -32,15 +32,15 @@ class Rader(NamedTuple):
 
     a: int
     p: int
-    before: Table[Real]  # in the order (r, i)
-    places: Table[Index]  # p·i
-    roots: Table[Complex]  # as `summed_dft` wants them
-    twiddles: Table[Complex]  # in the order (r, q)
-    targets: Table[Index]  # where each of those goes in the work panel
-    spectrum: Table[Complex]
+    before: Shared[Real]  # in the order (r, i)
+    places: Shared[Index]  # p·i
+    roots: Shared[Complex]  # as `summed_dft` wants them
+    twiddles: Shared[Complex]  # in the order (r, q)
+    targets: Shared[Index]  # where each of those goes in the work panel
+    spectrum: Shared[Complex]
     schedule: Schedule
-    picks: Table[Index]  # the two points of the work panel that sum to y(k), in whole squares
-    after: Table[Real]
+    picks: Shared[Index]  # the two points of the work panel that sum to y(k), in whole squares
+    after: Shared[Real]
 
 
 @lanewise

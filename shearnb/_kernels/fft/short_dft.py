@@ -15,7 +15,7 @@ from ..simd import (
     Index,
     Panel,
     Real,
-    Table,
+    Shared,
     accumulate,
     differs,
     each,
@@ -35,9 +35,9 @@ class Samples(NamedTuple):
     """The input of a DFT: x(r) = window[r] · source[places[r] + shift]."""
 
     source: Panel
-    places: Table[Index]
+    places: Shared[Index]
     shift: Index
-    window: Table[Real]
+    window: Shared[Real]
 
 
 def _sample(x: Samples, r: Index) -> Complex:
@@ -64,7 +64,7 @@ def _factored_dft(a: int, b: int, out: Panel, x: Samples, table: Panel) -> None:
             out[(i * (b * pow(b, -1, a)) + q * a * pow(a, -1, b)) % (a * b)] = point
 
 
-def _outputs(out: Panel, q: Index, n: Index, folded: Panel, roots: Table[Complex]) -> None:
+def _outputs(out: Panel, q: Index, n: Index, folded: Panel, roots: Shared[Complex]) -> None:
     def terms(r: Index) -> list[Complex]:
         even, odd = folded[r * 2 + 2], folded[r * 2 + 3]
         row = [roots[r * PAIRS_AT_ONCE + i] for i in range(PAIRS_AT_ONCE)]
@@ -78,7 +78,7 @@ def _outputs(out: Panel, q: Index, n: Index, folded: Panel, roots: Table[Complex
         out[n - q - i] = Complex(cosines.real + sines.imag, cosines.imag - sines.real)
 
 
-def summed_dft(out: Panel, n: Index, x: Samples, roots: Table[Complex], folded: Panel) -> None:
+def summed_dft(out: Panel, n: Index, x: Samples, roots: Shared[Complex], folded: Panel) -> None:
     """`short_dft` as a plain sum, whatever n is."""
     pairs = n // 2
     folded[0] = _sample(x, 0)
@@ -93,7 +93,7 @@ def summed_dft(out: Panel, n: Index, x: Samples, roots: Table[Complex], folded: 
 
 
 @lanewise
-def short_dft(out: Panel, n: Index, x: Samples, roots: Table[Complex], folded: Panel) -> None:
+def short_dft(out: Panel, n: Index, x: Samples, roots: Shared[Complex], folded: Panel) -> None:
     """out[q] = Σᵣ x(r) exp(2πi r q / n), for n ≥ 4.
 
     roots[block, r − 1, i] is the exponential for q = 1 + block · PAIRS_AT_ONCE + i. `out` may be

@@ -3,11 +3,11 @@
 from ..compiling.jit import kernel
 from ..fft.engine import Schedule, convolve, transform
 from ..fft.panels import clear, multiply, transpose
-from ..simd import Array, Complex, Panel, Panels, Table
+from ..simd import Array, Complex, Panel, Panels, Shared
 
 
 @kernel
-def twist_and_fft(panels: Panels, twist: Table[Complex], schedule: Schedule) -> None:
+def twist_and_fft(panels: Panels, twist: Shared[Complex], schedule: Schedule) -> None:
     for p in range(len(panels)):
         panel = panels[p]
         for i in range(len(twist)):
@@ -17,7 +17,7 @@ def twist_and_fft(panels: Panels, twist: Table[Complex], schedule: Schedule) -> 
 
 
 @kernel
-def ifft_and_twist(panels: Panels, twist: Table[Complex], schedule: Schedule) -> None:
+def ifft_and_twist(panels: Panels, twist: Shared[Complex], schedule: Schedule) -> None:
     for p in range(len(panels)):
         panel = panels[p]
         transform(panel, schedule)

@@ -20,7 +20,7 @@ from ..fft.panels import (
 )
 from ..fft.rader import Rader, convolve_reordered, output
 from ..fft.short_dft import Samples, short_dft
-from ..simd import Array, Index, Panel, Panels, Real, Table, each, lanes_of, lanewise
+from ..simd import Array, Index, Panel, Panels, Real, Shared, each, lanes_of, lanewise
 from .frft import Chirps, convolve_chirped
 
 # The columns of `Scale.tiles`: the grid's columns that a tile covers, its own width, and where it
@@ -33,8 +33,8 @@ class ShortDFTs(NamedTuple):
 
     windows: Array  # for each tile, divided by the root of its width
     roots: Array  # for each tile, as `short_dft` wants them
-    in_order: Table[Index]  # 0, 1, 2, …
-    ones: Table[Real]
+    in_order: Shared[Index]  # 0, 1, 2, …
+    ones: Shared[Real]
 
 
 class Scale(NamedTuple):

@@ -10,7 +10,7 @@ from ..simd import (
     Index,
     Memory,
     Real,
-    Table,
+    Shared,
     accumulate,
     each,
     lanes_of,
@@ -27,8 +27,8 @@ class Stencil(NamedTuple):
     """A weighted sum over a neighbourhood, in a flat array of energies."""
 
     energies: Memory
-    offsets: Table[Index]
-    weights: Table[Real]
+    offsets: Shared[Index]
+    weights: Shared[Real]
 
 
 class Precision(NamedTuple):

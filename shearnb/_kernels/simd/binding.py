@@ -13,7 +13,7 @@ from numba.extending import lower_builtin
 
 from . import memory
 from .emitter import Emitter, builder, emitter
-from .memory import Indices, Memory, Panel, Registers, Table, pointer_for
+from .memory import Indices, Memory, Panel, Registers, Shared, pointer_for
 from .values import Complex, Index, Integer, Real, Scalar
 
 Parameters = ParamSpec("Parameters")
@@ -27,10 +27,10 @@ _MEANINGS: dict[object, tuple[tuple[type, ...], str]] = {
     Memory: ((memory.Pointer,), "an array"),
     Panel: ((memory.ComplexLanes,), "reals of shape (length, 2, lanes)"),
     Registers: ((memory.RealLanes,), "reals of shape (length, lanes)"),
-    Table[Index]: ((memory.IntegerTable,), "an array of integers"),
+    Shared[Index]: ((memory.IntegerTable,), "an array of integers"),
     Indices: ((memory.IntegerTable,), "an array of integers"),
-    Table[Real]: ((memory.RealTable,), "a vector of reals"),
-    Table[Complex]: ((memory.ComplexTable,), "an array of complex numbers"),
+    Shared[Real]: ((memory.RealTable,), "a vector of reals"),
+    Shared[Complex]: ((memory.ComplexTable,), "an array of complex numbers"),
 }
 
 

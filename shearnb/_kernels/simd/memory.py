@@ -34,7 +34,7 @@ class Memory(Protocol):
     def __len__(self) -> int: ...  # in kernels; lanewise code has shape[0]
 
 
-class Table(Memory, Protocol[Entry]):
+class Shared(Memory, Protocol[Entry]):
     """A vector whose entries all lanes share: an `Index`, a `Real` or a `Complex`."""
 
     @overload
@@ -43,19 +43,19 @@ class Table(Memory, Protocol[Entry]):
     def __getitem__(self, rest: slice, /) -> Self: ...
 
 
-class Indices(Table[Index], Protocol):
+class Indices(Shared[Index], Protocol):
     """A table of integers that may be written to."""
 
     def __setitem__(self, index: Index, value: Index, /) -> None: ...
 
 
-class Registers(Table[Real], Protocol):
+class Registers(Shared[Real], Protocol):
     """Reals of shape (length, lanes): a real signal in each lane."""
 
     def __setitem__(self, index: Index, register: Real, /) -> None: ...
 
 
-class Panel(Table[Complex], Protocol):
+class Panel(Shared[Complex], Protocol):
     """Reals of shape (length, 2, lanes): a complex signal in each lane."""
 
     def __setitem__(self, index: Index, point: Complex, /) -> None: ...
@@ -241,7 +241,7 @@ def prefetch_point(panel: Memory, index: Index) -> None:
         prefetch(panel, (index * 2 + line) * lanes_of(panel))
 
 
-def as_table(memory: Memory) -> Table[Real]:
+def as_shared(memory: Memory) -> Shared[Real]:
     reals = _reals(memory)
     return RealTable(reals.value, reals.kind, reals.size)
 
@@ -261,7 +261,7 @@ def address_in(memory: Memory, offset: Index = 0) -> Index:
     return Integer(builder().ptrtoint(_reals(memory).address(offset, ir.IntType(8)), INT64))
 
 
-def at_address(address: Index, size: Index, like: Memory) -> Table[Real]:
+def at_address(address: Index, size: Index, like: Memory) -> Shared[Real]:
     """`size` reals in the precision of `like`. The caller keeps their array alive."""
     reals = _reals(like)
     data = builder().inttoptr(integer(address), reals.value.type)
