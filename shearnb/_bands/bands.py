@@ -78,8 +78,8 @@ class ShearletBands:
             Real or complex. Leading axes are a batch. float32 stays single.
         only : sequence of int, or array (n_bands,) of bool, optional
             Give these bands alone, in this order: ``only=[0, 5]``, or ``only=B.scale == 2``.
-            Time and memory follow the bands asked for, but a band costs nearly as much alone as
-            with the bands of its mirrored directions.
+            A mask must be of booleans. Time and memory follow the bands asked for, but a band
+            costs nearly as much alone as with the bands of its mirrored directions.
 
         Returns
         -------
@@ -108,6 +108,8 @@ class ShearletBands:
                 bands[:, places] = member[:, None]
 
         run_all(fill, reversed(orbits), threads)
+        if checks.may_overflow(images):
+            checks.require_finite_result(bands, images, "image")
         return bands.reshape(*batch, *shape[1:])
 
     def adjoint(self, bands: ArrayLike, *, only: ArrayLike | None = None) -> Array:
@@ -139,7 +141,7 @@ class ShearletBands:
         for o, members in by_orbit(self._design, chosen).items():
             total.add(o, [sum_at(by_band, places) for places in members])
         images = total.image()
-        checks.require_finite_source(images, array, "bands")
+        checks.require_finite_result(images, array, "bands")
         return images if self.analytic else images.astype(dtype, copy=False)  # if none is chosen
 
     def inverse(self, bands: ArrayLike) -> Array:
@@ -205,7 +207,7 @@ class ShearletBands:
         if not np.isfinite(images).all():
             raise ValueError(
                 f"function returned NaN or infinity, or values so large that {images.dtype} "
-                "overflows; look for a division by zero"
+                "overflows; look for a division by zero, or for a no-data value in the image"
             )
         return images
 
@@ -323,11 +325,16 @@ class ShearletBands:
         """The image's working type and batch shape, and its bands: a new list for each orbit."""
         images, batch = self._checked_images(image, 2 ** (len(self.shape) - 1) + 1, _SMALLER)
         plan, shape, dtype = self._plan(images.dtype), images.shape, self._band_type(images.dtype)
+        # For the error's message. The image itself may have changed by then.
+        extreme = np.array(checks.extreme_value(images))
+        at_risk = checks.may_overflow(extreme)
 
         def orbits(spectra: list[Array]) -> Iterator[list[Array]]:
             for o, orbit in enumerate(self._design.orbits):
                 members = [np.empty(shape, dtype) for _ in orbit.bands]
                 fill_orbit(plan, o, spectra, members, self._workers)
+                if at_risk:
+                    checks.require_finite_result(np.array(members), extreme, "image")
                 members = [member.reshape(*batch, *self.shape) for member in members]
                 yield members
 
@@ -377,7 +384,8 @@ def _mapped(function: Callable[[Array, int], ArrayLike], band: Array, i: int) ->
             f"band {i} it returned the shape {values.shape}"
         )
     dtype = complex_type(precision_of(band.dtype)) if np.iscomplexobj(values) else band.dtype
-    return np.array(np.broadcast_to(values, band.shape), dtype, order="C")
+    with np.errstate(under="ignore", over="ignore"):  # `map` reports an overflow
+        return np.array(np.broadcast_to(values, band.shape), dtype, order="C")
 
 
 def design_of(bands: ShearletBands) -> Design:

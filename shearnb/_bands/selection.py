@@ -13,7 +13,10 @@ def checked_only(only: Any, n_bands: int) -> list[int]:
     """The indices from 0 up that a list of indices or a mask stands for. None stands for all."""
     if only is None:
         return list(range(n_bands))
-    wanted = "only must be a list of band indices, such as [1, 2], or a mask, such as B.scale == 1"
+    wanted = (
+        "only must be a list of band indices, such as [1, 2], or a 1-D mask of booleans, such as "
+        "B.scale == 1 or mask.ravel().astype(bool)"
+    )
     try:
         chosen = np.asarray(only)
     except ValueError:
@@ -26,6 +29,12 @@ def checked_only(only: Any, n_bands: int) -> list[int]:
                 f"a mask for only needs an entry for each of the {n_bands} bands, got {len(chosen)}"
             )
         chosen = np.flatnonzero(chosen)
+    elif len(chosen) == n_bands and set(chosen) <= {0, 1} and len(set(chosen)) < n_bands:
+        raise ValueError(
+            f"only has a 0 or a 1 for each of the {n_bands} bands, which as indices would repeat "
+            "bands 0 and 1. Pass booleans, as only.astype(bool), or indices, as "
+            "numpy.flatnonzero(only)"
+        )
     indices: list[int] = chosen.tolist()
     if outside := [i for i in indices if not -n_bands <= i < n_bands]:
         raise ValueError(

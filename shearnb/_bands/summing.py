@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from .._runtime.checks import working_type
+from .._runtime.checks import quiet_arithmetic, working_type
 from .._runtime.types import Array, complex_type
 from .filtering import Filtering
 
@@ -30,6 +30,7 @@ def fill_orbit(
         plan.apply(plan.filters[orbit], spectrum, planes, workers)
 
 
+@quiet_arithmetic
 def sum_at(bands: Array, places: list[int]) -> Array:
     """Σ bands[places], which is zero for no place, and for one place is no copy."""
     if len(places) == 1:
@@ -48,6 +49,7 @@ class AdjointSum:
         self.count = int(np.prod(batch))
         self.spectra = [plan.zero_spectrum(self.count)]
 
+    @quiet_arithmetic
     def add(self, orbit: int, bands: Sequence[Array]) -> None:
         """Add the bands of one orbit, which may be of any type and layout."""
         plan, design = self.plan, self.plan.design

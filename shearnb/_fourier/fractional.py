@@ -15,6 +15,7 @@ from .chirps import plan_frft
 
 
 class _Plan:
+    @checks.quiet_arithmetic
     def __init__(self, length: int, alpha: Fraction, precision: DType) -> None:
         centred = range(-(length // 2), length - length // 2)
         self.chirps = plan_frft(alpha, centred, centred, precision)
@@ -26,16 +27,20 @@ _plan = cached(_Plan)
 
 @public
 def frft(x: ArrayLike, alpha: float | Fraction) -> Array:
-    """The centred fractional Fourier transform along the last axis.
+    """The centred fractional Fourier transform of Bailey and Swarztrauber, along the last axis.
 
     y(k) = Σⱼ x(j) exp(−2πi j k α), where j and k count from −⌊n/2⌋. With α = 1/n this is the
     centred DFT. The adjoint is the transform with −α.
+
+    This is the chirp transform: a DFT whose frequencies are α apart. It is not the rotation of
+    order a in the time-frequency plane, which other packages also call ``frft``. So α = 1 does
+    not give the DFT: like every integer, it gives the sum of x at every k.
 
     Parameters
     ----------
     x : array, shape (..., n)
     alpha : float or fractions.Fraction
-        Any real fraction.
+        The spacing of the frequencies, in cycles per sample. Any real number.
 
     Returns
     -------
@@ -46,7 +51,10 @@ def frft(x: ArrayLike, alpha: float | Fraction) -> Array:
     if signals.ndim == 0 or signals.shape[-1] == 0:
         raise ValueError(f"x must have at least one point on its last axis, got {signals.shape}")
     plan = _plan(signals.shape[-1], fraction, precision_of(signals.dtype))
-    return apply_frft(plan.chirps, signals)
+    result = apply_frft(plan.chirps, signals)
+    if checks.may_overflow(signals):
+        checks.require_finite_result(result, signals, "x")
+    return result
 
 
 def apply_frft(chirps: Chirps, signals: Array) -> Array:

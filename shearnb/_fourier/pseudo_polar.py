@@ -54,6 +54,8 @@ def ppft(
     for index in np.ndindex(batch):
         halves = plan.forward(images[index], None, workers, real=images.dtype.kind == "f")
         grid.join_into(halves, result[index], workers)
+    if checks.may_overflow(images):
+        checks.require_finite_result(result, images, "image")
     return result
 
 
@@ -79,6 +81,7 @@ def grid_frequencies(n: int, *, oversampling: int = 8) -> tuple[Array, Array]:
     return grid.frequencies()
 
 
+@checks.quiet_arithmetic
 def adjoint_of_arrays(
     plan: PPFTPlan, values: Array, gains: Array | None, workers: int | None
 ) -> Array:
@@ -89,9 +92,11 @@ def adjoint_of_arrays(
         halves = grid.new_halves(plan.precision, real=False)
         grid.split_into(values[index], halves, workers)
         result[index] = plan.adjoint(halves, gains, workers)
+    checks.require_finite_result(result, values, "grid")
     return result
 
 
+@checks.quiet_arithmetic
 def checked_plan(grid: Grid, m0: float | Fraction | None, data: Array, n_grids: int) -> PPFTPlan:
     """The plan for this data, provided that it fits in memory beside `n_grids` grid arrays."""
     if m0 is not None:

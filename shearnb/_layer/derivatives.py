@@ -7,9 +7,12 @@ from collections.abc import Callable
 from functools import lru_cache
 from typing import Any
 
+import numpy as np
 import torch
 
 from .._bands import Design
+from .._runtime import checks
+from .._runtime.types import Array
 from .filtering import Filtering
 
 Settings = tuple[tuple[int, ...], tuple[int, ...], str, bool]  # the fields of a Design
@@ -27,9 +30,27 @@ def differentiable(
         # Where new tensors are stand-ins, windows would be too, and must not enter the cache.
         if type(torch.empty(0)) is not torch.Tensor:
             return _operator(each, *settings, back)
-        return filtering.run(each, back)
+        result = filtering.run(each, back)
+        # A GPU would stall for the check, and `GradScaler` expects gradients to overflow at times.
+        if each.device.type == "cpu" and back == adjoint:
+            _refuse_overflow(each, result, back)
+        return result
 
     return _Linear.apply(values, run, adjoint)
+
+
+def _refuse_overflow(values: torch.Tensor, result: torch.Tensor, adjoint: bool) -> None:
+    """Raise if finite values gave a result that is not. NaN passes, as through other layers."""
+
+    def as_array(tensor: torch.Tensor) -> Array:
+        return tensor.clone().numpy(force=True)  # NumPy would pin the storage of the tensor itself
+
+    if adjoint:  # in either direction, the images are quicker to look at than the bands
+        suspect = not np.isfinite(as_array(result)).all()
+    else:
+        suspect = checks.may_overflow(as_array(values))
+    if suspect and np.isfinite(source := as_array(values)).all():
+        checks.require_finite_result(as_array(result), source, "bands" if adjoint else "image")
 
 
 class _Linear(torch.autograd.Function):  # type: ignore[misc]

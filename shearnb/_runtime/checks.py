@@ -12,6 +12,10 @@ from numpy.typing import ArrayLike
 from .memory.limit import require_memory
 from .types import Array, DType
 
+# A decorator for NumPy arithmetic on users' data, whatever `numpy.seterr` says. Underflow is
+# harmless, and overflow is reported once, by `require_finite_result`.
+quiet_arithmetic = np.errstate(under="ignore", over="ignore", invalid="ignore")
+
 
 def as_numbers(values: ArrayLike, name: str) -> Array:
     """View `values` as a numeric array, without copying or reading an array's contents."""
@@ -74,11 +78,12 @@ def clean(values: ArrayLike, name: str) -> Array:
     return finite(array, name)
 
 
+@quiet_arithmetic
 def finite(array: Array, name: str) -> Array:
     """The rest of `clean`, for a caller that has used `as_numbers` and checked the memory."""
-    array = np.require(array, working_type(array.dtype), ["C", "A", "W", "E"])
-    require_finite(array, name)
-    return array
+    converted = np.require(array, working_type(array.dtype), ["C", "A", "W", "E"])
+    require_finite_result(converted, array, name)  # a long double may not fit
+    return converted
 
 
 def require_finite(array: Array, name: str) -> None:
@@ -91,11 +96,37 @@ def require_finite(array: Array, name: str) -> None:
         )
 
 
-def require_finite_source(result: Array, source: Array, name: str) -> None:
-    """Any NaN spreads to the result of an adjoint, which is far smaller and so quicker to check."""
+def require_finite_result(result: Array, source: Array, name: str) -> None:
+    """Refuse a result with NaN or infinity, and say what in its `source` is the cause.
+
+    A NaN in the source spreads to the result, so an adjoint need not read its large input twice.
+    """
     if not np.isfinite(result).all():
         require_finite(source, name)
-        raise ValueError(f"the {name} are so large that {result.dtype} overflows; scale them")
+        raise ValueError(
+            f"{result.dtype} overflows, as the values of {name} are too large: they reach "
+            f"{extreme_value(source)!s}. If that is a no-data value, replace it first, or fill "
+            "those pixels with shearnb.inpaint; otherwise scale the values down"
+        )
+
+
+require_finite_source = require_finite_result
+
+
+def may_overflow(source: Array, gain: float = 1.0) -> bool:
+    """Whether a transform's result is worth checking, which takes far longer than this.
+
+    The unweighted transforms multiply the largest value by no more than a small multiple of the
+    number of pixels, and the weights by `gain`. That is far less than the square root of the
+    largest float, which is 2e19 in single precision, so values below that root are safe.
+    """
+    return abs(float(extreme_value(source))) * gain > math.sqrt(np.finfo(source.dtype).max)
+
+
+def extreme_value(array: Array) -> Any:
+    """The real or imaginary part that is farthest from zero."""
+    parts = np.ravel(array).view(array.real.dtype)
+    return max(parts.min(initial=0), parts.max(initial=0), key=abs)
 
 
 def colour_hint(shape: tuple[int, ...]) -> str:

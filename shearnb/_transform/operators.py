@@ -10,6 +10,7 @@ from typing import Any, TypeVar, cast
 import numpy as np
 
 from .._fourier import PPFTPlan, as_gains, ppft_plan
+from .._runtime.checks import quiet_arithmetic
 from .._runtime.threads import run_all, useful_workers
 from .._runtime.types import DOUBLE, Array, DType, precision_of
 from .._weights import Gram, InverseRoot, extreme_eigenvalues, gram_kernel, keeps_images_real, noise
@@ -29,6 +30,7 @@ class Operators:
         self.grid = grid = settings.grid
         self.weights = settings.compact_weights
         self.keeps_real = keeps_images_real(self.weights)
+        self.gain = float(np.sqrt(self.weights.max()))  # the most that √w multiplies by
         # The pixel (height // 2, width // 2) lands on the origin.
         starts = (grid.n // 2 - side // 2 for side in settings.shape)
         self._inset = tuple(slice(a, a + b) for a, b in zip(starts, settings.shape, strict=True))
@@ -41,7 +43,7 @@ class Operators:
         groups = [slice(start, start + size) for start in range(0, count, size)]
         threads = useful_workers(self.workers, points * count) if size > 1 else 1
         workers = self.workers if min(threads, len(groups)) == 1 else 1
-        run_all(lambda some: work(some, workers), groups, threads)
+        run_all(quiet_arithmetic(lambda some: work(some, workers)), groups, threads)
 
     def weighted_ppft(self, image: Array, workers: int | None) -> Array:
         """The halves of √w P E image, for a stack of images."""
@@ -67,9 +69,11 @@ class Operators:
 
         return self._once("gram", precision, build)
 
+    @quiet_arithmetic
     def apply_gram(self, image: Array) -> Array:
         return self.gram(precision_of(image.dtype)).apply(image, self.workers)
 
+    @quiet_arithmetic
     def gram_bounds(self, rtol: float) -> tuple[float, float]:
         start = noise(self.settings.shape, real=self.keeps_real)
         return extreme_eigenvalues(self.apply_gram, start, rtol)
@@ -103,5 +107,5 @@ class Operators:
     def _once(self, name: str, precision: DType, build: Callable[[], Plan]) -> Plan:
         # No lock, which a fork could leave held: two threads may both build, and one plan is kept.
         if (name, precision) not in self._plans:
-            self._plans.setdefault((name, precision), build())
+            self._plans.setdefault((name, precision), quiet_arithmetic(build)())
         return cast(Plan, self._plans[name, precision])

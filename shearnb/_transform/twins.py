@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from .._runtime.checks import quiet_arithmetic
 from .._runtime.types import Array, Key
 from .tiling import Tiling
 
@@ -99,6 +100,7 @@ def check_assignment(key: Key, old: Array, new: Array, changed: set[Key]) -> Non
     changed.add(key)
 
 
+@quiet_arithmetic
 def _agree(old: Array, new: Array) -> bool:
     """Equal but for round-off, as twins are that were computed apart."""
     if np.may_share_memory(old, new):  # after c[key] *= 2, the old values are gone

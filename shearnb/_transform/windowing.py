@@ -12,6 +12,7 @@ import numpy as np
 import scipy.fft
 
 from .._kernels.paper.windows import Scale, analyse, synthesise
+from .._runtime.checks import quiet_arithmetic
 from .._runtime.memory.buffers import scratch, work_panel
 from .._runtime.threads import run_all, split, useful_workers
 from .._runtime.types import Array, DType
@@ -49,6 +50,7 @@ class Windowing:
         def fill_tiles(some: slice, scale: Scale, tiles: tuple[int, int]) -> None:
             analyse(halves[some], scale, tiles, reals.reshape(-1), starts[some], *self._scratch())
 
+        @quiet_arithmetic
         def fill_lowpass() -> None:
             centres = tiling.grid.centres(halves, len(data), tiling.lowpass_radius)
             lowpass = scipy.fft.ifft2(centres * self.lowpass_window, norm="ortho")
@@ -62,6 +64,7 @@ class Windowing:
         ]
         run_all(operator.call, [*tasks, fill_lowpass], workers)
 
+    @quiet_arithmetic
     def synthesise(self, data: Array, workers: int | None) -> Array:
         """The halves of W* data, in scratch memory."""
         tiling, cones = self.tiling, self._cones(data)

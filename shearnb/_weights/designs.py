@@ -53,6 +53,7 @@ def fit_bytes(grid: Grid) -> int:
 
 
 @cached
+@checks.quiet_arithmetic
 def fitted_quadrant(grid: Grid, design: str) -> Array:
     quadrant = DESIGNS[design](grid)
     quadrant.flags.writeable = False

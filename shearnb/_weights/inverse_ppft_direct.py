@@ -22,6 +22,7 @@ from .._runtime.types import DOUBLE, Array, complex_type, precision_of
 
 
 @public
+@checks.quiet_arithmetic
 def ippft_direct(grid: ArrayLike) -> Array:
     """Invert `ppft` (with its default m₀) without iterating.
 
@@ -42,6 +43,7 @@ def ippft_direct(grid: ArrayLike) -> Array:
     result = np.empty((*batch, layout.n, layout.n), complex_type(precision_of(values.dtype)))
     for index in np.ndindex(batch):
         result[index] = _invert(layout, values[index][:, :: layout.oversampling].astype(complex))
+    checks.require_finite_result(result, values, "grid")
     return result
 
 

@@ -49,11 +49,14 @@ def conjugate_gradients(
     largest = float(np.abs(b).max())
     if largest == 0:
         return np.zeros_like(b), SolverInfo(0, 0.0, True)
-    b = b / largest  # keeps the squared norms clear of overflow and underflow
+    # Scaling keeps the squared norms in range. The scale and its reciprocal must be finite.
+    limits = np.finfo(b.dtype)
+    largest = min(max(largest, float(limits.tiny)), float(limits.max))
+    b = b / largest
     x = np.zeros_like(b) if x0 is None else x0 / largest
     residual = b.copy() if x0 is None else b - gram(x)
     norm_b, steps, previous = inner(b, b), 0, math.inf
-    goal = max(rtol, float(np.finfo(b.dtype).eps) / 10) ** 2 * norm_b
+    goal = max(rtol, float(limits.eps) / 10) ** 2 * norm_b
     norm = inner(residual, residual)
     # The recurrence drifts from the true residual; start again from it for as long as that helps.
     while goal < norm < previous / 4 and steps < maxiter:
@@ -85,6 +88,7 @@ class Solver:
         self.x0 = None if x0 is None else checks.clean(x0, "x0")
         self.workers = workers
 
+    @checks.quiet_arithmetic
     def solve(self, gram_for: Callable[[DType], Gram], b: Array) -> tuple[Array, SolverInfo]:
         """Solve for each image of b, and warn if any stops short."""
         rtol = DEFAULT_RTOL[precision_of(b.dtype)] if self.rtol is None else self.rtol
@@ -105,12 +109,15 @@ class Solver:
                 float(np.maximum(worst.residual, info.residual)),  # unlike max, keeps a NaN
                 worst.converged and info.converged,
             )
+        if guesses is not None and checks.may_overflow(guesses):
+            checks.require_finite_result(solution, guesses, "x0")
+        checks.require_finite_result(solution, b, "the input's adjoint")
         if not worst.converged:
             warnings.warn(
                 f"conjugate gradients stopped after {worst.steps} steps at a relative residual of "
                 f"{worst.residual:.1e}, short of rtol={rtol:g}; raise maxiter or rtol",
                 ConvergenceWarning,
-                stacklevel=3,
+                stacklevel=4,  # past the decorator and the public function
             )
         return solution, worst
 
