@@ -1,14 +1,23 @@
-"""The Meyer windows: W₀ and W along the radius, V across it, all built from a ramp ν."""
+"""The Meyer windows: W₀ and W along the radius, V across it, all built from a ramp ν.
+
+``nu`` names a ramp: ``"quadratic"`` (the paper's, which is C¹), ``"septic"`` (C³) or ``"smooth"``
+(C^∞). Or it is a function of your own on [0, 1], which takes an array or one number.
+"""
 
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._runtime import checks
 from ._runtime.types import Array
 
 __all__ = ["bump_window", "ramp", "scaling_window", "wavelet_window"]
+
+Ramp = str | Callable[[Any], Any]
+
+_CHECKED_AT = np.linspace(0, 0.5, 513)  # and at their mirror images, and wherever a ramp is used
+_ROUND_OFF = 1e-10  # room for the cancellation in a polynomial of high degree
 
 
 def _quadratic(x: Array) -> Array:
@@ -26,7 +35,7 @@ def _smooth(x: Array) -> Array:
     return ramp
 
 
-# Each gives ν on [0, ½]. They are C¹ (the paper's), C³ and C^∞.
+# Each gives ν on [0, ½].
 RAMPS: dict[str, Callable[[Array], Array]] = {
     "quadratic": _quadratic,
     "septic": _septic,
@@ -34,21 +43,30 @@ RAMPS: dict[str, Callable[[Array], Array]] = {
 }
 
 
-def ramp(x: ArrayLike, *, nu: str = "quadratic") -> Array:
-    """ν(x), which rises from 0 at x = 0 to 1 at x = 1, with ν(x) + ν(1 − x) = 1."""
+def ramp(x: ArrayLike, *, nu: Ramp = "quadratic") -> Array:
+    """ν(x), which rises from 0 at x = 0 to 1 at x = 1, with ν(x) + ν(1 − x) = 1.
+
+    A function `nu` that does not is refused, with the first x at which it fails.
+    """
+    if not callable(nu) and not (isinstance(nu, str) and nu in RAMPS):
+        raise ValueError(
+            f"nu must be one of {', '.join(map(repr, RAMPS))} or a function; got {nu!r}"
+        )
     clipped = np.abs(np.clip(np.asarray(x, float), 0, 1))  # clip keeps the sign of −0.0
-    lower = RAMPS[checks.choice(nu, "nu", RAMPS)](np.minimum(clipped, 1 - clipped))
+    # The upper half is the mirror image of the lower, so the squared windows sum to 1 exactly.
+    folded = np.minimum(clipped, 1 - clipped)
+    lower = _own_ramp(nu, folded) if callable(nu) else RAMPS[nu](folded)
     return np.where(clipped <= 0.5, lower, 1 - lower)
 
 
-def scaling_window(xi: ArrayLike, *, nu: str = "quadratic", dilation: int = 4) -> Array:
+def scaling_window(xi: ArrayLike, *, nu: Ramp = "quadratic", dilation: int = 4) -> Array:
     """W₀(ξ): one up to |ξ| = 1/d and zero from |ξ| = 1 on, for the dilation d."""
     # The paper's cosine, as the sine of the mirrored ramp: exactly zero outside the support.
     window: Array = np.sin(np.pi / 2 * ramp(dilation * (1 - np.abs(xi)) / (dilation - 1), nu=nu))
     return window
 
 
-def wavelet_window(xi: ArrayLike, *, nu: str = "quadratic", dilation: int = 4) -> Array:
+def wavelet_window(xi: ArrayLike, *, nu: Ramp = "quadratic", dilation: int = 4) -> Array:
     """W(ξ), supported on 1/d ≤ |ξ| ≤ d, with W₀(ξ)² + W(ξ)² = W₀(ξ/d)²."""
     radius = np.abs(xi)
     rising = np.sin(np.pi / 2 * ramp((dilation * radius - 1) / (dilation - 1), nu=nu))
@@ -57,7 +75,42 @@ def wavelet_window(xi: ArrayLike, *, nu: str = "quadratic", dilation: int = 4) -
     )
 
 
-def bump_window(xi: ArrayLike, *, nu: str = "quadratic") -> Array:
+def bump_window(xi: ArrayLike, *, nu: Ramp = "quadratic") -> Array:
     """V(ξ) = √ν(1 − |ξ|), whose squared integer shifts sum to one."""
     window: Array = np.sqrt(ramp(1 - np.abs(xi), nu=nu))
     return window
+
+
+def _own_ramp(nu: Callable[[Any], Any], x: Array) -> Array:
+    """A user's ν at 0 ≤ x ≤ ½, after checking that it is a ramp."""
+    upper = np.unique(1 - np.append(_CHECKED_AT, x[~np.isnan(x)]))
+    points = np.union1d(1 - upper, upper)  # read backwards, these are exactly 1 − points
+    values = _evaluated(nu, points)
+    failures = {
+        "ν(0) must be 0": (points == 0) & (abs(values) > _ROUND_OFF),
+        "ν(1) must be 1": (points == 1) & (abs(values - 1) > _ROUND_OFF),
+        "ν(x) + ν(1 − x) must be 1": abs(values + values[::-1] - 1) > _ROUND_OFF,
+        "ν must not fall": np.diff(values, prepend=0) < -_ROUND_OFF,
+    }
+    for rule, fails in failures.items():
+        if fails.any():
+            at = fails.argmax()
+            raise ValueError(
+                f"nu is not a ramp: {rule}, but this fails at x = {points[at]:.10g}, where "
+                f"ν(x) = {values[at]:.12g} and ν(1 − x) = {values[-1 - at]:.12g}"
+            )
+    values[points == 0], values[points == 0.5] = 0, 0.5  # without their round-off
+    return np.interp(x, points, values.clip(min=0))
+
+
+def _evaluated(nu: Callable[[Any], Any], points: Array) -> Array:
+    with np.errstate(all="ignore"):  # as in exp(−1/x) at x = 0
+        try:
+            values = np.array(nu(points.copy()))
+        except (TypeError, ValueError):  # it is written for one number, with `if` or `math`
+            values = np.array([nu(point) for point in points])
+    if values.shape != points.shape or values.dtype.kind not in "biuf":
+        raise ValueError("nu must return one real number for each x")
+    if not np.isfinite(values).all():
+        raise ValueError(f"nu is not finite at x = {points[~np.isfinite(values)][0]:.10g}")
+    return values.astype(float)

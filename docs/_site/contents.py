@@ -9,8 +9,8 @@ from pathlib import Path
 
 from sphinx.application import Sphinx
 
-import direct_sums
 import gallery
+import reference
 from generated import FOLDER, ROOT, matching, toctree, write
 
 
@@ -46,7 +46,7 @@ def _sections(app: Sphinx) -> list[str]:
     }
     listed = {page for pages in rows.values() for page in pages}
     next(iter(rows.values())).extend(page for page in matching("docs/*.md") if page not in listed)
-    rows["Reference"][:0] = direct_sums.pages(app)
+    rows["Reference"][:0] = reference.pages(app)
     return [
         write(title.lower().replace(" ", "-") + ".md", f"# {title}{toctree(pages, ':maxdepth: 2')}")
         for title, pages in rows.items()

@@ -13,7 +13,8 @@ from sphinx.util.inspect import signature, stringify_signature
 
 from generated import write
 
-MODULES = ["shearnb", *(f"shearnb.{m}" for m in ("torch", "plot", "measures", "paper", "windows"))]
+_SUBMODULES = "reference", "windows", "measures", "paper", "plot", "torch"
+MODULES = ["shearnb", *(f"shearnb.{name}" for name in _SUBMODULES)]
 _documented: set[str] = set()
 
 

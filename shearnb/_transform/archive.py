@@ -8,6 +8,7 @@ import io
 import json
 import math
 import os
+import warnings
 import zipfile
 from contextlib import suppress
 from typing import Any, NamedTuple
@@ -27,6 +28,11 @@ VERSION = 1
 _LONGEST_HEADER = 2**20  # bytes; ours take a few thousand
 _LONGEST_ARRAY_HEADER = 1024  # enough for any array of numbers
 _MOST_EXPANSION = {zipfile.ZIP_STORED: 1, zipfile.ZIP_DEFLATED: 1032}
+# Names that promise a format which other programs would then fail to read.
+_OTHER_FORMATS = {
+    *(".mat", ".npy", ".h5", ".hdf5", ".nc", ".pkl", ".pickle", ".pt", ".csv", ".txt", ".json"),
+    *(".fits", ".nii", ".tif", ".tiff", ".png", ".jpg", ".jpeg"),
+}
 _FOREIGN = "is not a shearnb coefficient file, as c.save and shearnb transform write"
 
 
@@ -46,6 +52,17 @@ def write(
     data: Array,
     source: dict[str, Any] | None = None,
 ) -> None:
+    if callable(settings.nu):
+        raise ValueError(
+            "a coefficient file cannot hold a ramp of your own (nu is a function), and would load "
+            "with another; pickle the coefficients instead, which keeps the ramp's values"
+        )
+    if (suffix := os.path.splitext(path)[1].lower()) in _OTHER_FORMATS:
+        warnings.warn(
+            f"{os.fspath(path)!r} will be a NumPy .npz archive, not a {suffix} file; shearnb.load "
+            "reads it. Name it .npz, or see docs/file-format.md for a recipe for MATLAB",
+            stacklevel=3,
+        )
     options, arrays = settings.as_dict(), {"data": data, "weights": settings.compact_weights}
     if isinstance(settings.weights, np.ndarray):
         options["weights"] = "array"

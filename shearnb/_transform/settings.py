@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, fields
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -11,7 +12,7 @@ from .._fourier import Grid
 from .._runtime import checks
 from .._runtime.memory.cache import cached_property
 from .._runtime.types import Array
-from ..windows import RAMPS
+from ..windows import Ramp, ramp
 from .tiling import Tiling, all_scales
 
 
@@ -20,7 +21,7 @@ class Settings:
     shape: tuple[int, int]
     oversampling: int
     weights: str | Array | None
-    nu: str
+    nu: Ramp
     n_scales: int
     dilation: int
     tight: bool
@@ -40,10 +41,10 @@ class Settings:
         n_scales = most if n_scales is None else checks.integer(n_scales, "n_scales", minimum=1)
         if n_scales > most:
             raise ValueError(f"n_scales must be at most {most} for this grid, got {n_scales}")
-        nu, tight = (
-            checks.choice(options["nu"], "nu", RAMPS),
-            checks.flag(options["tight"], "tight"),
-        )
+        nu, tight = options["nu"], checks.flag(options["tight"], "tight")
+        ramp(0, nu=nu)  # refuses what is not a ramp
+        if callable(nu):
+            nu = _tabulated(nu, grid, dilation, n_scales)
         return cls(shape, oversampling, weights, nu, n_scales, dilation, tight)
 
     @property
@@ -52,7 +53,7 @@ class Settings:
 
     @cached_property
     def tiling(self) -> Tiling:
-        return Tiling(self.grid, self.nu, self.dilation, self.n_scales)
+        return Tiling(self.grid, self.nu, self.dilation, self.n_scales)  # type: ignore[arg-type, unused-ignore]
 
     @cached_property
     def compact_weights(self) -> Array:
@@ -67,13 +68,8 @@ class Settings:
         return {field.name: getattr(self, field.name) for field in fields(self)}
 
     def describe(self, names: Sequence[str] | None = None) -> str:
-        shown = {
-            name: value for name, value in self.as_dict().items() if not names or name in names
-        }
-        return ", ".join(
-            f"{name}={'<array>' if isinstance(value, np.ndarray) else repr(value)}"
-            for name, value in shown.items()
-        )
+        options = self.as_dict()
+        return ", ".join(f"{name}={_shown(options[name])}" for name in names or options)
 
     def require_same(self, other: "Settings") -> None:
         """Refuse coefficients that were made with `other`, unless it is the same transform."""
@@ -89,7 +85,36 @@ class Settings:
             )
 
 
+def _tabulated(nu: Ramp, grid: Grid, dilation: int, n_scales: int) -> Ramp:
+    """A user's ramp as a table of its values, at every x for which this tiling needs one.
+
+    A function can change with its variables, and a pickle would keep only its name. A table lasts.
+    """
+    asked = []
+
+    def recording_ramp(x: Array) -> Array:
+        asked.append(x)
+        return x
+
+    tiling = Tiling(grid, recording_ramp, dilation, n_scales)  # type: ignore[arg-type, unused-ignore]
+    tiling.lowpass_window()
+    for j in tiling.scales:
+        tiling.radial_window(j)
+        for s in tiling.shears(j):
+            tiling.angular_window(j, s)
+    points = np.unique(np.concatenate(asked))
+    return partial(np.interp, xp=points, fp=ramp(points, nu=nu))
+
+
+def _shown(value: Any) -> str:
+    if isinstance(value, np.ndarray):
+        return "<array>"
+    return "<function>" if callable(value) else repr(value)
+
+
 def _equal(a: Any, b: Any) -> bool:
+    if isinstance(a, partial) and isinstance(b, partial):  # two tabulated ramps
+        a, b = a.keywords["fp"], b.keywords["fp"]
     if isinstance(a, np.ndarray) and isinstance(b, np.ndarray):
         return np.array_equal(a, b)
     return type(a) is type(b) and bool(a == b)

@@ -16,6 +16,7 @@ from .._runtime.memory.recycling import recycled_empty
 from .._runtime.public import public
 from .._runtime.types import DOUBLE, Array, DType, Key, complex_type, precision_of
 from .._weights import Solver, SolverInfo
+from ..windows import Ramp
 from .coefficients import Coefficients, buffer_of
 from .linear_operator import FlatTransform
 from .operators import Operators
@@ -44,8 +45,9 @@ class ShearletTransform(ShearletSystem):
         R, the number of radial samples per pixel. There are about 8.3 R N² coefficients.
     weights : {"choice1", "choice2", "choice3", "tuned"}, None or array of shape (2, RN+1, N+1)
         See `grid_weights`. None leaves the grid unweighted.
-    nu : {"quadratic", "septic", "smooth"}
-        The ramp ν of the windows: the paper's C¹ one, a C³ one or a C^∞ one.
+    nu : {"quadratic", "septic", "smooth"} or function
+        The ramp ν of the windows: the paper's C¹ one, a C³ one, a C^∞ one, or your own. That must
+        rise from ν(0) = 0 to ν(1) = 1, with ν(x) + ν(1 − x) = 1. Its values are taken once, here.
     n_scales : int, optional
         Keep only this many of the finest scales; the low-pass takes the rest.
     dilation : {4, 2}
@@ -63,7 +65,7 @@ class ShearletTransform(ShearletSystem):
         *,
         oversampling: int = 8,
         weights: str | ArrayLike | None = "choice1",
-        nu: str = "quadratic",
+        nu: Ramp = "quadratic",
         n_scales: int | None = None,
         dilation: int = 4,
         tight: bool = False,

@@ -257,3 +257,12 @@ def test_a_failed_write_leaves_the_old_file_and_nothing_else(saved, monkeypatch)
 def test_a_missing_folder_is_named(saved):
     with pytest.raises(FileNotFoundError, match="folder does not exist"):
         shearnb.load(saved).save(saved.parent / "nowhere" / "c.npz")
+
+
+@pytest.mark.parametrize("name", ["c.mat", "C.MAT", "c.npy", "c.h5"])
+def test_a_name_of_another_format_is_warned_of_and_still_loads(name, tmp_path):
+    c = ShearletTransform((4, 4)).forward(np.eye(4))
+    with pytest.warns(UserWarning, match=r"\.npz archive, not a .*MATLAB") as caught:
+        c.save(tmp_path / name)
+    assert caught[0].filename == __file__
+    assert np.array_equal(shearnb.load(tmp_path / name), c)
