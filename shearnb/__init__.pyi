@@ -3,6 +3,7 @@
 from . import measures as measures
 from . import paper as paper
 from . import plot as plot
+from . import reference as reference
 from . import windows as windows
 from ._bands import ShearletBands as ShearletBands
 from ._fourier import frft as frft
