@@ -4,6 +4,7 @@ import re
 from dataclasses import replace
 from typing import Any
 
+from .._runtime.extras import require
 from .calibration import CURVE_KEYS, STORED_TYPE
 from .picture import Metadata, Step, sound_steps, steps_of_resolution
 
@@ -12,6 +13,24 @@ NUMBER_KEYS = (*CURVE_KEYS, *ORIGIN_KEYS, "min", "max", "fps", "loop", "hypersta
 TEXT_KEYS = ("Info", "Labels", "Properties")
 _OTHER_KEYS = ("vunit", "mode", "LUTs", "Ranges", "ROI", "Overlays")
 _OF_A_STACK = ("zorigin", "fps", "loop", "hyperstack", "mode", "Overlays", "Labels")
+
+
+def imagej_notes(tiff: Any) -> dict[str, Any]:
+    """ImageJ's metadata, with the units still escaped. Only newer tifffiles would unescape them."""
+    description = tiff.pages.first.imagej_description or ""
+    units = re.findall(r"^([tvyz]?unit)=(.*)", description, re.MULTILINE)
+    return (tiff.imagej_metadata or {}) | {key: text.strip() for key, text in units}
+
+
+def unescaped(text: str) -> str:
+    return re.sub(r"\\u([0-9A-Fa-f]{4})", lambda code: chr(int(code[1], 16)), text)
+
+
+def for_description(text: str) -> str:
+    """What to give tifffile, so that the file has this text escaped once, as ImageJ reads it."""
+    if "\\u00B5" in require("tifffile", "images").imagej_description((1, 1), unit="µ"):
+        return text  # this version escapes by itself
+    return "".join(c if " " <= c <= "~" and c != "\\" else f"\\u{ord(c):04X}" for c in text)
 
 
 def imagej_display(notes: dict[str, Any], dtype: str) -> dict[str, Any]:
@@ -38,8 +57,7 @@ def of_one_imagej_plane(metadata: Metadata, index: int, channels: int) -> Metada
 
 def imagej_steps(notes: dict[str, Any], across: Any, down: Any) -> dict[str, Step]:
     def unit(key: str, default: str) -> str:
-        text = str(notes.get(key, default))
-        return re.sub(r"\\u([0-9A-Fa-f]{4})", lambda code: chr(int(code[1], 16)), text)
+        return unescaped(notes[key]) if key in notes else default
 
     length = unit("unit", "")
     steps = steps_of_resolution(across, down, length) if length else {}
@@ -50,10 +68,6 @@ def imagej_steps(notes: dict[str, Any], across: Any, down: Any) -> dict[str, Ste
     return steps | sound_steps(
         Z=(spacing, unit("zunit", length)), T=(notes.get("finterval"), unit("tunit", "sec"))
     )
-
-
-def escaped(text: str) -> str:
-    return "".join(c if " " <= c <= "~" else f"\\u{ord(c):04X}" for c in text)
 
 
 def plain_display(display: Any) -> dict[str, Any]:

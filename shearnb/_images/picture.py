@@ -20,6 +20,7 @@ _METRES |= {"Å": 1e-10, "pm": 1e-12, "in": 0.0254}
 _SPELLINGS = {"um": "µm", "μm": "µm", "micron": "µm", "microns": "µm", "micrometer": "µm"}
 _SPELLINGS |= {"inch": "in", "inches": "in", "meter": "m", "sec": "s", "msec": "ms", "hr": "h"}
 _SPELLINGS |= {"us": "µs", "usec": "µs"}
+_SPELLINGS |= {"\\u00B5m": "µm"}  # from a script that escapes µ, which tifffile then escapes again
 
 
 class Step(NamedTuple):
@@ -53,6 +54,7 @@ class Metadata:
     is_inverted: bool = False  # whether 0 is shown as white; a table has the last word
     samples: str = ""  # a letter for each entry of the axis S, if they are not the usual ones
     tags: tuple[tuple[int, int, int, Any], ...] = ()  # of a TIFF, as (code, type, count, value)
+    caveat: str = ""  # what to warn of when the file is read; it goes on from the file's name
 
     def colours(self, count: int) -> Array:
         """How so many evenly spaced values are shown, as rows of 16-bit red, green and blue."""

@@ -58,7 +58,7 @@ def read_picture(
         try:
             kind, reader = _identify(file.read(16))
             file.seek(0)
-            with _strict_and_quiet():
+            with _quietly():
                 pixels, axes, metadata = reader(file, page, whole)
         except (UnsupportedError, TooLargeError) as error:
             public = TooLargeError if isinstance(error, TooLargeError) else ValueError
@@ -70,6 +70,8 @@ def read_picture(
                 f"{name} starts as a {kind} file but is cut off or damaged ({error}); "
                 "copy or save it again"
             ) from error
+    if metadata.caveat:
+        warnings.warn(f"{name} {metadata.caveat}", RuntimeWarning, stacklevel=3)
     return Picture(np.require(pixels, pixels.dtype.newbyteorder("="), ["C", "W"]), axes, metadata)
 
 
@@ -119,16 +121,12 @@ def _read_npy(file: BinaryIO, page: int | None, whole: bool) -> Picture:
 
 
 @contextmanager
-def _strict_and_quiet() -> Iterator[None]:
-    """Drop the readers' remarks on odd metadata, and raise the errors that they would only log."""
-    thread, errors = threading.get_ident(), []
+def _quietly() -> Iterator[None]:
+    """Drop what the decoders log or warn of odd metadata, in this thread."""
+    thread = threading.get_ident()
 
     def let_through(record: logging.LogRecord) -> bool:
-        if threading.get_ident() != thread:
-            return True
-        if record.levelno >= logging.ERROR and "TiffTag" not in record.getMessage():
-            errors.append(record.getMessage())
-        return False
+        return threading.get_ident() != thread
 
     loggers = [logging.getLogger(name) for name in ("tifffile", "imagecodecs")]
     for logger in loggers:
@@ -143,5 +141,3 @@ def _strict_and_quiet() -> Iterator[None]:
             filters.remove(_IGNORE_PILLOW)
         for logger in loggers:
             logger.removeFilter(let_through)
-    if errors:
-        raise ValueError(errors[0])

@@ -19,6 +19,7 @@ from .pixels import (
     require_room,
     upright,
 )
+from .tiff_damage import directory_offsets, has_room, missing_planes, require_all_pixels
 from .tiff_metadata import (
     MIN_IS_BLACK,
     MIN_IS_WHITE,
@@ -43,7 +44,7 @@ def read_tiff(file: BinaryIO, page: int | None, whole: bool) -> Picture:
     with tifffile.TiffFile(file) as tiff:
         if not tiff.pages:
             raise ValueError("it lists no image")
-        ome = own_ome(tiff)
+        directories, ome = directory_offsets(tiff), own_ome(tiff)
     file.seek(0)
     xml = {"is_ome": False} if ome is None else {"omexml": ElementTree.tostring(ome, "unicode")}
     with tifffile.TiffFile(file, **xml, **_NO_OTHER_FILES) as tiff:
@@ -51,26 +52,48 @@ def read_tiff(file: BinaryIO, page: int | None, whole: bool) -> Picture:
         pages = [each for each in pages if not (each.is_reduced or each.is_mask)]
         if not pages:
             raise UnsupportedError("lists only previews, as raw photographs do; export it as TIFF")
-        is_packed = pages[0].imagedepth > 1 or (len(pages) == 1 and tiff.series[0].is_truncated)
-        if whole and page is None and (len(pages) > 1 or is_packed):
-            for each in pages:
-                _check(each, tifffile, tiff.filehandle.size)
-            metadata = tiff_metadata(tiff, pages[0], ome)
-            return _picture(*_stack(tiff, pages), pages[0], metadata)
-        chosen = pages[chosen_page(len(pages), page)]
-        if is_packed:
+        is_whole = whole and page is None
+        chosen = pages if is_whole else [pages[chosen_page(len(pages), page)]]
+        for each in chosen:
+            _require_known(each, tifffile)
+            require_all_pixels(each, directories)
+        metadata = tiff_metadata(tiff, chosen[0], ome)
+        packed = _packed_series(tiff, directories) if ome is None else None
+        if packed is None:
+            metadata = replace(metadata, caveat=missing_planes(pages, ome, directories))
+        elif is_whole and len(_series(tiff)) == 1:
+            require_room(packed.shape, packed.dtype.itemsize)
+            return _picture(packed.asarray(), packed.axes, pages[0], metadata)
+        if is_whole and len(pages) > 1:
+            series = [] if metadata.caveat else _series(tiff)
+            return _picture(*_stack(series, pages), pages[0], metadata)
+        if (packed is not None and len(pages) == 1) or (pages[0].imagedepth > 1 and not is_whole):
             raise UnsupportedError("holds a stack in one TIFF page; save it with a page a slice")
-        _check(chosen, tifffile, tiff.filehandle.size)
-        metadata = tiff_metadata(tiff, chosen, ome)
         if len(pages) > 1:
             metadata = of_one_plane(metadata, page or 0, tiff.imagej_metadata or {})
-        return _picture(chosen.asarray(), chosen.axes, chosen, metadata)
+        return _picture(chosen[0].asarray(), chosen[0].axes, chosen[0], metadata)
 
 
-def _stack(tiff: Any, pages: list[Any]) -> tuple[Array, str]:
-    """The samples of all pages, and their axes."""
+def _series(tiff: Any) -> list[Any]:
+    """The stacks that tifffile makes of the pages and their description, without previews."""
+    try:
+        return [each for each in tiff.series if not each.keyframe.is_reduced]
+    except (ValueError, RuntimeError, IndexError):  # the description does not fit the pages
+        return []
+
+
+def _packed_series(tiff: Any, directories: set[int]) -> Any:
+    """The stack whose planes all follow one directory, as ImageJ saves beyond 4 GB; or None."""
+    for series in _series(tiff)[:1]:
+        is_longer = series.size > len(series) * series.keyframe.size
+        if is_longer and has_room(series.keyframe, series.nbytes, directories):
+            return series
+    return None
+
+
+def _stack(series: list[Any], pages: list[Any]) -> tuple[Array, str]:
+    """The samples of all pages, and their axes: those of tifffile's series, if that fits them."""
     first = pages[0]
-    series = [each for each in tiff.series if not each.keyframe.is_reduced]
     kinds = {(each.shape, each.dtype, each.photometric) for each in pages}
     is_list = all(each.size == first.size and each.kind != "ome" for each in series)
     if len(kinds) > 1 or (len(series) > 1 and not is_list):
@@ -78,27 +101,34 @@ def _stack(tiff: Any, pages: list[Any]) -> tuple[Array, str]:
             f"holds {len(pages)} images that are not one stack; choose one of 0 to "
             f"{len(pages) - 1} with --page"
         )
-    (stack, *_), size = series, len(pages) * first.size
-    if stack.kind == "ome" and stack.size > size:
-        shape, axes, pages = _planes_at_hand(stack)
-    elif stack.size >= size:
-        require_room(stack.shape, first.dtype.itemsize)
-        return stack.asarray(), stack.axes
-    else:
-        shape, axes = (len(pages),), "Q"
-    require_room(shape + first.shape, first.dtype.itemsize)
-    samples = np.stack([each.asarray() for each in pages])
-    return samples.reshape(shape + first.shape), axes + first.axes
+    require_room((len(pages), *first.shape), first.dtype.itemsize)
+    shape, axes = (len(pages), *first.shape), "Q" + first.axes
+    if len(series) == 1 and _ends_in(series[0].shape, first.shape):
+        if series[0].kind == "ome" and series[0].size >= math.prod(shape):
+            shape, axes, pages = _planes_at_hand(series[0])
+        elif series[0].size == math.prod(shape):
+            shape, axes = series[0].shape, series[0].axes
+    # Page by page: tifffile reads an ImageJ series in one run, even across tiffcp's directories.
+    samples = np.empty((len(pages), *first.shape), first.dtype)
+    for plane, each in zip(samples, pages, strict=True):
+        plane[...] = each.asarray()
+    return samples.reshape(shape), axes
+
+
+def _ends_in(shape: tuple[int, ...], page_shape: tuple[int, ...]) -> bool:
+    """Whether an array of this shape is made of such pages. Axes of one entry do not count."""
+    whole, part = ([n for n in each if n > 1] for each in (shape, page_shape))
+    return whole[len(whole) - len(part) :] == part
 
 
 def _planes_at_hand(series: Any) -> tuple[tuple[int, ...], str, list[Any]]:
-    """The shape, axes and pages of the part of an OME set that lies in this file."""
+    """The shape, axes and pages of an OME image, or of the part of it that is in this file."""
     outer = len(series.shape) - len(series.keyframe.shape)
-    present = np.reshape([each is not None for each in series.pages], series.shape[:outer])
+    present = np.reshape([each is not None for each in series], series.shape[:outer])
     shape = tuple(len(np.unique(indices)) for indices in np.nonzero(present))
     if math.prod(shape) != present.sum():
         raise UnsupportedError("holds a stack that lacks some planes; choose one with --page")
-    return shape, series.axes[:outer], [each for each in series.pages if each is not None]
+    return shape + series.keyframe.shape, series.axes, [each for each in series if each is not None]
 
 
 def _picture(samples: Array, axes: str, page: Any, metadata: Metadata) -> Picture:
@@ -125,7 +155,7 @@ def _picture(samples: Array, axes: str, page: Any, metadata: Metadata) -> Pictur
     return Picture(pixels, axes, metadata.turned(orientation)).squeezed()
 
 
-def _check(page: Any, tifffile: Any, file_size: int) -> None:
+def _require_known(page: Any, tifffile: Any) -> None:
     photometric = page.photometric
     if photometric not in (MIN_IS_WHITE, MIN_IS_BLACK, RGB, PALETTE) and not (
         photometric == _YCBCR and page.compression in _JPEG_COMPRESSIONS and page.planarconfig == 1
@@ -139,10 +169,6 @@ def _check(page: Any, tifffile: Any, file_size: int) -> None:
             "save it uncompressed, with 8, 16 or 32 bits"
         )
     require_room(page.shape, page.dtype.itemsize)
-    # tifffile would fill in what is missing with zeros.
-    ends = [a + b for a, b in zip(page.dataoffsets, page.databytecounts, strict=True)]
-    if not page.size or len(ends) < math.prod(page.chunked) or max(ends) > file_size:
-        raise ValueError("some of its pixels are missing")
 
 
 def _roles(page: Any, count: int) -> str:

@@ -7,7 +7,7 @@ from xml.etree import ElementTree
 import numpy as np
 
 from .._runtime.types import Array
-from .imagej import imagej_display, imagej_steps, of_one_imagej_plane
+from .imagej import imagej_display, imagej_notes, imagej_steps, of_one_imagej_plane
 from .picture import Metadata, Step, sound_steps, steps_of_resolution
 
 MIN_IS_WHITE, MIN_IS_BLACK, RGB, PALETTE = 0, 1, 2, 3
@@ -47,7 +47,7 @@ def tiff_metadata(tiff: Any, page: Any, ome: ElementTree.Element | None) -> Meta
     profile = page.tags.valueof(_PROFILE_TAG)
     across, down = (_ratio(page.tags.valueof(tag)) for tag in (_ACROSS_TAG, _DOWN_TAG))
     unit = RESOLUTION_UNITS.get(page.tags.valueof(_UNIT_TAG, 2), "")
-    steps, notes = steps_of_resolution(across, down, unit), tiff.imagej_metadata or {}
+    steps, notes = steps_of_resolution(across, down, unit), imagej_notes(tiff)
     display: dict[str, Any] = {}
     if ome is not None and (pixels := _ome_pixels(ome, page.index)) is not None:
         dialect, steps, display = "ome", steps | _ome_steps(pixels), _ome_display(pixels)

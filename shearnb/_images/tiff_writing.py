@@ -4,7 +4,7 @@ from typing import Any, BinaryIO
 
 from .._runtime.extras import require
 from .calibration import STORED_TYPE
-from .imagej import TEXT_KEYS, escaped
+from .imagej import TEXT_KEYS, for_description, unescaped
 from .picture import Metadata, Picture, resolution_in
 from .pixels import CALIBRATION, CHANNEL_TABLES, INVERSION, ORIGIN, TABLE
 from .tiff_metadata import CURVE_TAGS, RESOLUTION_UNITS, STRAIGHT, VALUE_TAGS
@@ -127,23 +127,25 @@ def _fits_imagej(picture: Picture) -> bool:
 
 def _for_imagej(picture: Picture) -> tuple[dict[str, Any], str]:
     steps = picture.metadata.steps
-    notes = {**picture.metadata.display, "axes": picture.axes.replace("Q", "Z")}
+    # An empty mode keeps tifffile from making one up.
+    notes = {"mode": "", **picture.metadata.display, "axes": picture.axes.replace("Q", "Z")}
     notes.pop(STORED_TYPE, None)
     if "vunit" in notes:
-        notes["vunit"] = escaped(str(notes["vunit"]))
+        notes["vunit"] = unescaped(str(notes["vunit"]))
     options, held = _resolution_tags(picture.metadata)
     if "X" in steps and "Y" in steps and steps["X"].unit:
         resolution = 1 / steps["X"].size, 1 / steps["Y"].size
         if _are_ratios(resolution):
             options, held = {"resolution": resolution, "resolutionunit": 1}, "XY"
-            notes["unit"] = escaped(steps["X"].unit)
+            notes["unit"] = steps["X"].unit
             if steps["Y"].unit != steps["X"].unit:
-                notes["yunit"] = escaped(steps["Y"].unit)
+                notes["yunit"] = steps["Y"].unit
     for axis, key, unit_key in [("Z", "spacing", "zunit"), ("T", "finterval", "tunit")]:
         if axis in steps:
             notes[key], held = steps[axis].size, held + axis
-            if escaped(steps[axis].unit) not in ("", "sec" if axis == "T" else notes.get("unit")):
-                notes[unit_key] = escaped(steps[axis].unit)
+            if steps[axis].unit not in ("", "sec" if axis == "T" else notes.get("unit")):
+                notes[unit_key] = steps[axis].unit
+    notes |= {key: for_description(text) for key, text in notes.items() if key.endswith("unit")}
     if any(key in notes for key in TEXT_KEYS):
         options["byteorder"] = ">"  # ImageJ garbles little-endian text beyond Latin-1
     # Like ImageJ, name no software: that is how the reader knows any colour map for a table.

@@ -3,8 +3,11 @@
 import math
 import os
 import sys
+import warnings
 from argparse import ArgumentParser, Namespace
+from collections.abc import Callable
 from contextlib import suppress
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -41,11 +44,21 @@ def add_command(
             choices=["uint8", "uint16", "float32", "float64"],
             help="store the values, unscaled, as this type (default: that of the original)",
         )
-    parser.set_defaults(run=run)
+    parser.set_defaults(run=partial(_run_and_warn, run))
     return parser
 
 
-def require_writable(options: Namespace) -> None:
+def _run_and_warn(run: Callable[[Namespace], None], options: Namespace) -> int:
+    """Run a command, and then print each of the library's warnings once, as one line."""
+    _require_writable(options)
+    with warnings.catch_warnings(record=True, action="always", category=RuntimeWarning) as caught:
+        run(options)
+    for message in dict.fromkeys(str(each.message) for each in caught or ()):
+        warn(message)
+    return 0
+
+
+def _require_writable(options: Namespace) -> None:
     """Refuse a bad output path before the work, and any name or link that leads to an input."""
     path = options.output
     if not os.path.basename(path):

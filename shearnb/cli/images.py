@@ -10,7 +10,7 @@ from .._images import FORMATS, NPY, Picture, format_of, read_picture, require_fi
 from .._runtime import checks
 from .._runtime.atomic import atomic_write
 from .._runtime.extras import require
-from .files import IMAGE, NEW_IMAGE, Output, add_command, require_writable, warn
+from .files import IMAGE, NEW_IMAGE, Output, add_command, warn
 from .source import checked_source, planes_and_source, whole_number_type
 
 _FILE = "FILE", "a coefficient file (.npz)"
@@ -38,10 +38,9 @@ def register(commands: Any) -> None:
     add_command(commands, _show, _FILE, _PICTURE, "draw saved coefficients and their energy")
 
 
-def _transform(options: Namespace) -> int:
+def _transform(options: Namespace) -> None:
     from .._transform import ShearletTransform, save_with_source
 
-    require_writable(options)
     if suffix_of(options.output) in (*FORMATS, *_PICTURE_SUFFIXES, ".bmp", ".webp"):
         raise ValueError(f"cannot write {options.output!r}: coefficients go in an .npz file")
     picture = read_picture(options.input, options.page).ordered("YXCS")
@@ -56,14 +55,12 @@ def _transform(options: Namespace) -> int:
     c = transform.forward(planes)
     save_with_source(options.output, c, source)
     print(f"saved {c.size:,} coefficients in {c.nbytes / 1e6:,.1f} MB")
-    return 0
 
 
-def _reconstruct(options: Namespace) -> int:
+def _reconstruct(options: Namespace) -> None:
     from .._transform import load_with_source
     from .._weights import ConvergenceWarning
 
-    require_writable(options)
     form = format_of(options.output)
     c, source = load_with_source(options.input)
     original = checked_source(c, source, options.input)
@@ -85,11 +82,9 @@ def _reconstruct(options: Namespace) -> int:
     output.write(Picture(pixels, axes, metadata))
     if not info.converged:
         warn(f"the inverse stopped short, at a relative residual of {info.residual:.1e}")
-    return 0
 
 
-def _show(options: Namespace) -> int:
-    require_writable(options)
+def _show(options: Namespace) -> None:
     suffix = suffix_of(options.output)
     if suffix not in _PICTURE_SUFFIXES:
         raise ValueError(
@@ -109,4 +104,3 @@ def _show(options: Namespace) -> int:
     plot.energy(c, ax=below)
     with atomic_write(options.output) as file:
         figure.savefig(file, format=suffix[1:], dpi=150, bbox_inches="tight")
-    return 0

@@ -1,7 +1,6 @@
 """The commands that restore image files and stacks: denoise and inpaint."""
 
 import sys
-import warnings
 from argparse import ArgumentParser, Namespace
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -13,7 +12,7 @@ import numpy as np
 from .._images import GIF, Picture, format_of, read_picture, require_fit
 from .._runtime.extras import require
 from .._runtime.types import Array
-from .files import IMAGE, NEW_IMAGE, Output, add_command, require_writable, warn
+from .files import IMAGE, NEW_IMAGE, Output, add_command, warn
 from .masks import mask_of_value, read_mask
 from .noise import Denoiser, add_noise_options
 from .stacks import AXES_HELP, Pieces, with_axes
@@ -50,7 +49,7 @@ def _add_shared_options(parser: ArgumentParser, which: str) -> None:
     )
 
 
-def _denoise(options: Namespace) -> int:
+def _denoise(options: Namespace) -> None:
     picture, mask = _read(options)
     if mask is None and not np.isfinite(picture.pixels).all():
         raise ValueError(
@@ -66,10 +65,9 @@ def _denoise(options: Namespace) -> int:
     if picture.has_alpha:
         which = "the last channel" if picture.samples.endswith("A") else "one channel"
         print(f"{which} counts as alpha, and was left as it is")
-    return 0
 
 
-def _inpaint(options: Namespace) -> int:
+def _inpaint(options: Namespace) -> None:
     picture, mask = _read(options)
     if mask is None:
         mask = np.isnan(picture.pixels)
@@ -82,12 +80,10 @@ def _inpaint(options: Namespace) -> int:
 
     _restore(options, picture, mask, work)
     print(f"filled in {mask.sum():,} of {mask.size:,} values ({mask.mean():.1%})")
-    return 0
 
 
 def _read(options: Namespace) -> tuple[Picture, Array | None]:
     """The input and its mask, once it is sure that the result can be written."""
-    require_writable(options)
     form = format_of(options.output)
     stored = read_picture(options.input, options.page, whole=True)
     picture = with_axes(stored, options.axes)
@@ -113,8 +109,7 @@ def _restore(
     # The noise is fitted to the first part: one near the middle, and with the most data.
     parts = parts[len(parts) // 2 :] + parts[: len(parts) // 2]
     parts.sort(key=lambda part: 0 if mask is None else np.count_nonzero(part[1]))
-    with _progress_bar(len(pieces)) as show, warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always", RuntimeWarning)
+    with _progress_bar(len(pieces)) as show:
         for done, (piece, missing, target) in enumerate(parts):
             if is_denoising and picture.has_alpha and not picture.has_usual_samples:
                 taken = np.s_[..., picture.all_but_alpha]  # `denoise` knows alpha only as last
@@ -132,8 +127,6 @@ def _restore(
         unchanged = mask if is_denoising else ~mask
         np.copyto(result, picture.pixels, where=unchanged)  # float64 may have rounded them
     output.write(picture._replace(pixels=result))
-    for message in dict.fromkeys(str(each.message) for each in caught):
-        warn(message)
     if pieces.is_guessed:
         warn(
             f"the array of shape {result.shape} was taken as a volume; --axes names other axes, "

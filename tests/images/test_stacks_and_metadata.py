@@ -131,7 +131,7 @@ def test_one_file_of_an_ome_set_is_what_it_holds(axes, shape, names_itself, time
 
 
 def write_imagej(dtype="u2"):
-    notes = {"axes": "TZCYX", "unit": "\\u00B5m", "spacing": 0.7, "finterval": 2.5, "tunit": "min"}
+    notes = {"axes": "TZCYX", "unit": "um", "spacing": 0.7, "finterval": 2.5, "tunit": "min"}
     stack, notes["mode"] = values(2, 3, 2, 6, 7, dtype=dtype), "composite"
     tifffile.imwrite("in.tif", stack, imagej=True, resolution=(4, 5), metadata=notes)
 
