@@ -105,6 +105,8 @@ class ShearletTransform(ShearletSystem):
             operators.windowing(precision).analyse(grid, data[some], workers)
 
         operators.in_groups(fill, len(stack))
+        if checks.may_overflow(images, operators.gain):
+            checks.require_finite_result(data, images, "image")
         return result
 
     def adjoint(self, coefficients: Coefficients) -> Array:
@@ -115,7 +117,6 @@ class ShearletTransform(ShearletSystem):
         rows = _as_rows(data)
         images = np.empty((len(rows), *self.shape), dtype)
 
-        @np.errstate(invalid="ignore")
         def fill(some: slice, workers: int | None) -> None:
             for row, image in zip(rows[some], images[some], strict=True):
                 grid = operators.windowing(precision).synthesise(row, workers)
@@ -123,7 +124,7 @@ class ShearletTransform(ShearletSystem):
             images[some] = operators.tighten(images[some], workers)
 
         operators.in_groups(fill, len(rows))
-        checks.require_finite_source(images, data, "coefficients")
+        checks.require_finite_result(images, data, "coefficients")
         return images.reshape(data.shape[:-1] + self.shape)
 
     @overload
@@ -192,6 +193,8 @@ class ShearletTransform(ShearletSystem):
             self._operators.windowing(precision).analyse(
                 halves, buffer_of(result)[index][None], self._workers
             )
+        if checks.may_overflow(values):
+            checks.require_finite_result(buffer_of(result), values, "grid")
         return result
 
     def window_adjoint(self, coefficients: Coefficients) -> Array:
@@ -199,11 +202,10 @@ class ShearletTransform(ShearletSystem):
         data, layout = self._checked_data(coefficients), self._settings.grid
         windowing = self._operators.windowing(precision_of(data.dtype))
         grids = np.empty(data.shape[:-1] + layout.shape, data.dtype)
-        with np.errstate(invalid="ignore"):
-            for index in np.ndindex(data.shape[:-1]):
-                halves = windowing.synthesise(data[index], self._workers)
-                layout.join_into(halves, grids[index], self._workers)
-        checks.require_finite_source(grids, data, "coefficients")
+        for index in np.ndindex(data.shape[:-1]):
+            halves = windowing.synthesise(data[index], self._workers)
+            layout.join_into(halves, grids[index], self._workers)
+        checks.require_finite_result(grids, data, "coefficients")
         return grids
 
     def gram(self, image: ArrayLike) -> Array:
@@ -213,6 +215,7 @@ class ShearletTransform(ShearletSystem):
         if not self.tight:
             for index in np.ndindex(images.shape[:-2]):
                 result[index] = self._operators.apply_gram(images[index])
+            checks.require_finite_result(result, images, "image")
         return result
 
     def frame_bounds(self, *, rtol: float = 1e-4) -> tuple[float, float]:
