@@ -25,7 +25,7 @@ _COMPILING = {
     "compiling-bands": starting.bands,
     "compiling-denoise": starting.denoise,
 }
-_PEERS = "bands-512-peers"
+_LIBRARIES = "bands-512-libraries"
 
 
 def _checked(name: str, samples: tuple[np.ndarray, ...], clean: np.ndarray | None) -> str:
@@ -74,7 +74,7 @@ def cold(name: str, commit: str, clock: str) -> list[str]:
 
 
 def main() -> None:
-    names = [*ROWS, *_COMPILING, _PEERS]
+    names = [*ROWS, *_COMPILING, _LIBRARIES]
     parser = argparse.ArgumentParser(description=__doc__, epilog=f"Rows: {', '.join(names)}")
     parser.add_argument("commit")
     parser.add_argument("rows", nargs="*", help="the starts of their names (default: all)")
@@ -90,17 +90,17 @@ def main() -> None:
     header = ["row", commit, "now", "times as fast", "peak memory", "results"]
     print(report.table(header, []), flush=True)
     for name in chosen:
-        if name != _PEERS:
+        if name != _LIBRARIES:
             is_warm = name in ROWS
             row = (
                 warm(name, commit, options.rounds, clock) if is_warm else cold(name, commit, clock)
             )
             print(report.table(header, [row]).splitlines()[-1], flush=True)
-    if _PEERS in chosen:
+    if _LIBRARIES in chosen:
         with release.Child(release.CHECKOUT) as child:
             child.run("import bands")
             leads = child.value("bands.leads(5)")
-        print("\n" + report.ratios({f"{peer} ÷ forward": lead for peer, lead in leads.items()}))
+        print("\n" + report.ratios({f"{name} ÷ forward": lead for name, lead in leads.items()}))
     print("\n" + report.machine(options.rounds))
 
 

@@ -1,4 +1,4 @@
-"""Time the paper's transform and its peers. Needs the `bench` extra, and 10 GB of memory."""
+"""Time the paper's transform and other libraries. Needs the `bench` extra, and 10 GB of memory."""
 
 import os
 import statistics
@@ -11,9 +11,13 @@ from support import processes, report, stages
 from support.jobs import JOBS, SERIES, SIZES
 from support.timing import medians
 
-_PEERS = "pyshearlab-mind", "curvelets", "ppft-py", "finufft", "rocket-fft"
-_WEIGHED = "forward", "forward, float32", "forward, R = 2", "inverse", "pyShearLab", "UDCT"
-_TOLD_BY_RATIOS = (
+_LIBRARIES = "pyshearlab-mind", "curvelets", "ppft-py", "finufft", "rocket-fft"
+# The calls whose peak memory is measured, and those that appear only in a ratio.
+_WITH_MEMORY = (
+    *("forward", "forward, float32", "forward, R = 2", "inverse"),
+    *("`reference.forward`", "pyShearLab", "UDCT"),
+)
+_ONLY_IN_RATIOS = (
     *("forward, one worker", "forward, two workers", "forward, R = 2, one worker"),
     *("forward, tight", "adjoint", "build", "ppft", "ppft, R = 2"),
     *("control, one thread", "control, two threads"),
@@ -26,6 +30,7 @@ _RATIOS = {
     "UDCT ÷ forward at R = 2, one core": ("UDCT", "forward, R = 2, one worker"),
     "ppft-py's `rppft2` ÷ `ppft`, at R = 2": ("ppft-py", "ppft, R = 2"),
     "FINUFFT at 1e-13, on k ≥ 0 ÷ `ppft`": ("FINUFFT", "ppft"),
+    "`reference.forward` ÷ forward, one core": ("`reference.forward`", "forward, one worker"),
     "adjoint ÷ forward": ("adjoint", "forward"),
     "inverse to 1e-12 ÷ forward": ("inverse", "forward"),
     "tight forward ÷ forward": ("forward, tight", "forward"),
@@ -55,18 +60,18 @@ def main() -> None:
     options = report.options(__doc__)
     rounds, write = options.rounds, options.write
 
-    print("Timing the paper's transform and the peers…", file=sys.stderr)
+    print("Timing the paper's transform and the other libraries…", file=sys.stderr)
     seconds = medians({name: make() for name, make in JOBS.items()}, rounds)
     print("Timing each size…", file=sys.stderr)
     series = medians({name: make() for name, make in SERIES.items()}, (rounds + 1) // 2)
     print("Measuring memory, and timing the stages…", file=sys.stderr)
     best = fastest(seconds)
     best_seconds = {contender: seconds[name] for contender, name in best.items()}
-    peaks = {best[name]: processes.peak_bytes(best[name]) for name in _WEIGHED}
+    peaks = {best[name]: processes.peak_bytes(best[name]) for name in _WITH_MEMORY}
 
-    machine = report.machine(rounds, *_PEERS)
+    machine = report.machine(rounds, *_LIBRARIES)
     report.publish("ratios", report.ratios(ratios(best_seconds | series)), machine, write=write)
-    told = {name: seconds.pop(name) for name in _TOLD_BY_RATIOS}
+    told = {name: seconds.pop(name) for name in _ONLY_IN_RATIOS}
     report.publish("times", report.times(seconds, peaks), write=write)
     print(report.times(told), end="\n\n")
     if write:

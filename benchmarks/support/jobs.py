@@ -1,4 +1,4 @@
-"""The calls that are timed, ours and the peers', each with its check."""
+"""The calls that are timed, ours and the other libraries', each with its check."""
 
 import hashlib
 from collections.abc import Callable
@@ -59,6 +59,19 @@ def forward_into_new_memory() -> Job:
         return job.run()
 
     return Job(run, job.error)
+
+
+def plain_forward() -> Job:
+    from shearnb import reference
+
+    image, T = photograph(), shearnb.ShearletTransform((512, 512))
+    plain, w = partial(reference.forward, image), T.weights
+
+    def error(tiles: list[np.ndarray]) -> float:
+        pairs = zip(tiles, T.forward(image).values(), strict=True)
+        return max(np.linalg.norm(ours - fast) for ours, fast in pairs) / np.linalg.norm(image)
+
+    return Job(lambda: [tile for key, tile in plain(w).items() if key != "lowpass"], error)
 
 
 def adjoint() -> Job:
@@ -170,6 +183,7 @@ JOBS: dict[str, Callable[[], Job]] = {
     "forward, tight": partial(forward, tight=True),
     "forward, R = 2": partial(forward, oversampling=2),
     "forward, R = 2, one worker": partial(forward, oversampling=2, workers=1),
+    "`reference.forward`": plain_forward,
     "adjoint": adjoint,
     "inverse": inverse,
     "build": build,

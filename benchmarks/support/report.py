@@ -56,20 +56,22 @@ def times(seconds: dict[str, float], peaks: dict[str, int] | None = None) -> str
 
 
 def profile(title: str, stages: Sequence[str], seconds: dict[tuple[str, str], float]) -> str:
-    """A row for each stage, and a column for each kind of time: "measured", then the floors."""
+    """A row for each stage, and a column for each kind of time: "measured", then lower bounds."""
     kinds = ["measured", *sorted({kind for _, kind in seconds} - {"measured"})]
     totals = {kind: sum(seconds.get((stage, kind), 0) for stage in stages) for kind in kinds}
     seconds = seconds | {("all", kind): total for kind, total in totals.items()}
     rows = []
     for stage in [*stages, "all"]:
-        measured, *floors = (seconds.get((stage, kind)) for kind in kinds)
+        measured, *bounds = (seconds.get((stage, kind)) for kind in kinds)
         share = f"{measured / totals['measured']:.0%}" if measured else ""
-        rows.append([stage, share, *map(milliseconds, (measured, *floors))])
+        rows.append([stage, share, *map(milliseconds, (measured, *bounds))])
     return table([title, "share", *kinds], rows)
 
 
-def machine(rounds: int, *peers: str) -> str:
-    packages = ", ".join(f"{name} {version(name)}" for name in ("numpy", "scipy", "numba", *peers))
+def machine(rounds: int, *libraries: str) -> str:
+    packages = ", ".join(
+        f"{name} {version(name)}" for name in ("numpy", "scipy", "numba", *libraries)
+    )
     return (
         f"Measured in {rounds} round{'s' * (rounds > 1)} on {processor_name()}, which has {CORES} "
         f"cores and {8 * REGISTER_BYTES}-bit registers,\nunder {platform.system()} and Python "
@@ -77,12 +79,12 @@ def machine(rounds: int, *peers: str) -> str:
     )
 
 
-def plot(series: dict[str, float], peer_seconds: float, path: Path) -> None:
+def plot(series: dict[str, float], pyshearlab_seconds: float, path: Path) -> None:
     figure = Figure(figsize=(6.4, 4), layout="constrained")
     ax = figure.subplots()
     for name, label in [("forward", "shearnb, forward (R = 8)"), ("fft2", "numpy.fft.fft2")]:
         ax.loglog(SIZES, [1e3 * series[f"{name}, N = {n}"] for n in SIZES], "o-", label=label)
-    ax.loglog(512, 1e3 * peer_seconds, "s", label="pyShearLab, 4 scales")
+    ax.loglog(512, 1e3 * pyshearlab_seconds, "s", label="pyShearLab, 4 scales")
     ax.set_xticks(SIZES, map(str, SIZES))
     ax.minorticks_off()
     ax.set(xlabel="side N of the image", ylabel="median time (ms)")
