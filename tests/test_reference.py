@@ -83,6 +83,9 @@ def test_the_inverse_gives_the_image_back_or_warns():
     assert relative_error(reference.adjoint(c, w), image) > 1e-2
     assert relative_error(reference.inverse(c, w), image) < 1e-11
     assert not reference.inverse(reference.forward(0 * image, w), w).any()
+    for unit in (1e-170, 1e170):
+        scaled = reference.inverse(reference.forward(unit * image, w), w)
+        assert relative_error(scaled / unit, image) < 1e-11
     with pytest.warns(UserWarning, match="not converged in 2 steps"):
         reference.inverse(c, w, max_steps=2)
 
@@ -109,6 +112,7 @@ def changed(**tiles):
         (lambda: reference.forward(np.eye(4), -W), "not negative"),
         (lambda: reference.adjoint(changed(extra=0), W), "must have the keys"),
         (lambda: reference.adjoint(changed(lowpass=np.ones(5)), W), "must have the shape"),
+        (lambda: reference.inverse(changed(), W, epsilon=np.nan), "epsilon must be"),
         (lambda: reference.inverse(changed(lowpass=np.full((2, 3, 5), np.nan)), W), "NaN"),
     ],
 )

@@ -55,7 +55,8 @@ def frft(x: ArrayLike, alpha: ArrayLike) -> NDArray[Any]:
     """The fractional Fourier transform of Section 5.2: Σ x(j) exp(−2πi j k α), for each k.
 
     Both j and k run from −N/2 to N/2. `x` is a vector of length N + 1, or a matrix of such rows.
-    `alpha` is a real number, or one for each row. The adjoint is ``frft(x, -alpha)``.
+    `alpha` is a real number, or one for each row. (The paper allows a complex α, but uses none.)
+    The adjoint is ``frft(x, -alpha)``.
 
     The paper cites the method. Since 2jk = j² + k² − (k − j)², the sum is z(k) Σ x(j) z(j)
     conj z(k − j), with the chirp z(j) = exp(−πi α j²). That is a convolution, which FFTs compute.
@@ -94,10 +95,11 @@ def _times_chirp(rows: NDArray[Any], alphas: NDArray[Any]) -> NDArray[Any]:
 
 
 def ppft(image: ArrayLike, oversampling: int = 8) -> NDArray[Any]:
-    """The pseudo-polar Fourier transform (2.5), by Algorithm 1 for each sector (A.1, part c).
+    """The pseudo-polar Fourier transform (2.5), by the four steps of Algorithm 1 for each sector.
 
     It is Σ I(u, v) exp(−2πi (u ωx + v ωy) / m₀) with m₀ = 2(RN + 1)/R, at the frequencies
     (ωx, ωy) = (2k/R) (−2ℓ/N, 1) in Ω¹ and (2k/R) (1, −2ℓ/N) in Ω², equations (2.2) and (2.3).
+    Part c of Algorithm A.1 is the same, but its comments swap the names u and v.
     """
     image = np.asarray(image, dtype=complex)
     N, R = _checked_side(image), _checked_even(oversampling, "oversampling")
@@ -112,14 +114,14 @@ def ppft(image: ArrayLike, oversampling: int = 8) -> NDArray[Any]:
 
 
 def ppft_adjoint(grid: ArrayLike) -> NDArray[Any]:
-    """The adjoint P* of Section 3: the steps of `ppft`, backwards (Algorithm A.2, part e)."""
+    """The adjoint P* of Section 3: steps 4 to 1 of `ppft`, as in part e of Algorithm A.2."""
     grid = np.asarray(grid, dtype=complex)
     N, R = _checked_grid(grid.shape, "grid")
     images = []
     for sector in range(2):
         by_radius = frft(grid[sector], -_fractions(N, R))  # step 4
         by_radius = by_radius[:, :N]  # step 3: the adjoint of padding is cropping
-        # Misprint: A.2 applies F₁ here. Its adjoint is needed, which has the conjugate exponent.
+        # Misprint: A.2 applies F₁ here. Its adjoint is needed, which is conj(F₁ conj(x)).
         padded = _centred_fft(by_radius.conj()).conj()  # step 2
         images.append(padded[_image_rows(N, R)])  # step 1
     return images[0] + images[1].T  # Misprint: A.2 does not transpose the second sector back.
@@ -149,32 +151,40 @@ def grid_weights(n: int, oversampling: int = 8, design: str = "choice1") -> NDAr
     """The weights for images of side N = `n`, as a real array on the grid (Section 2.2).
 
     P keeps norms if Σ w cos(2π (u ωx + v ωy) / m₀) = δ(u, v) at every lag (u, v) between two
-    pixels. That is (2.7). The paper fits its folded form (2.10), which is misprinted: it lacks the
-    terms of one sector. We write w as Σ cᵢ wᵢ with the basis functions wᵢ of `design`
-    (``"choice1"``, ``"choice2"`` or ``"choice3"``), and fit coefficients cᵢ ≥ 0.
+    pixels. That is (2.7). We write w as Σ cᵢ wᵢ with the basis functions wᵢ of `design`
+    (``"choice1"``, ``"choice2"`` or ``"choice3"``), and fit coefficients cᵢ ≥ 0 to it.
+    Misprint: the paper fits (2.10), a folded form of (2.7) that lacks the terms of one sector.
 
-    Each entry of the array has a weight, also where several entries are the same point of the grid.
-    So the factor C of Definition 2.2, which makes up for those repeats, is part of w here.
+    The array holds the centre and the seams more than once, and each entry has its own weight.
+    Definition 2.2 makes up for those repeats with a factor C. Here C² is part of w instead.
     """
     N, R = _checked_even(n, "n"), _checked_even(oversampling, "oversampling")
     k, ell = np.mgrid[-R * N // 2 : R * N // 2 + 1, -N // 2 : N // 2 + 1]
     basis = _basis_functions(abs(k), abs(ell), design)
 
-    # The sum in (2.7) is the real part of P* w. By symmetry the lags 0 ≤ u, v < N are enough, but
-    # P* gives −N/2 ≤ u, v < N/2. This phase, the same in both sectors, adds N/2 to u and to v.
-    m0 = 2 * (R * N + 1) / R
-    omega_x_plus_y = (2 * k / R) * (1 - 2 * ell / N)
-    shift = np.exp(2j * np.pi * (N / 2) * omega_x_plus_y / m0)
-    sums = [ppft_adjoint([w_i * shift, w_i * shift]).real for w_i in basis]
-
-    A = np.stack([sum_i.ravel() for sum_i in sums], axis=1)  # a row for each lag
+    # A has a column for each basis function, and a row for each lag 0 ≤ u, v < N. The negative lags
+    # repeat these by symmetry. The paper lists them too, but its tables come from a fit without.
+    A = np.stack([_cosine_sums(w_i, k, ell).ravel() for w_i in basis], axis=1)
     delta = np.zeros(N * N)
     delta[0] = 1
-    # The text says "least squares". The authors' code solves the normal equations in that sense,
-    # with c ≥ 0. For Choice 1 the two differ, and only this one gives the published tables.
+    # The text suggests minimising ‖A c − δ‖ over c ≥ 0. The authors' code minimises ‖Aᵀ(A c − δ)‖,
+    # and so do we. For Choice 1 the two differ, and this one gives the paper's Table 3.
     coefficients, _ = scipy.optimize.nnls(A.T @ A, A.T @ delta)
     w = sum(c_i * w_i for c_i, w_i in zip(coefficients, basis, strict=True))
     return np.stack([w, w])  # the symmetry [S1]: both sectors have the same weights
+
+
+def _cosine_sums(w: NDArray[Any], k: NDArray[Any], ell: NDArray[Any]) -> NDArray[Any]:
+    """The left side of (2.7) at the lags 0 ≤ u, v < N, for the weights `w` in both sectors.
+
+    It is the real part of P* w. But P* gives the lags −N/2 ≤ u, v < N/2, so we first multiply w by
+    exp(2πi (N/2) (ωx + ωy) / m₀), which adds N/2 to u and to v.
+    """
+    N, R = _checked_grid((2, *w.shape), "w")
+    m0 = 2 * (R * N + 1) / R
+    omega_x_plus_y = (2 * k / R) * (1 - 2 * ell / N)  # the same in both sectors
+    shifted = w * np.exp(2j * np.pi * (N / 2) * omega_x_plus_y / m0)
+    return ppft_adjoint([shifted, shifted]).real
 
 
 def _basis_functions(k: NDArray[Any], ell: NDArray[Any], design: str) -> list[NDArray[Any]]:
@@ -205,11 +215,12 @@ def _basis_functions(k: NDArray[Any], ell: NDArray[Any], design: str) -> list[ND
         ]
     if design == "choice3":
         # Misprint: the paper leaves out the factor |k|, the radii 1 and RN/2, and the rays ℓ < 0.
+        # The authors' code has them, and with them we get the paper's Table 3.
         return [centre] + [k * (ell == ray) for ray in range(last_ell + 1)]
     raise ValueError(f"design must be 'choice1', 'choice2' or 'choice3', not {design!r}")
 
 
-# 3. The windowing W (Section 2.3, with the window functions of Section 5.1.3)
+# 3. The windowing W (Section 2.3). The paper also writes W for one of its window functions.
 
 
 @njit
@@ -226,7 +237,7 @@ def nu(x: float) -> float:
 
 @njit
 def W0(xi: float) -> float:
-    """The low-pass window (2.11). It is 1 up to |ξ| = ¼, and falls to 0 at |ξ| = 1."""
+    """The low-pass window of Section 5.1.3. It is 1 up to |ξ| = ¼, and falls to 0 at |ξ| = 1."""
     if abs(xi) >= 1:
         return 0.0
     return math.cos(math.pi / 2 * nu(4 / 3 * abs(xi) - 1 / 3))
@@ -234,7 +245,7 @@ def W0(xi: float) -> float:
 
 @njit
 def W(xi: float) -> float:
-    """The radial window (2.12). It rises from |ξ| = ¼ to 1, and falls to 0 at |ξ| = 4."""
+    """The radial window of Section 5.1.3. It rises from |ξ| = ¼ to 1, and falls to 0 at |ξ| = 4."""
     # Misprint: (2.12) has [−4, ¼] for [−4, −¼].
     if abs(xi) <= 1:
         return math.sin(math.pi / 2 * nu(4 / 3 * abs(xi) - 1 / 3))
@@ -243,7 +254,7 @@ def W(xi: float) -> float:
 
 @njit
 def V(xi: float) -> float:
-    """The angular window (2.14), a bump on [−1, 1]."""
+    """The angular window of Section 5.1.3, a bump on [−1, 1]."""
     # Misprint: Section 5.1.3 has √(ν(1 + ξ) + ν(1 − ξ)), which is √2 at 0 and so breaks (2.15).
     return math.sqrt(nu(1 - abs(xi)))
 
@@ -258,7 +269,7 @@ def _tile_keys(N: int, R: int) -> Iterator[tuple[int, int, int]]:
     highest_scale = math.ceil(math.log2(N) / 2)  # j_H = ⌈log₄ N⌉
     for cone in (11, 12, 21, 22):
         for j in range(_lowest_scale(R), highest_scale + 1):
-            largest_shear = 2**j if j >= 0 else 0
+            largest_shear = 2**j if j >= 0 else 0  # A.1 calls this number `tile`
             for s in range(-largest_shear, largest_shear + 1):
                 yield cone, j, s
 
@@ -266,8 +277,8 @@ def _tile_keys(N: int, R: int) -> Iterator[tuple[int, int, int]]:
 def _support(N: int, R: int, j: int, s: int) -> tuple[NDArray[Any], NDArray[Any]]:
     """The radii |k| and the slopes ℓ under the window of a tile: (2.18) to (2.21).
 
-    Their counts are the tile's shape, (2.22) and (2.23). The paper takes N to be a power of 2, so
-    that the ends are whole numbers. For other N we round them inwards.
+    Their counts are the tile's shape, (2.22) and (2.23). The paper takes the ends of both ranges
+    to be whole numbers. Where they are not, we round them inwards.
     """
     first_k = math.ceil(4.0 ** (j - 1) * R / 2)
     last_k = math.floor(4.0 ** (j + 1) * R / 2)
@@ -295,14 +306,17 @@ def _times_window(
 
 
 def _block_index(N: int, R: int, cone: int, radii: NDArray[Any], slopes: NDArray[Any]) -> Any:
-    """The index of a tile's block in a grid array: rows by increasing |k|, columns by ℓ."""
+    """The index of a tile's block in a grid array: rows by increasing |k|, columns by ℓ.
+
+    NumPy broadcasts the column of radii against the row of slopes, which picks a rectangle.
+    """
     sector = 0 if cone in (11, 12) else 1
     k = radii if cone in (11, 21) else -radii
     return sector, k[:, np.newaxis] + R * N // 2, slopes + N // 2
 
 
 def _lowpass_window(N: int, R: int) -> tuple[slice, NDArray[Any]]:
-    """The rows k = −1, 0, 1 of a grid array, and W₀(4^(−j_L) 2k/R) on them, as a column."""
+    """The rows k = −1, 0, 1 of a grid array, and W₀(4^(−j_L) 2k/R) on them: 0, 1 and 0."""
     rows = slice(R * N // 2 - 1, R * N // 2 + 2)
     values = [W0(4.0 ** -_lowest_scale(R) * 2 * k / R) for k in (-1, 0, 1)]
     return rows, np.array(values)[:, np.newaxis]
@@ -313,6 +327,9 @@ def window(grid: ArrayLike) -> dict[Any, NDArray[Any]]:
 
     The result has a tile under each key (ι, j, s). Under ``"lowpass"`` it has the coefficients of
     the scaling functions, of shape (2, 3, N + 1): a matrix for each sector.
+
+    The entry r of a tile is the coefficient of Definition 2.2 at the position −r, modulo the tile's
+    shape, times a phase. The definition's factor C is left to `grid_weights`.
     """
     grid = np.asarray(grid, dtype=complex)
     N, R = _checked_grid(grid.shape, "grid")
@@ -321,11 +338,10 @@ def window(grid: ArrayLike) -> dict[Any, NDArray[Any]]:
         radii, slopes = _support(N, R, j, s)
         block = grid[_block_index(N, R, cone, radii, slopes)]
         windowed = _times_window(block, radii, slopes, N, R, j, s)
-        # "ortho" divides by the root of the tile's size, as Definition 2.2 does. The definition's
-        # exponential differs from this inverse FFT only by a reflection of the index and a phase.
+        # "ortho" divides by the root of the tile's size, as Definition 2.2 does.
         c[cone, j, s] = scipy.fft.ifft2(windowed, norm="ortho")
 
-    # A.1 takes no inverse FFT of the low-pass. We follow Definition 2.2, which has one.
+    # Misprint: A.1 takes no inverse FFT of the low-pass, though Definition 2.2 has one.
     rows, lowpass_window = _lowpass_window(N, R)
     c["lowpass"] = scipy.fft.ifft2(grid[:, rows] * lowpass_window, norm="ortho")
     return c
@@ -388,7 +404,11 @@ def inverse(
     """
     w = _checked_weights(w)
     _, R = _checked_grid(w.shape, "w")
+    if not 1e-16 <= epsilon < 1:
+        raise ValueError(f"epsilon must be from 1e-16, which is round-off, up to 1; got {epsilon}")
     b = adjoint(c, w)  # part c
+    unit = abs(b).max() or 1.0  # in this unit, no square below can overflow or vanish
+    b = b / unit
     image = np.zeros_like(b)
     r = b  # the residual b − A I, with A = P* w P
     p = r  # the direction of the next step
@@ -405,7 +425,7 @@ def inverse(
         p = next_r + beta * p
         r = next_r
         steps += 1
-    return image
+    return image * unit
 
 
 # Checks of the input. Nothing below is from the paper.
