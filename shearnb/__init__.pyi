@@ -4,6 +4,7 @@ from . import measures as measures
 from . import paper as paper
 from . import plot as plot
 from . import reference as reference
+from . import strategies as strategies
 from . import windows as windows
 from ._bands import ShearletBands as ShearletBands
 from ._fourier import frft as frft
@@ -24,6 +25,7 @@ from ._transform import keep_largest as keep_largest
 from ._transform import load as load
 from ._transform import quantize as quantize
 from ._transform import threshold as threshold
+from ._verify import verify as verify
 from ._weights import ConvergenceWarning as ConvergenceWarning
 from ._weights import SolverInfo as SolverInfo
 from ._weights import grid_weights as grid_weights

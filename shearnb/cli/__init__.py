@@ -8,7 +8,7 @@ from typing import NoReturn
 
 from .. import __version__
 from .._runtime.threads import default_workers
-from . import compare, console, images, reproduce, restore
+from . import compare, console, images, reproduce, restore, verify
 
 _NEGATIVE_NUMBER = re.compile(r"-([\d.]+(e[-+]?\d+)?|inf|infinity|nan)", re.IGNORECASE)
 
@@ -41,7 +41,7 @@ def _parser() -> _Parser:
     parser = _Parser(prog="shearnb", description="The fast digital shearlet transform.")
     parser.add_argument("--version", action="version", version=f"shearnb {__version__}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
-    for module in (reproduce, images, restore, compare):
+    for module in (reproduce, verify, images, restore, compare):
         module.register(commands)
     for command in commands.choices.values():
         command.add_argument(

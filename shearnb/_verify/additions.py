@@ -1,0 +1,149 @@
+"""What this library claims beyond the paper."""
+
+import math
+from functools import partial
+from typing import Any
+
+import numpy as np
+from hypothesis import strategies as st
+
+from .. import reference
+from .._runtime.types import Array
+from .._transform import Coefficients, ShearletTransform, options_of
+from ..strategies import (
+    calls_of,
+    dilations,
+    images,
+    largest_shear,
+    named_ramps,
+    noise,
+    seeds,
+    transforms,
+)
+from ..windows import ramp
+from .claim import claim, excess, image_for, noise_like, norm, relative_error, the_grid, worst
+from .section_2 import choices, condition_number, fit_sides
+from .section_3 import any_weights, the_papers_form
+
+OURS = "shearnb"
+EIGENVALUES = 1e-8  # the accuracy that is asked of the frame bounds
+
+
+@claim("Gram operator", OURS, needs=the_grid, T=any_weights, x=image_for)
+def gram_operator(T: ShearletTransform, x: Array) -> float:
+    """S* S is the convolution that `gram` computes."""
+    return relative_error(T.gram(x), T.adjoint(T.forward(x)))
+
+
+@claim(
+    "frame bounds",
+    OURS,
+    tolerance=EIGENVALUES,
+    needs=the_grid,
+    T=any_weights,
+    x=image_for,
+    bounds=lambda T: st.just(T.frame_bounds(rtol=EIGENVALUES)),
+)
+def frame_bounds(T: ShearletTransform, x: Array, bounds: tuple[float, float]) -> float:
+    """A ‖I‖² ≤ ‖S I‖² ≤ B ‖I‖², for the A and B of `frame_bounds`."""
+    gain = norm(T.forward(x).ravel()) ** 2 / norm(x) ** 2
+    return worst(excess(bounds[0], gain), excess(gain, bounds[1]))
+
+
+tiny_shapes = st.tuples(st.integers(1, 6), st.integers(1, 6))
+
+
+@claim("best frame bounds", OURS, tolerance=EIGENVALUES, T=transforms(tiny_shapes, n_scales=1))
+def best_frame_bounds(T: ShearletTransform) -> float:
+    """A and B are the extreme eigenvalues of the matrix of S* S."""
+    pixels = np.eye(math.prod(T.shape)).reshape(-1, *T.shape)
+    eigenvalues = np.linalg.eigvalsh(T.gram(pixels).reshape(len(pixels), -1))
+    return worst(abs(T.frame_bounds(rtol=EIGENVALUES) / eigenvalues[[0, -1]] - 1))
+
+
+@claim("tuning", OURS, n=fit_sides, R=st.sampled_from([2, 4, 8]))
+def tuning(n: int, R: int) -> float:
+    """Tuned weights give a smaller condition number than Choice 1."""
+    return excess(condition_number(n, "tuned", R), condition_number(n, "choice1", R))
+
+
+@claim("orientation", OURS, T=calls_of(ShearletTransform, shape=(32, 32), dilation=dilations))
+def orientation(T: ShearletTransform) -> float:
+    """A tile's orientation is at right angles to the ray on which its window peaks."""
+    errors = []
+    for cone, j, s in T.keys():
+        t = s / max(largest_shear(j, T.dilation), 1)
+        angle = math.radians(T.orientation((cone, j, s)))
+        omega_x, omega_y = (-t, 1) if cone in (11, 12) else (1, -t)
+        errors.append(abs(omega_x * math.cos(angle) + omega_y * math.sin(angle)))
+    return worst(*errors)
+
+
+def the_papers_options(T: Any) -> str | None:
+    if reason := the_papers_form(T):
+        return reason
+    if T.shape != (T.grid_shape[2] - 1,) * 2:
+        return "the reference takes only even squares"
+    # Only with all scales does the low-pass keep the paper's three rows.
+    if (options_of(T)["nu"], T.dilation, T.zeros().lowpass.shape[1]) != ("quadratic", 4, 3):
+        return "the reference has only the default ramp, dilation and scales"
+    return None
+
+
+def as_dict(c: Coefficients) -> dict[Any, Array]:
+    return dict([("lowpass", c.lowpass), *c.items()])
+
+
+small_squares = st.sampled_from([(n, n) for n in range(2, 18, 2)])
+as_in_the_paper = transforms(small_squares, nu="quadratic", dilation=4, n_scales=None)
+
+
+@claim("reference", OURS, needs=the_papers_options, T=as_in_the_paper, x=image_for, seed=seeds)
+def agreement(T: ShearletTransform, x: Array, seed: int) -> float:
+    """S and S* are those of `shearnb.reference`, which shares no code with them."""
+    c, wanted = T.forward(x), reference.forward(x, T.weights)
+    found = as_dict(c)
+    forward_error = math.hypot(*(norm(found[key] - wanted[key]) for key in {*found, *wanted}))
+    other = noise_like(c.to_complex(), seed)
+    image = reference.adjoint(as_dict(other), T.weights)
+    return worst(forward_error / norm(c.ravel()), relative_error(T.adjoint(other), image))
+
+
+@claim("own ramp", OURS, nu=named_ramps, d=dilations)
+def own_ramp(nu: str, d: int) -> float:
+    """A ramp gives the same coefficients as a function as it does by its name."""
+    x, ramps = noise((20, 20), 0), (partial(ramp, nu=nu), nu)
+    own, named = (ShearletTransform(x.shape, nu=each, dilation=d).forward(x) for each in ramps)
+    return relative_error(own.ravel(), named.ravel())
+
+
+# Many small images, which share a call, and a few that are large enough to be split among threads.
+stacks = st.sampled_from([(40, 9, 12), (3, 30, 30), (1, 150, 130), (2, 200, 200)])
+
+
+@claim(
+    "batches and threads",
+    OURS,
+    x=calls_of(noise, shape=stacks, seed=0, dtype=st.sampled_from(["float64", "complex128"])),
+)
+def batches_and_threads(x: Array) -> float:
+    """Three threads on a stack give what one thread gives for each image."""
+    one, three = (ShearletTransform(x.shape[1:], workers=count) for count in (1, 3))
+    c, alone = three.forward(x), [one.forward(image) for image in x]
+    return worst(
+        *(relative_error(c.select(i).ravel(), each.ravel()) for i, each in enumerate(alone)),
+        relative_error(three.adjoint(c), np.array([one.adjoint(each) for each in alone])),
+    )
+
+
+@claim(
+    "single precision",
+    OURS,
+    tolerance=1e-5,  # a hundred times the spacing of singles
+    T=transforms(weights=choices, nu="quadratic", tight=st.booleans()),
+    x=lambda T: images(T.shape, dtype=st.sampled_from(["float32", "complex64"])),
+)
+def single_precision(T: ShearletTransform, x: Array) -> float:
+    """In single precision S gives what it gives in double, and the inverse undoes it."""
+    c, double = T.forward(x), T.forward(x.astype(np.result_type(x, float)))
+    return worst(relative_error(c.ravel(), double.ravel()), relative_error(T.inverse(c), x))
