@@ -29,22 +29,23 @@ Strategy = st.SearchStrategy[Any]
 _calls: dict[int, str] = {}  # the call that made each drawn value, by the value's id
 
 
-def calls_of(function: Callable[..., Any], **arguments: Any) -> Strategy:
-    """Draw the arguments that are strategies, call `function`, and keep the call for `as_code`."""
-
-    def call(*values: Any) -> Any:
-        drawn = dict(zip(arguments, values, strict=True))
-        result = function(**drawn)
-        listed = ", ".join(f"{name}={as_code(value)}" for name, value in drawn.items())
-        _calls[id(result)] = f"{function.__module__}.{function.__name__}({listed})"
-        weakref.finalize(result, _calls.pop, id(result), None)
-        return result
-
-    return st.builds(call, *map(_as_strategy, arguments.values()))
+@st.composite
+def calls_of(draw: st.DrawFn, /, function: Callable[..., Any], **arguments: Any) -> Any:
+    """Draw the arguments that are strategies, and call `function`."""
+    return _call(function, **_drawn(draw, arguments))
 
 
-def _as_strategy(value: Any) -> Strategy:
-    return value if isinstance(value, st.SearchStrategy) else st.just(value)
+def _drawn(draw: st.DrawFn, values: dict[str, Any]) -> dict[str, Any]:
+    return {name: draw(x) if isinstance(x, st.SearchStrategy) else x for name, x in values.items()}
+
+
+def _call(function: Callable[..., Any], **arguments: Any) -> Any:
+    """Call `function`, and keep the call for `as_code` as long as its result lives."""
+    result = function(**arguments)
+    listed = ", ".join(f"{name}={as_code(value)}" for name, value in arguments.items())
+    _calls[id(result)] = f"{function.__module__}.{function.__name__}({listed})"
+    weakref.finalize(result, _calls.pop, id(result), None)
+    return result
 
 
 def as_code(value: Any) -> str:
@@ -112,25 +113,27 @@ def transforms(draw: st.DrawFn, /, shape: Any = shapes, **options: Any) -> Shear
         slope, "even in k" keeps images real, and "lopsided" has no symmetry.
     """
     defaults = {"oversampling": oversamplings, "weights": weight_kinds, "dilation": dilations}
-    options = {"shape": shape, **defaults, "nu": ramps, **options}
-    options = {name: draw(_as_strategy(value)) for name, value in options.items()}
-    n, R, weights = _side(options["shape"]), options["oversampling"], options["weights"]
-    if isinstance(weights, str) and weights in RANDOM_WEIGHTS:
-        options["weights"] = calls_of(random_weights, n=n, oversampling=R, kind=weights, seed=seeds)
-    most = _ceil_log(R // 2, options["dilation"]) + _ceil_log(n, options["dilation"]) + 1
-    options.setdefault("n_scales", st.none() | st.integers(1, most))
-    return draw(calls_of(ShearletTransform, **options))
+    options = _drawn(draw, {"shape": shape, **defaults, "nu": ramps, **options})
+    n, R, kind = _side(options["shape"]), options["oversampling"], options["weights"]
+    if isinstance(kind, str) and kind in RANDOM_WEIGHTS:
+        options["weights"] = _call(random_weights, n=n, oversampling=R, kind=kind, seed=draw(seeds))
+    if "n_scales" not in options and draw(st.booleans()):
+        most = _ceil_log(R // 2, options["dilation"]) + _ceil_log(n, options["dilation"]) + 1
+        options["n_scales"] = draw(st.integers(1, most))
+    return _call(ShearletTransform, **options)
 
 
-def images(shape: Sequence[int], *, dtype: Any = double_types) -> Strategy:
+@st.composite
+def images(draw: st.DrawFn, /, shape: Sequence[int], *, dtype: Any = double_types) -> Array:
     """Draw a single pixel or normal noise. `dtype` is a name or a strategy of names.
 
     By default the images are real or complex, in double precision.
     """
     shape = tuple(checks.integer(side, "each side of shape", minimum=1) for side in shape)
-    pixels = st.tuples(*(st.integers(0, side - 1) for side in shape))
-    impulses = calls_of(impulse, shape=shape, at=pixels, dtype=dtype)
-    return impulses | calls_of(noise, shape=shape, seed=seeds, dtype=dtype)
+    options = _drawn(draw, {"shape": shape, "dtype": dtype})
+    if draw(st.booleans()):
+        return _call(noise, **options, seed=draw(seeds))
+    return _call(impulse, **options, at=tuple(draw(st.integers(0, side - 1)) for side in shape))
 
 
 @dataclass(frozen=True, eq=False)
@@ -157,7 +160,8 @@ class ExactShear:
         return pairs
 
 
-def exact_shears(n: int | Sequence[int], *, dilation: int = 4) -> Strategy:
+@st.composite
+def exact_shears(draw: st.DrawFn, /, n: int | Sequence[int], *, dilation: int = 4) -> ExactShear:
     """Draw an `ExactShear` of a real or complex image of side `n`, or of the shape `n`.
 
     Its slope t = p/2ʲ is any that moves rays onto rays, so that tN/2 is whole, and that leaves
@@ -167,13 +171,9 @@ def exact_shears(n: int | Sequence[int], *, dilation: int = 4) -> Strategy:
     slopes = exact_slopes(shape, dilation)
     if not slopes:
         raise ValueError(f"the shape {shape} is too small: no shear moves a tile onto another")
-
-    def with_pixels(slope: str, sector: int) -> Strategy:
-        values = images((_moves(shape, Fraction(slope), sector).shape[-1],))
-        return calls_of(exact_shear, shape=shape, slope=slope, sector=sector, values=values)
-
-    choices = st.tuples(st.sampled_from([str(t) for t in slopes]), st.sampled_from([1, 2]))
-    return choices.flatmap(lambda chosen: with_pixels(*chosen))
+    slope, sector = draw(st.sampled_from(slopes)), draw(st.integers(1, 2))
+    values = draw(images([_moves(shape, slope, sector).shape[-1]]))
+    return _call(exact_shear, shape=shape, slope=str(slope), sector=sector, values=values)
 
 
 def exact_shear(shape: Sequence[int], slope: str, sector: int, values: Array) -> ExactShear:

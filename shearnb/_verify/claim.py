@@ -42,11 +42,18 @@ class Claim:
         """The strategy for all arguments. A given transform takes the place of the first."""
         first, *others = self.draws.values()
 
-        def starting_with(value: Any) -> Strategy:
-            rest = st.tuples(*(draw(value) if callable(draw) else draw for draw in others))
-            return rest.map(lambda drawn: dict(zip(self.draws, (value, *drawn), strict=True)))
+        def after(value: Any) -> list[Strategy]:
+            return [other(value) if callable(other) else other for other in others]
 
-        return first.flatmap(starting_with) if transform is None else starting_with(transform)
+        given = None if transform is None else after(transform)  # made once, as that may be slow
+
+        @st.composite
+        def arguments(draw: st.DrawFn) -> dict[str, Any]:
+            value = draw(first) if transform is None else transform
+            values = [value, *map(draw, given or after(value))]
+            return dict(zip(self.draws, values, strict=True))
+
+        return arguments()
 
 
 CLAIMS: dict[str, Claim] = {}

@@ -113,7 +113,8 @@ def _judge(claim: Claim, transform: Any, examples: int, seed: int) -> Verdict:
         )
         with suppress(hypothesis.errors.NoSuchExample):
             strategy = claim.examples(transform)
-            hypothesis.find(strategy, condition, settings=settings, random=Random(seed))
+            random = Random(f"{claim.name} {seed}")  # so that claims draw different transforms
+            hypothesis.find(strategy, condition, settings=settings, random=random)
 
     reason, tried = None, 0
     try:
