@@ -1,4 +1,4 @@
-"""Time the bands and their peers on one core. Needs the `bench` extra, and 6 GB of memory."""
+"""Time the bands and their baselines on one core. Needs the `bench` extra and 6 GB of memory."""
 
 import os
 import sys
@@ -14,7 +14,7 @@ from support import band_jobs, band_passes, jobs, processes, release, report
 from support.timing import Job, medians
 
 _CUBE = (128, 128, 128)
-_PEERS = {
+_COMPARED = {
     "forward": band_jobs.forward,
     "pyShearLab": partial(jobs.pyshearlab, 1),
     "pyShearLab, patched": partial(jobs.pyshearlab, 1, patched=True),
@@ -24,13 +24,9 @@ _VARIANTS = {
     "forward, into new memory": band_jobs.forward_into_new_memory,
     "adjoint": band_jobs.adjoint,
     "identity `map`": band_jobs.identity_map,
-    "`each`": band_jobs.each,
-    "`only=` the finest scale, 16 bands": partial(band_jobs.one_scale, 4),
-    "`only=` the coarsest scale, 8 bands": partial(band_jobs.one_scale, 1),
-    "building, plans included": band_jobs.build,
+    "`only=` the finest scale, 16 bands": band_jobs.finest_scale,
     "forward, float32": partial(band_jobs.forward, dtype=np.float32),
     "forward, two workers": partial(band_jobs.forward, workers=2),
-    "forward, 64 × 4096": partial(band_jobs.forward, (64, 4096)),
     "forward, 503 × 521": partial(band_jobs.forward, (503, 521)),
     "control, one thread": partial(jobs.hashing, 1),
     "control, two threads": partial(jobs.hashing, 2),
@@ -41,19 +37,15 @@ _LARGE = {
     "SciPy loop, 128³": partial(band_jobs.scipy_loop, _CUBE),
 }
 _RATIOS = [
-    *((peer, "forward") for peer in list(_PEERS)[1:]),
+    *((name, "forward") for name in list(_COMPARED)[1:]),
     ("SciPy loop, 128³", "forward, 128³"),
     ("adjoint", "forward"),
     ("identity `map`", "forward"),
-    ("`each`", "forward"),
     ("`only=` the finest scale, 16 bands", "forward"),
-    ("`only=` the coarsest scale, 8 bands", "forward"),
-    ("building, plans included", "forward"),
     ("forward", "forward, float32"),
     ("forward", "forward, two workers"),
     ("control, one thread", "control, two threads"),
     ("forward, into new memory", "forward"),
-    ("forward, 64 × 4096", "forward"),
     ("forward, 503 × 521", "forward"),
     ("forward, 2048 × 2048", "forward"),
 ]
@@ -64,10 +56,10 @@ def _medians(makers: dict[str, Callable[[], Job]], rounds: int) -> dict[str, flo
 
 
 def leads(rounds: int) -> dict[str, float]:
-    """Each peer's time over ours."""
-    seconds = _medians(_PEERS, rounds)
+    """Each baseline's time over that of `forward`."""
+    seconds = _medians(_COMPARED, rounds)
     ours = seconds.pop("forward")
-    return {peer: theirs / ours for peer, theirs in seconds.items()}
+    return {name: theirs / ours for name, theirs in seconds.items()}
 
 
 def _narrow_ratios(rounds: int) -> dict[str, float]:
@@ -75,7 +67,7 @@ def _narrow_ratios(rounds: int) -> dict[str, float]:
         child.run("import bands")
         found = child.value(f"bands.leads({rounds})")
     note = "with our kernels alone compiled for 256-bit registers"
-    return {f"{peer} ÷ forward, {note}": lead for peer, lead in found.items()}
+    return {f"{name} ÷ forward, {note}": ratio for name, ratio in found.items()}
 
 
 def _profile(shape: tuple[int, ...], rounds: int) -> str:
@@ -88,8 +80,8 @@ def main() -> None:
     options = report.options(__doc__)
     rounds, write = options.rounds, options.write
 
-    print("Timing the bands and the peers…", file=sys.stderr)
-    seconds = _medians(_PEERS | _VARIANTS | _LARGE, rounds)
+    print("Timing the bands and the baselines…", file=sys.stderr)
+    seconds = _medians(_COMPARED | _VARIANTS | _LARGE, rounds)
     ratios = {f"{above} ÷ {below}": seconds[above] / seconds[below] for above, below in _RATIOS}
     if REGISTER_BYTES > 32:
         ratios |= _narrow_ratios(rounds)

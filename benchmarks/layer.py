@@ -42,10 +42,10 @@ def job(name: str) -> Job:
     """Forward, then backward from a given gradient. The NumPy class checks both results."""
     borders = WAYS[name]
     layer = ShearletBands(SHAPE, borders=borders) if borders else plain_way()
-    twin = shearnb.ShearletBands(SHAPE, borders=borders or "periodic")
+    checker = shearnb.ShearletBands(SHAPE, borders=borders or "periodic")
     generator = torch.Generator().manual_seed(0)
     images = torch.randn(BATCH, *SHAPE, generator=generator, requires_grad=True)
-    gradient = torch.randn(BATCH, twin.n_bands, *SHAPE, generator=generator)
+    gradient = torch.randn(BATCH, checker.n_bands, *SHAPE, generator=generator)
 
     def run() -> tuple[np.ndarray, np.ndarray]:
         bands = layer(images)
@@ -53,7 +53,7 @@ def job(name: str) -> Job:
         return bands.detach().numpy(), back.numpy()
 
     def error(found: tuple[np.ndarray, np.ndarray]) -> float:
-        wanted = twin.forward(images.detach().numpy()), twin.adjoint(gradient.numpy())
+        wanted = checker.forward(images.detach().numpy()), checker.adjoint(gradient.numpy())
         return max(map(relative_error, found, wanted))
 
     return Job(run, error, _TOLERANCE)

@@ -5,7 +5,7 @@ from dataclasses import astuple
 from typing import TYPE_CHECKING, Any, Self
 
 from . import _bands
-from ._layer import Filtering, Settings, differentiable
+from ._layer import DesignFields, TensorFiltering, differentiable
 from ._runtime.extras import require
 
 if TYPE_CHECKING:
@@ -55,12 +55,12 @@ class ShearletBands(torch.nn.Module):  # type: ignore[misc]
         analytic: bool = False,
     ) -> None:
         super().__init__()
-        twin = _bands.ShearletBands(shape, shears=shears, borders=borders, analytic=analytic)
-        self._filtering = Filtering(_bands.design_of(twin))
-        self._settings: Settings = astuple(self._filtering.design)
-        self._n_bands = twin.n_bands
+        plain = _bands.ShearletBands(shape, shears=shears, borders=borders, analytic=analytic)
+        self._filtering = TensorFiltering(_bands.design_of(plain))
+        self._settings: DesignFields = astuple(self._filtering.design)
+        self._n_bands = plain.n_bands
         self._exact = {
-            name: getattr(twin, name).tolist() for name in ("scale", "direction", "noise_level")
+            name: getattr(plain, name).tolist() for name in ("scale", "direction", "noise_level")
         }
         for name, values in self._exact.items():
             self.register_buffer(name, torch.tensor(values), persistent=False)
@@ -132,10 +132,10 @@ class ShearletBands(torch.nn.Module):  # type: ignore[misc]
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         super().__setstate__(state)
-        self._filtering = Filtering(_bands.Design(*self._settings))
+        self._filtering = TensorFiltering(_bands.Design(*self._settings))
 
     def _apply(self, *arguments: Any, **options: Any) -> Self:
-        """Behind `.to()` and its kin. It rounds afresh, so `.half().double()` loses nothing."""
+        """Called by `.to()`. It remakes the buffers, so `.half().double()` loses no digits."""
         before = {name: getattr(self, name) for name in self._exact}
         super()._apply(*arguments, **options)
         for name, buffer in before.items():
@@ -146,7 +146,7 @@ class ShearletBands(torch.nn.Module):  # type: ignore[misc]
                     buffer = torch.tensor(self._exact[name], dtype=dtype, device=moved.device)
             setattr(self, name, buffer)
         if self.noise_level is not before["noise_level"]:
-            self._filtering = Filtering(self._filtering.design)  # frees the old windows
+            self._filtering = TensorFiltering(self._filtering.design)  # frees the old windows
         return self
 
     def _filtered(self, values: torch.Tensor, *, adjoint: bool) -> torch.Tensor:

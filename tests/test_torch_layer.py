@@ -1,4 +1,4 @@
-"""The PyTorch layer against its NumPy twin, and under autograd, vmap and the compiler."""
+"""The PyTorch layer against the NumPy class, and under autograd, vmap and the compiler."""
 
 import copy
 import io

@@ -7,7 +7,7 @@ import scipy.fft
 
 import shearnb
 from shearnb._bands import design_of
-from shearnb._runtime.memory import cache, recycling
+from shearnb._runtime.memory import recycling
 from support.jobs import photograph
 from support.timing import Job, relative_error
 
@@ -63,37 +63,13 @@ def identity_map() -> Job:
     return Job(partial(B.map, lambda band, i: band, image), lambda x: relative_error(x, image))
 
 
-def each() -> Job:
-    """A few pixels of every band are kept, which costs nothing and shows any wrong band."""
+def finest_scale() -> Job:
     image, B = photograph(), shearnb.ShearletBands(SQUARE, workers=1)
-
-    def run() -> np.ndarray:
-        pixels = {i: band[::37, ::37].copy() for i, band in B.each(image)}
-        return np.array([pixels[i] for i in range(B.n_bands)])
-
-    return Job(run, lambda found: relative_error(found, B.forward(image)[:, ::37, ::37]))
-
-
-def one_scale(scale: int) -> Job:
-    image, B = photograph(), shearnb.ShearletBands(SQUARE, workers=1)
-    chosen = B.scale == scale
+    chosen = B.scale == len(B.shears)
     return Job(
         partial(B.forward, image, only=chosen),
         lambda found: relative_error(found, B.forward(image)[chosen]),
     )
-
-
-def build() -> Job:
-    """With the plans, which the bands would make on first use. The last one built is checked."""
-    image, built = photograph(), []
-
-    def run() -> np.ndarray:
-        cache.clear()
-        built[:] = [B := shearnb.ShearletBands(SQUARE, workers=1)]
-        B._plan(image.dtype)
-        return B.direction
-
-    return Job(run, lambda _: _error(built[0], image, built[0].forward(image)))
 
 
 def scipy_loop(shape: Shape = SQUARE) -> Job:

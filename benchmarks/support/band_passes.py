@@ -1,4 +1,4 @@
-"""Where the bands' `forward` spends its time on one core, beside what it could not avoid."""
+"""Where the bands' `forward` spends its time on one core, beside a lower bound for each pass."""
 
 import math
 from collections import defaultdict
@@ -69,12 +69,12 @@ def _one_round(B: shearnb.ShearletBands, image: np.ndarray) -> dict[tuple[str, s
     seconds: dict[tuple[str, str], float] = defaultdict(float)
     for name, value in _measured(partial(B.forward, image)).items():
         seconds[name, "measured"] = value
-    seconds[OUTPUT, "floor"] = seconds_of(B.forward(image).fill, 1)
+    seconds[OUTPUT, "lower bound"] = seconds_of(B.forward(image).fill, 1)
     for name, length, panels in _ffts(B):
         schedule = FFTPlan(length, exactly=True).one_way(DOUBLE, inverse=True)
         work = work_panel(length, DOUBLE)
         work[:] = 0
-        seconds[name, "floor"] += seconds_of(_bare_ffts, work, schedule, panels)
+        seconds[name, "lower bound"] += seconds_of(_bare_ffts, work, schedule, panels)
     return seconds
 
 

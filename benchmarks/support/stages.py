@@ -1,4 +1,4 @@
-"""Where the paper's transform spends its time on one core, beside what it could not avoid."""
+"""Where the paper's transform spends its time on one core, beside a lower bound for each stage."""
 
 from collections import defaultdict
 from functools import partial
@@ -24,7 +24,7 @@ STAGES = COLUMNS, ROWS, WINDOWS, OUTPUT, REST = (
     "filling the output, within windowing",
     "checks, copies and the low-pass",
 )
-_FLOOR, _ROCKET = "floor", "floor with `rocket-fft`"
+_BOUND, _ROCKET = "lower bound", "lower bound with `rocket-fft`"
 _KERNELS = [
     (pseudo_polar_plan, "transform_columns", lambda *_: COLUMNS),
     (pseudo_polar_plan, "transform_rows", lambda *_: ROWS),
@@ -57,10 +57,10 @@ def _convolutions(T: shearnb.ShearletTransform) -> list[tuple[str, Schedule, int
         (COLUMNS, plan.columns.schedule, 2 * n),
         (ROWS, plan.rows.schedule, 2 * (plan.grid.k_max + 1)),
     ]
-    for j, scale in zip(reversed(T.scales), T._operators.windowing(DOUBLE).scales, strict=True):
-        # Of the ways to take the radial DFT, those that a scale does not use have a token plan.
-        ways = [way for way in scale if hasattr(way, "schedule") and way is not scale.angular]
-        batches += [(WINDOWS, max((way.schedule for way in ways), key=_points), 2 * (n + 1))]
+    for j, both in zip(reversed(T.scales), T._operators.windowing(DOUBLE).scales, strict=True):
+        scale = both.forward
+        radial = scale.rader if scale.by_rader else scale.radial
+        batches += [(WINDOWS, radial.schedule, 2 * (n + 1))]
         rows = T.tile_shape((11, j, 0))[0] * len(scale.angular.before)
         batches += [(WINDOWS, scale.angular.schedule, 2 * rows)]
     return batches
@@ -70,18 +70,18 @@ def _one_round(T: shearnb.ShearletTransform, image: np.ndarray) -> dict[tuple[st
     seconds: dict[tuple[str, str], float] = defaultdict(float)
     for stage, value in seconds_by_stage(partial(T.forward, image), _KERNELS, REST).items():
         seconds[stage, "measured"] = value
-    seconds[OUTPUT, _FLOOR] = seconds[OUTPUT, _ROCKET] = seconds_of(T.forward(image)._data.fill, 1)
+    seconds[OUTPUT, _BOUND] = seconds[OUTPUT, _ROCKET] = seconds_of(T.forward(image)._data.fill, 1)
     lanes, axes = lane_count(DOUBLE), np.array([1], np.uint64)
     for stage, schedule, signals in _convolutions(T):
         work, panels = work_panel(_points(schedule), DOUBLE), signals // lanes
         work[:] = 0
         rows = np.zeros((lanes * _points(schedule) // schedule.size, schedule.size), complex)
-        seconds[stage, _FLOOR] += seconds_of(_our_ffts, work, schedule, rows[0], panels)
+        seconds[stage, _BOUND] += seconds_of(_our_ffts, work, schedule, rows[0], panels)
         seconds[stage, _ROCKET] += seconds_of(_rocket_ffts, rows, axes, panels)
     return seconds
 
 
 def stage_seconds(n: int, rounds: int) -> dict[tuple[str, str], float]:
-    """Median seconds by stage and by kind: measured, or one of the floors."""
+    """Median seconds by stage and by kind: measured, or one of the lower bounds."""
     T = shearnb.ShearletTransform((n, n), workers=1)
     return median_of_each(partial(_one_round, T, photograph(n)), rounds)

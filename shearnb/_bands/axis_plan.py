@@ -16,6 +16,7 @@ import numpy as np
 
 from .._fourier import FFTPlan, chirp_tables, fetching, is_smooth
 from .._kernels.bands.axis import Axis
+from .._kernels.fft.engine import Schedule
 from .._runtime.memory.buffers import lane_count
 from .._runtime.types import Array, DType, complex_type
 
@@ -32,7 +33,7 @@ def panel_width(precision: DType) -> int:
 
 
 def _mirrored(n: int) -> tuple[Array, Array, Array]:
-    """The picks (odd, k, 2), twists (odd, k) and places. The pick n reads a zero."""
+    """The picks (parity, k, 2), twists (parity, k) and places. The pick n reads a zero."""
     k = np.arange(n)
     twist = np.exp(0.5j * np.pi * k / n) / np.sqrt(np.where(k, 2 * n, n))
     picks = np.stack([k, n - k], axis=-1)
@@ -56,15 +57,17 @@ class AxisPlan:
         if is_smooth(n):
             fft = FFTPlan(n, exactly=True, least_core=1 if n % 4 else 4)
             picks, twists = picks[:, fft.frequencies], twists[:, fft.frequencies]
-            schedules = fft.one_way(precision, inverse=True, core=False), fft.one_way(precision)
+            inverse = fft.one_way(precision, inverse=True, core=False)
+            forward = fft.one_way(precision)
             core, spectrum, chirp = fft.core, np.empty(0), np.empty(0)
-        else:
+        else:  # a chirp convolution takes the place of the FFT
             fft = FFTPlan(2 * n - 1)
             before, spectrum, chirp = chirp_tables(Fraction(-1, n), range(n), range(n), fft)
-            core, twists, schedules = 1, twists * before, (fft.convolution(precision),) * 2
+            core, twists = 1, twists * before
+            inverse = forward = fft.convolution(precision)
         width = panel_width(precision)
         self.blocks = -(-n // width)
-        self.work_length = max(fft.size, self.blocks * width) + 1
+        self.work_length = max(fft.size, self.blocks * width) + 1  # with the spare point
 
         # The transpose: each c gathers from the two points that picked it.
         readers = np.zeros((2, self.blocks * width + 1, 2), np.int64)
@@ -76,10 +79,7 @@ class AxisPlan:
         signs = self.signs = np.ones((2, lane_count(precision)), precision)
         signs[1, 1::2] = -1 if borders == "symmetric" else 1
 
-        # The kernels around the FFT fetch the first half of the memory ahead, or the first quarter.
-        fetched = range(n // 2, n), range(n // 4, n)
-
-        def axis(way: int, picks: Array, spare: int, *tables: Array) -> Axis:
+        def axis(schedule: Schedule, picks: Array, spare: int, *tables: Array) -> Axis:
             twists, chirp, spectrum = (np.ravel(t).astype(complex_type(precision)) for t in tables)
             return Axis(
                 length=n,
@@ -91,11 +91,13 @@ class AxisPlan:
                 signs=signs.ravel(),
                 chirp=chirp,
                 spectrum=spectrum,
-                schedule=fetching(schedules[way], fetched[way]),
+                schedule=schedule,
             )
 
-        # Spare pixels read any finite number, and are written past the end of the FFT.
-        self.to_pixels = axis(0, picks, 0, twists, chirp, spectrum)
+        # `to_pixels` prefetches the first half of the next line itself, `to_frequencies` a quarter.
+        inverse, forward = fetching(inverse, range(n // 2, n)), fetching(forward, range(n // 4, n))
+        # The pixels that pad a block read point 0, and are written past the end of the FFT.
+        self.to_pixels = axis(inverse, picks, 0, twists, chirp, spectrum)
         self.to_frequencies = axis(
-            1, readers[:, :-1], fft.size, factors[:, :-1], chirp.conj(), spectrum.conj()
+            forward, readers[:, :-1], fft.size, factors[:, :-1], chirp.conj(), spectrum.conj()
         )

@@ -22,7 +22,11 @@ from .noise_level import noise_levels
 from .selection import by_orbit, checked_only, is_whole
 from .summing import AdjointSum, fill_orbit, planes_of, sum_at
 
-_WORKING_COPIES = {2: 5, 3: 7}  # of the image: spectra, and an orbit between two passes
+# By the number of axes: the most bands in an orbit, and the copies of the image that the spectra
+# and an orbit between two passes take.
+_LARGEST_ORBIT = {2: 2, 3: 4}
+_WORKING_COPIES = {2: 5, 3: 7}
+_PIXELS_PER_POINT = 8  # so many pixels of bands count as one point of work for a thread
 _BYTES_PER_PIXEL_OF_A_LINE = 2048  # of scratch and padding, which matter for a thin strip
 _MAP_ADVICE = (
     "Use B.map or B.each, which hold only a few bands at a time; or only=, float32 or a smaller "
@@ -88,14 +92,15 @@ class ShearletBands:
         """
         chosen = checked_only(only, self.n_bands)
         orbits = by_orbit(self._design, chosen)
+        # An orbit that is chosen only in part is computed into spare arrays.
         spare = max((len(each) for each in orbits.values() if not is_whole(each)), default=0)
         images, batch = self._checked_images(image, len(chosen) + spare, _MAP_ADVICE)
         plan, shape = self._plan(images.dtype), (len(images), len(chosen), *self.shape)
         bands = recycled_empty("bands", shape, self._band_type(images.dtype))
         spectra = self._spectra(images)
-        # Whole orbits of one image share out better than their passes do.
+        # For a single image, threads do better with an orbit each than by sharing every pass.
         by_orbits = images.shape[:-2] == (1,) and not spare
-        threads = useful_workers(self._workers, bands.size // 8) if by_orbits else 1
+        threads = useful_workers(self._workers, bands.size // _PIXELS_PER_POINT) if by_orbits else 1
         workers = self._workers if threads == 1 else 1
 
         def fill(o: int) -> None:
@@ -129,20 +134,22 @@ class ShearletBands:
         chosen = checked_only(only, self.n_bands)
         array, shape = checks.as_numbers(bands, "bands"), (len(chosen), *self.shape)
         if array.shape[-len(shape) :] != shape:
-            hint = ". Give adjoint the same only=" * (array.shape[1 - len(shape) :] == self.shape)
+            sides_fit = array.shape[1 - len(shape) :] == self.shape
+            hint = ". Give adjoint the same only=" if sides_fit else ""
             raise ValueError(
                 f"bands must end in the shape {shape}, as forward returns them; got "
                 f"{array.shape}{hint}"
             )
         batch, dtype = array.shape[: -len(shape)], checks.working_type(array.dtype)
-        self._require_memory(batch, dtype, 2 ** (len(self.shape) - 1), _SMALLER)
+        self._require_memory(batch, dtype, _LARGEST_ORBIT[len(self.shape)], _SMALLER)
         total = AdjointSum(self._plan(dtype), batch, self._workers)
         by_band = np.moveaxis(array, len(batch), 0)
         for o, members in by_orbit(self._design, chosen).items():
             total.add(o, [sum_at(by_band, places) for places in members])
         images = total.image()
         checks.require_finite_result(images, array, "bands")
-        return images if self.analytic else images.astype(dtype, copy=False)  # if none is chosen
+        # With no band chosen, the sum is real even if the input is complex.
+        return images if self.analytic else images.astype(dtype, copy=False)
 
     def inverse(self, bands: ArrayLike) -> Array:
         """The image whose bands are nearest to these. In a Parseval frame that is the adjoint."""
@@ -234,6 +241,7 @@ class ShearletBands:
         """The shearlet a with ``forward(x)[band][centre] = np.vdot(a, x)``; centre = shape // 2."""
         i = self._checked_band(band)
         ((o, orbit),) = ((o, each) for o, each in enumerate(self._design.orbits) if i in each.bands)
+        # The adjoint of an impulse. For analytic bands it gives real parts, so it takes two.
         units = [1.0, 1j] if self.analytic else [1.0]
         self._require_memory((len(units),), np.result_type(*units), len(orbit.bands), _SMALLER)
         members = np.zeros((len(orbit.bands), len(units), *self.shape), np.result_type(*units))
@@ -323,7 +331,7 @@ class ShearletBands:
         self, image: ArrayLike
     ) -> tuple[tuple[DType, tuple[int, ...]], Iterator[list[Array]]]:
         """The image's working type and batch shape, and its bands: a new list for each orbit."""
-        images, batch = self._checked_images(image, 2 ** (len(self.shape) - 1) + 1, _SMALLER)
+        images, batch = self._checked_images(image, _LARGEST_ORBIT[len(self.shape)] + 1, _SMALLER)
         plan, shape, dtype = self._plan(images.dtype), images.shape, self._band_type(images.dtype)
         # For the error's message. The image itself may have changed by then.
         extreme = np.array(checks.extreme_value(images))
@@ -362,7 +370,7 @@ class ShearletBands:
                 "np.stack([image.real, image.imag])"
             )
         batch, dtype = images.shape[:-ndim], checks.working_type(images.dtype)
-        self._require_memory(batch, dtype, bands_held * (1 + self.analytic), advice)
+        self._require_memory(batch, dtype, bands_held * (2 if self.analytic else 1), advice)
         return checks.finite(images, "image").reshape(-1, *self.shape), batch
 
     def _require_memory(self, batch: tuple[int, ...], dtype: DType, held: int, advice: str) -> None:

@@ -7,6 +7,9 @@ With bump(t) = cos(πt/2) on |t| < 1 and r = max |ξᵢ|, the band of scale j an
 The first two factors, the *envelope*, ignore all signs. So the bands whose q differ only in their
 signs, an *orbit*, have the same envelope, and `share` says which of them gets each frequency.
 With S = 0 the only q is 0, and the radial window is all that is left.
+
+A window is also a signed sum of *parts*, each even or odd along every axis. All bands of an orbit
+have the same parts, so the parts are what is filtered, and `mixing` turns them into the bands.
 """
 
 import itertools
@@ -20,13 +23,14 @@ import numpy as np
 from .._runtime import checks
 from .._runtime.memory.cache import cached_property
 from .._runtime.memory.limit import require_memory
-from .._runtime.types import Array
+from .._runtime.types import SINGLE, Array
 
 BORDERS = ("symmetric", "periodic")
-BLEND_FROM = 7 / 8  # of the Nyquist frequency
+BLEND_FROM = 7 / 8  # from here to Nyquist, a window blends with its mirror image, so as not to jump
 _DEFAULT_SHEARS = {2: (2, 2, 4, 4), 3: (1, 1, 1)}
-_MOST_SCALES = 64
-_BYTES_PER_BAND = 2000  # of its description here
+_MOST_SCALES = 64  # each halves the frequency, so no array has room for more
+_BYTES_PER_BAND = 2000  # of its Python objects
+_PROFILE_BYTES = 40  # for each band and each frequency of an axis: five doubles
 
 Signs = tuple[int, ...]
 
@@ -65,8 +69,9 @@ class Design:
             checks.choice(borders, "borders", BORDERS),
             checks.flag(analytic, "analytic"),
         )
+        plans = design.n_bands * (_BYTES_PER_BAND + _PROFILE_BYTES * sum(sides))
         require_memory(
-            design.n_bands * (_BYTES_PER_BAND + 40 * sum(sides)) + 4 * math.prod(sides),
+            plans + SINGLE.itemsize * math.prod(sides),
             f"planning {design.n_bands:,} bands of shape {sides}",
             "Use fewer shears, or cut the image into blocks",
         )
@@ -75,6 +80,11 @@ class Design:
     @property
     def ndim(self) -> int:
         return len(self.shape)
+
+    @property
+    def periods(self) -> list[int]:
+        """The sides of the periodic image that is filtered, which mirrored borders double."""
+        return [2 * side if self.borders == "symmetric" else side for side in self.shape]
 
     @property
     def n_bands(self) -> int:
@@ -122,11 +132,12 @@ class Design:
         return envelope
 
     def octave(self, r: Array) -> Array:
+        """clip(log₂ r + J, 0, J), for J scales. It is j where the window of scale j peaks."""
         finest = len(self.shears)
         return np.minimum(np.log2(np.maximum(r, 2.0**-finest)) + finest, finest)
 
     def share(self, signs: Signs, xi: Sequence[Array]) -> Array:
-        """1 in the band's own orthant and its opposite, and 0 elsewhere, but blended at the rim.
+        """1 in the band's own orthant and its opposite, and 0 elsewhere, but blended near Nyquist.
 
         An analytic band has √2 in its own orthant alone.
         """
@@ -202,7 +213,7 @@ def _checked_shape(shape: Any) -> tuple[int, ...]:
         got = "an image; pass image.shape" if hasattr(shape, "shape") else repr(shape)
         raise TypeError(f"{wanted}, got {got}")
     if len(shape) not in (2, 3):
-        hint = ". Leave out batch axes: forward takes them in front" * (len(shape) > 3)
+        hint = ". Leave out batch axes: forward takes them in front" if len(shape) > 3 else ""
         raise ValueError(f"{wanted}, got {tuple(shape)}{hint}")
     return tuple(checks.integer(side, "each side of shape", minimum=1) for side in shape)
 

@@ -1,4 +1,4 @@
-"""`map` for the floors above: on checked input, in place, and with the bands of guides beside."""
+"""Filtering for the denoiser: on checked input, in place, and several images side by side."""
 
 from collections.abc import Callable, Sequence
 
@@ -19,7 +19,7 @@ def edit_orbits(
     total: Array | None,
     workers: int | None,
 ) -> None:
-    """Show `edit` the orbits' bands, and add the adjoint of the first image's to `total`."""
+    """Call `edit` on each band of the orbits. Add the first image's adjoint to `total`, if any."""
     bands = [plan.design.orbits[orbit].bands for orbit in orbits]
     shape = (max(map(len, bands), default=0), len(spectra), *plan.design.shape)
     held = aligned_empty(shape, plan.precision)
@@ -49,6 +49,7 @@ def resampled(smaller: Filtering, spectrum: Array) -> Array:
     part = low_part(smaller, spectrum)
     low = aligned_empty(part.shape, part.dtype)
     low[...] = part
+    # The last panel reaches past the smaller image's frequencies.
     lanes = low.reshape(*low.shape[:-2], -1)
     lanes[..., -1, :, (smaller.design.shape[-1] - 1) % lanes.shape[-1] + 1 :] = 0
     return low

@@ -13,14 +13,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._kernels.bands.envelope import Window
+from .._kernels.bands.envelope import OrbitWindows
 from .._kernels.bands.passes import (
     DEPTH,
     IMAGES,
     SLICES,
     Axes,
+    PassTask,
     Scratch,
-    Task,
     orbit_to_frequencies,
     orbit_to_pixels,
 )
@@ -34,18 +34,19 @@ from .design import Design, Orbit
 from .window_plan import WindowPlans
 
 _KEPT_BYTES = 2**20  # an envelope up to this size is computed once for a batch
-_TASKS_PER_WORKER = 4
-_NONE = (0, 0)
+_TASKS_PER_WORKER = 4  # several for each thread, so that they finish together
+_BYTES_PER_POINT = 32  # a pass does so little that these count as one point of work for a thread
+_NONE = (0, 0)  # an empty range
 _INDEX = np.dtype(np.int64)
 
 _variants: dict[Hashable, Callable[..., None]] = {}
 
 
 class Filter(NamedTuple):
-    """An orbit, planned."""
+    """The plan of one orbit."""
 
-    window: Window
-    axes: dict[tuple[bool, bool], Axes]  # by whether it goes to pixels, and down the depth
+    window: OrbitWindows
+    axes: dict[tuple[bool, bool], Axes]  # by (towards pixels?, the stage DEPTH?)
     weights: Array  # as `Planes` wants them, where an analytic band is two planes
 
 
@@ -60,19 +61,21 @@ class Filtering:
         self.design, self.precision = design, precision
         by_length = {n: AxisPlan(n, design.borders, precision) for n in set(design.shape)}
         self.axes = [by_length[n] for n in design.shape]
-        self.point = (2, panel_width(precision) // 2)
-        self.unused = np.empty((0, 0, 0, *self.point), precision)
+        self.point = (2, panel_width(precision) // 2)  # the shape of one point of a panel
+        self.unused = np.empty((0, 0, 0, *self.point), precision)  # for scratch that a stage lacks
         parts = max(len(design.parities(orbit)) for orbit in design.orbits)
         self.works_shape = (parts + 1, max(axis.work_length for axis in self.axes), *self.point)
+        self.offsets_shape = (2, max(len(axis.to_pixels.picks) for axis in self.axes))
         windows = WindowPlans(
             design, [frequencies(n, design.borders) for n in design.shape], precision
         )
         self.filters = [self._filter(orbit, windows.window(orbit)) for orbit in design.orbits]
+        # With a window of 1, the passes are the plain transform between pixels and the spectrum.
         lowpass = self.filters[0]
         whole = windows.window(design.orbits[0], everywhere=True)
         self.identity = Filter(whole, lowpass.axes, lowpass.weights[:1])
 
-    def _filter(self, orbit: Orbit, window: Window) -> Filter:
+    def _filter(self, orbit: Orbit, window: OrbitWindows) -> Filter:
         mixing = self.design.mixing(orbit)
         if self.design.analytic:
             mixing = np.stack([mixing.real, mixing.imag], axis=1).reshape(-1, mixing.shape[1])
@@ -123,8 +126,7 @@ class _Passes:
     ) -> None:
         self.plan, self.filter, self.to_pixels = plan, filter_, to_pixels
         first, itemsize = planes[0], plan.precision.itemsize
-        # A pass does so little to each pixel that threads pay only from about 3 MB of bands on.
-        self.workers = useful_workers(workers, first.nbytes * len(planes) // 32)
+        self.workers = useful_workers(workers, first.nbytes * len(planes) // _BYTES_PER_POINT)
         self.parts, self.panels = filter_.weights.shape[1], filter_.window.support.shape[1]
         # NumPy may report any stride for an axis of length 1, and none is then needed.
         step = 1 if first[:1].flags.c_contiguous else 2
@@ -139,6 +141,7 @@ class _Passes:
         )
 
     def run(self, spectrum: Array) -> None:
+        """Images take one stage. Each volume takes two, with its slices in between."""
         plan, shape, window = self.plan, self.plan.design.shape, self.filter.window
         if len(shape) == 2:
             self._slabs(IMAGES, spectrum, self.planes, plan.unused[None], len(spectrum))
@@ -150,7 +153,8 @@ class _Passes:
         slab = math.prod(shape[1:]) * self.planes.step
         one = self.planes._replace(size=shape[0] * slab - self.planes.step + 1, slab=slab)
         tasks = [
-            Task(DEPTH, panels, (top, top + rows), _NONE) for panels in self._shares(self.panels)
+            PassTask(DEPTH, panels, (top, top + rows), _NONE)
+            for panels in self._pieces(self.panels)
         ]
         for index, volume in enumerate(spectrum):
             planes = one._replace(addresses=addresses + index * stride * plan.precision.itemsize)
@@ -161,8 +165,7 @@ class _Passes:
             if not self.to_pixels:
                 run_all(depth, tasks, self.workers)
 
-    def _shares(self, count: int) -> list[tuple[int, int]]:
-        """Several for each thread, so that they finish together."""
+    def _pieces(self, count: int) -> list[tuple[int, int]]:
         return split(count, _TASKS_PER_WORKER * self.workers if self.workers > 1 else 1)
 
     def _slabs(
@@ -174,23 +177,27 @@ class _Passes:
         call = partial(self._call, spectrum, planes, slices)
 
         def both(slabs: tuple[int, int]) -> None:
-            task = Task(stage, slabs, (0, panels), (0, n_blocks))
+            task = PassTask(stage, slabs, (0, panels), (0, n_blocks))
             call(scratch("blocks", shape, plan.precision), task)
 
         if self.workers == 1:
             both((0, count))
         elif count >= self.workers:
-            run_all(both, self._shares(count), self.workers)
+            run_all(both, self._pieces(count), self.workers)
         else:  # the threads share each slab
             shared = partial(call, scratch("blocks", shape, plan.precision))
             for slab in split(count, count):
-                columns = [Task(stage, slab, some, _NONE) for some in split(panels, self.workers)]
-                rows = [Task(stage, slab, _NONE, some) for some in split(n_blocks, self.workers)]
+                columns = [
+                    PassTask(stage, slab, some, _NONE) for some in split(panels, self.workers)
+                ]
+                rows = [
+                    PassTask(stage, slab, _NONE, some) for some in split(n_blocks, self.workers)
+                ]
                 for tasks in (columns, rows) if self.to_pixels else (rows, columns):
                     run_all(shared, tasks, self.workers)
 
     def _call(
-        self, spectrum: Array, planes: Planes, slices: Array, blocks: Array, task: Task
+        self, spectrum: Array, planes: Planes, slices: Array, blocks: Array, task: PassTask
     ) -> None:
         plan, precision, lanes = self.plan, self.plan.precision, self.plan.point[1]
         line, width = (plan.design.shape[0], *plan.point), plan.design.shape[-1]
@@ -202,7 +209,7 @@ class _Passes:
             blocks,
             scratch("works", plan.works_shape, precision),
             scratch("envelopes", (self.panels if keep else 1, *line), precision),
-            scratch("offsets", (2, 4 * plan.works_shape[1]), _INDEX),
+            scratch("offsets", plan.offsets_shape, _INDEX),
             scratch("rows", (buffers, 2 * lanes, max(width, lanes)), precision),
         )
         axes = self.filter.axes[self.to_pixels, task.stage == DEPTH]

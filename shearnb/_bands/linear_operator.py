@@ -15,7 +15,7 @@ class FlatBands(LinearOperator):  # type: ignore[misc]
 
     def __init__(self, bands: Any, dtype: DType) -> None:
         self._bands, pixels = bands, math.prod(bands.shape)
-        super().__init__(dtype, (bands.n_bands * pixels * (1 + bands.analytic), pixels))
+        super().__init__(dtype, (bands.n_bands * pixels * (2 if bands.analytic else 1), pixels))
 
     def _matvec(self, x: Array) -> Array:
         if self._bands.analytic and np.iscomplexobj(x):

@@ -18,8 +18,7 @@ from .window_plan import WindowPlans
 
 def noise_levels(design: Design) -> Array:
     """The root mean square of each window over the frequency grid."""
-    periods = (side * (2 if design.borders == "symmetric" else 1) for side in design.shape)
-    xi, weights = zip(*map(_folded_grid, periods), strict=True)
+    xi, weights = zip(*map(_folded_grid, design.periods), strict=True)
     levels = np.empty(design.n_bands)
     for orbit, marginals in zip(
         design.orbits, _marginals(design, xi, weights, DOUBLE), strict=True
@@ -32,7 +31,7 @@ def mirrored_variances(design: Design, precision: DType) -> Iterator[list[Array]
     """For each orbit a factor along each axis, whose product is the variance under unit noise.
 
     Along an axis in which the window is even, noise meets its own mirror image. That adds
-    cos ξ(2n + 1) to the weight of each frequency. The product is rough only in the corners.
+    cos ξ(2n + 1) to the weight of each frequency. In the corners the product is approximate.
     """
     grids = [_folded_grid(2 * side) for side in design.shape]
     xi, weights = [xi[:-1] for xi, _ in grids], [weight[:-1] for _, weight in grids]
@@ -44,7 +43,7 @@ def mirrored_variances(design: Design, precision: DType) -> Iterator[list[Array]
         factors = []
         for q, marginal in zip(orbit.corner, marginals, strict=True):
             is_even = q == 0 or len(orbit.bands) == 1
-            cosines = np.append(0, marginal[1:] / total) * is_even
+            cosines = np.append(0, marginal[1:] / total) if is_even else np.zeros(len(marginal))
             factors.append(1 + scipy.fft.fft(cosines, 2 * len(cosines)).real[1::2])
         factors[0] *= total
         yield factors
@@ -63,10 +62,10 @@ def _marginals(
         (top, left), (rows, panels, _) = window.box, window.support.shape
         by_row = outer[0][top:][:rows] if outer else np.ones(1, precision)
         factors = np.multiply.outer(by_row, by_lane[left:][:panels])
-        lines, steps = np.zeros_like(factors), np.zeros_like(envelope)
-        add_energies(window, along, factors, envelope, lines, steps)
-        sums = [
-            (0, steps.sum(axis=(1, 2))),
+        lines, along_line = np.zeros_like(factors), np.zeros_like(envelope)
+        add_energies(window, along, factors, envelope, lines, along_line)
+        sums = [  # for each axis, the first frequency of its sums, and those sums
+            (0, along_line.sum(axis=(1, 2))),
             *[(top, lines.sum(axis=(1, 2, 3, 4)))] * len(outer),
             (left * plans.width, lines.sum(axis=0).ravel()),
         ]

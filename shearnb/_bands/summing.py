@@ -1,4 +1,4 @@
-"""One orbit at a time, there and back; and how real and complex bands become real planes."""
+"""Filling and summing the bands of one orbit. The kernels see complex arrays as two real planes."""
 
 from collections.abc import Sequence
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .._kernels.bands.envelope import Window
+from .._kernels.bands.envelope import OrbitWindows
 from .._runtime.memory.buffers import aligned_empty
 from .._runtime.types import Array, DType
 from .axis_plan import panel_width
@@ -13,7 +13,7 @@ _NEARLY_ZERO = 1e-30  # stands for ξ = 0 in a reciprocal
 
 
 class WindowPlans:
-    """A spectrum is (outer, panels, line): (batch, ξ₁, ξ₀) of images, (ξ₁, ξ₂, ξ₀) of a volume."""
+    """Makes the tables of each orbit. The kernels' module describes their layout."""
 
     def __init__(self, design: Design, xi: list[Array], precision: DType) -> None:
         """`xi` has the increasing |ξ| of each axis."""
@@ -21,7 +21,7 @@ class WindowPlans:
         self.xi = xi
         self._shares: dict[tuple[bool, ...], tuple[Array, tuple[int, int]]] = {}
 
-    def window(self, orbit: Orbit, *, everywhere: bool = False) -> Window:
+    def window(self, orbit: Orbit, *, everywhere: bool = False) -> OrbitWindows:
         """With `everywhere`, the low-pass's window is widened to pass all frequencies."""
         profiles = [self._profile(orbit, axis, everywhere) for axis in range(self.design.ndim)]
         line, *outer, across = profiles
@@ -29,9 +29,16 @@ class WindowPlans:
         kind = tuple(q > 0 for q in orbit.corner)
         if kind not in self._shares:
             self._shares[kind] = self._share_parts(orbit)
-        flat = [table.astype(self.precision).ravel() for table in (np.array(outer), line)]
-        return Window(
-            flat[0], self._in_panels(across.T), flat[1], support, box, *self._shares[kind]
+        shares, blend = self._shares[kind]
+        return OrbitWindows(
+            is_volume=self.design.ndim == 3,
+            outer=np.array(outer, self.precision).ravel(),
+            across=self._in_panels(across.T),
+            line=line.astype(self.precision).ravel(),
+            support=support,
+            box=box,
+            shares=shares,
+            blend=blend,
         )
 
     def _profile(self, orbit: Orbit, axis: int, everywhere: bool) -> Array:
@@ -56,7 +63,7 @@ class WindowPlans:
         """For each line of the box, a range outside which the envelope is zero; and the box."""
         finest, shears = len(self.design.shears), orbit.shears
         others = [np.atleast_2d(xi) for xi in np.ix_(*self.xi[1:])]
-        off_line = np.max(np.broadcast_arrays(*others), axis=0)
+        off_line = np.max(np.broadcast_arrays(*others), axis=0)  # r, leaving out the line's own ξ₀
         # Bounds on r, from the radial window and from the bumps of the other axes.
         least = np.maximum(off_line, 2.0 ** (orbit.scale - 1 - finest) if orbit.scale else 0)
         most = np.full_like(least, 1 if everywhere else min(2.0 ** (orbit.scale + 1 - finest), 1))
@@ -64,7 +71,8 @@ class WindowPlans:
             least = np.maximum(least, shears * xi / (q + 1))
             if q > 1:
                 most = np.minimum(most, shears * xi / (q - 1))
-        low, high = least * 0, most
+        # Bounds on ξ₀, from those and from its own bump.
+        low, high = np.zeros_like(least), most
         if shears:
             q = orbit.corner[0]
             low, high = least * (q - 1) / shears, most * min((q + 1) / shears, 1)
@@ -72,6 +80,7 @@ class WindowPlans:
         first = np.searchsorted(self.xi[0], low / _SLACK)
         stop = np.searchsorted(self.xi[0], high * _SLACK, side="right")
         empty = (least > most * _SLACK) | (stop <= first)
+        # The lines of a panel share one range, the union of theirs.
         panels = np.arange(0, off_line.shape[1], self.width)
         first = np.minimum.reduceat(np.where(empty, len(self.xi[0]), first), panels, axis=1)
         count = np.maximum.reduceat(np.where(empty, 0, stop), panels, axis=1) - first
@@ -88,7 +97,7 @@ class WindowPlans:
         return np.array(support[top:bottom, left:right], np.int64, order="C"), (top, left)
 
     def _share_parts(self, orbit: Orbit) -> tuple[Array, tuple[int, int]]:
-        """They vary only near the Nyquist frequency, and only along axes where q is not 0."""
+        """Each part's share, and where it starts to vary: near Nyquist, on axes with q ≠ 0."""
         starts = [
             int(np.searchsorted(xi, BLEND_FROM, side="right")) - 1 if q else len(xi) - 1
             for xi, q in zip(self.xi[:-1], orbit.corner, strict=False)

@@ -19,7 +19,7 @@ from .._runtime.memory.buffers import aligned_empty, block_count, lane_count, pa
 from .._runtime.types import Array, DType, complex_type
 from .fft_plan import FFTPlan
 
-_ROWS_AT_ONCE = 64  # a multiple of every lane count
+_ROWS_AT_ONCE = 64  # bounds the memory of planning; a multiple of every lane count
 
 
 def phasors(fraction: Fraction, integers: Array) -> Array:
@@ -76,6 +76,7 @@ def plan_row_frfts(alpha: Fraction, rows: int, n: int, precision: DType) -> RowC
         spectrum = scipy.fft.dct(chirp.conj(), type=1, n=fft.size // 2 + 1, norm="forward")
         part = slice(top // lanes, (top + _ROWS_AT_ONCE) // lanes)
         pack(spectrum.T, spectra[part])
+    # A row's chirp is that of its block's first row, times that of its lane.
     near = squares[: n // 2 + 1]
     by_block = phasors(alpha / 2, np.outer(np.arange(0, rows, lanes), near))
     by_lane = rows_as_lanes(phasors(alpha / 2, np.outer(np.arange(lanes), near)), precision)[0]

@@ -7,21 +7,27 @@ from functools import lru_cache
 import numpy as np
 
 from .._kernels.fft import engine
-from .._kernels.fft.engine import CORE, RADICES, Action, Schedule, Step
+from .._kernels.fft.engine import CORE, RADICES, Action, FFTStep, Schedule
 from .._runtime.types import Array, DType, complex_type
 
-_PASS_COST = {8: 1.0, 7: 1.15, 5: 0.9, 4: 0.75, 3: 0.75, 2: 0.7}  # time per point, relative
-_FIXED_COST = 1.5  # the innermost pass and the chirps
-_POINTS_IN_CACHE = 256  # a panel this long fits the first-level cache
+# The time for each point, where a pass of radix 8 takes 1: of a pass by its radix, and of what
+# every convolution needs, which is the innermost pass and the chirps.
+_PASS_COST = {8: 1.0, 7: 1.15, 5: 0.9, 4: 0.75, 3: 0.75, 2: 0.7}
+_FIXED_COST = 1.5
+_POINTS_IN_CACHE = 256  # a panel this long fits the first-depth cache
 
 
 class FFTPlan:
-    """An FFT of the cheapest length that is at least `minimum`, or `exactly` a smooth length."""
+    """An FFT of the cheapest length from `minimum` up, or of `exactly` that length if `is_smooth`.
+
+    Its size is the product of the `radices` and the `core`, the radix of the innermost pass. That
+    is 8 or, if 8 does not divide an exact length, `least_core`.
+    """
 
     def __init__(self, minimum: int, *, exactly: bool = False, least_core: int = 1) -> None:
         self.core = least_core if exactly and minimum % CORE else CORE
         outer = -(-minimum // self.core)
-        self.radices = _factored(outer) if exactly else _cheapest(outer)
+        self.radices = _cheapest(outer, exactly)
         self.size = self.core * math.prod(self.radices)
         # frequencies[i] is the frequency that the forward FFT leaves at position i.
         self.frequencies = np.arange(self.size).reshape(self.core, *self.radices[::-1]).T.ravel()
@@ -37,7 +43,7 @@ class FFTPlan:
             steps[0] = steps[0]._replace(action=Action.PADDED_FORWARD)
             steps[-1] = steps[-1]._replace(action=Action.CROPPED_INVERSE)
         else:
-            steps.insert(0, Step(Action.PAD, 1, 0, self.size, span=1, first_twiddle=0))
+            steps.insert(0, FFTStep(Action.PAD, 1, 0, self.size, span=1, first_twiddle=0))
         return self._schedule(steps, twiddles, folded if even else np.arange(self.size), precision)
 
     def cyclic_convolutions(self, count: int, precision: DType) -> Schedule:
@@ -53,13 +59,15 @@ class FFTPlan:
         with_core = core and self.core > 1
         radices = (*self.radices, self.core) if inverse and with_core else self.radices
         steps, twiddles = self._passes(radices, Action.INNERMOST)
-        wanted = [Action.INVERSE] if inverse else [Action.FORWARD] + [Action.INNERMOST] * with_core
+        wanted = [Action.INVERSE] if inverse else [Action.FORWARD]
+        if with_core and not inverse:
+            wanted.append(Action.INNERMOST)
         steps = [step for step in steps if step.action in wanted]
         return self._schedule(steps, twiddles, np.arange(0), precision)
 
     def _passes(
         self, radices: tuple[int, ...], innermost: Action, count: int = 1
-    ) -> tuple[list[Step], Array]:
+    ) -> tuple[list[FFTStep], Array]:
         """The steps down through the radices and back up, and their twiddles."""
         tables, length = [np.empty(0)], self.size
         for radix in radices:
@@ -68,27 +76,27 @@ class FFTPlan:
             length //= radix
         first_twiddle = np.cumsum([len(table) for table in tables]).tolist()
 
-        def passes(level: int, start: int, stop: int, length: int) -> Iterator[Step]:
+        def passes(depth: int, start: int, stop: int, length: int) -> Iterator[FFTStep]:
             """Depth first: finish each piece while it is in cache."""
             piece = length * max(1, _POINTS_IN_CACHE // length)
             for at in range(start, stop, piece):
                 end = min(at + piece, stop)
-                if level == len(radices):
-                    yield Step(innermost, self.core, at, end, span=1, first_twiddle=0)
+                if depth == len(radices):
+                    yield FFTStep(innermost, self.core, at, end, span=1, first_twiddle=0)
                     continue
-                step = (radices[level], at, end, length // radices[level], first_twiddle[level])
-                yield Step(Action.FORWARD, *step)
-                yield from passes(level + 1, at, end, length // radices[level])
-                yield Step(Action.INVERSE, *step)
+                step = (radices[depth], at, end, length // radices[depth], first_twiddle[depth])
+                yield FFTStep(Action.FORWARD, *step)
+                yield from passes(depth + 1, at, end, length // radices[depth])
+                yield FFTStep(Action.INVERSE, *step)
 
         return list(passes(0, 0, count * self.size, self.size)), np.concatenate(tables)
 
     def _schedule(
-        self, steps: list[Step], twiddles: Array, slots: Array, precision: DType
+        self, steps: list[FFTStep], twiddles: Array, slots: Array, precision: DType
     ) -> Schedule:
         return Schedule(
             self.size,
-            np.array(steps, np.int64).reshape(-1, len(Step._fields)),
+            np.array(steps, np.int64).reshape(-1, len(FFTStep._fields)),
             twiddles.astype(complex_type(precision)),
             slots.astype(np.int64),
             engine.engine(precision.itemsize),
@@ -96,13 +104,13 @@ class FFTPlan:
 
 
 def fetching(schedule: Schedule, points: range) -> Schedule:
-    """The schedule with its butterflies asking for these points of memory, evenly and in order."""
+    """The same schedule, with the prefetching of these points spread over its butterflies."""
     steps = np.array(schedule.steps)
     action, radix, start, stop, _, _, first_fetch, fetches = steps.T
-    able = np.isin(action, (Action.FORWARD, Action.INVERSE, Action.INNERMOST))
-    butterflies, done = (stop - start) // radix * able, 0
+    can_fetch = np.isin(action, (Action.FORWARD, Action.INVERSE, Action.INNERMOST))
+    butterflies, done = (stop - start) // radix * can_fetch, 0
     due = np.cumsum(butterflies) * len(points) // max(butterflies.sum(), 1)
-    for i in np.flatnonzero(able):
+    for i in np.flatnonzero(can_fetch):
         first_fetch[i] = points.start + done
         fetches[i] = math.ceil(max(due[i] - done, 0) / butterflies[i])
         done += fetches[i] * butterflies[i]
@@ -111,6 +119,7 @@ def fetching(schedule: Schedule, points: range) -> Schedule:
 
 def is_smooth(length: int) -> bool:
     """Whether there is an FFT of exactly this length: it has no prime factor above 7."""
+    # Such a length divides a high enough power of 2 · 3 · 5 · 7.
     return pow(2 * 3 * 5 * 7, length.bit_length(), length) == 0
 
 
@@ -119,17 +128,13 @@ def _cost(radices: list[int]) -> float:
 
 
 @lru_cache(maxsize=4096)
-def _cheapest(minimum: int) -> tuple[int, ...]:
+def _cheapest(minimum: int, exactly: bool) -> tuple[int, ...]:
+    """The cheapest radices whose product is at least, or exactly, `minimum`."""
     if minimum <= 1:
         return ()
-    options = (sorted((radix, *_cheapest(-(-minimum // radix))), reverse=True) for radix in RADICES)
-    return tuple(min(options, key=_cost))
-
-
-@lru_cache(maxsize=4096)
-def _factored(length: int) -> tuple[int, ...]:
-    if length == 1:
-        return ()
-    radices = (radix for radix in RADICES if length % radix == 0)
-    options = (sorted((radix, *_factored(length // radix)), reverse=True) for radix in radices)
+    options = (
+        sorted((radix, *_cheapest(-(-minimum // radix), exactly)), reverse=True)
+        for radix in RADICES
+        if not exactly or minimum % radix == 0
+    )
     return tuple(min(options, key=_cost))

@@ -14,15 +14,11 @@ from .._runtime.types import Array, DType, complex_type, precision_of
 from .chirps import plan_frft
 
 
-class _Plan:
-    @checks.quiet_arithmetic
-    def __init__(self, length: int, alpha: Fraction, precision: DType) -> None:
-        centred = range(-(length // 2), length - length // 2)
-        self.chirps = plan_frft(alpha, centred, centred, precision)
-        self.nbytes = 4 * self.chirps.spectrum.nbytes
-
-
-_plan = cached(_Plan)
+@cached
+@checks.quiet_arithmetic
+def _centred_plan(length: int, alpha: Fraction, precision: DType) -> Chirps:
+    centred = range(-(length // 2), length - length // 2)
+    return plan_frft(alpha, centred, centred, precision)
 
 
 @public
@@ -50,8 +46,8 @@ def frft(x: ArrayLike, alpha: float | Fraction) -> Array:
     signals = checks.clean(x, "x")
     if signals.ndim == 0 or signals.shape[-1] == 0:
         raise ValueError(f"x must have at least one point on its last axis, got {signals.shape}")
-    plan = _plan(signals.shape[-1], fraction, precision_of(signals.dtype))
-    result = apply_frft(plan.chirps, signals)
+    plan = _centred_plan(signals.shape[-1], fraction, precision_of(signals.dtype))
+    result = apply_frft(plan, signals)
     if checks.may_overflow(signals):
         checks.require_finite_result(result, signals, "x")
     return result

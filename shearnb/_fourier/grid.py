@@ -1,8 +1,9 @@
 """The pseudo-polar grid, and the *halves* in which the kernels keep it.
 
-A grid array is indexed ``[sector, k + RN/2, ℓ + N/2]``. Its halves are the rows k ≥ 0 of both
-sectors (cones 11 and 21), then the rows k ≤ 0 (cones 12 and 22), each by increasing |k| and stored
-as panels. Row −k of a real image's grid is the conjugate of row k, so it has two halves, not four.
+A grid array is indexed ``[sector, k + RN/2, ℓ + N/2]``, with the radius k and the slope ℓ. A half
+is one sector's rows k ≥ 0 or k ≤ 0, by increasing |k| and stored as panels. The halves come in the
+order of `CONES`: first k ≥ 0 of both sectors, then k ≤ 0. Row −k of a real image's grid is the
+conjugate of row k, so only its first two halves are kept.
 """
 
 from dataclasses import dataclass
@@ -15,7 +16,8 @@ from .._runtime.memory.buffers import pack, panel_shape, scratch, unpack
 from .._runtime.threads import run_all, useful_workers
 from .._runtime.types import Array, DType, complex_type
 
-CONES = (11, 21, 12, 22)  # in the order of the halves
+CONES = (11, 21, 12, 22)  # the digits are the sector, and 1 for k ≥ 0 or 2 for k ≤ 0
+_COPIES_PER_POINT = 4  # so many copied numbers count as the work of one transformed point
 
 
 @dataclass(frozen=True)
@@ -82,6 +84,7 @@ class Grid:
         return np.concatenate([negative[:, :, :0:-1], rows[:, :2]], axis=2)[..., : self.n + 1]
 
     def join_into(self, halves: Array, rows: Array, workers: int | None = 1) -> None:
+        """Fill a grid array, or its middle rows, from the halves."""
         real, centre = len(halves) == 2, rows.shape[1] // 2
 
         def copy(sector: int) -> None:
@@ -89,10 +92,10 @@ class Grid:
             unpack(negative, rows[sector, centre::-1], conjugate=real)
             unpack(halves[sector], rows[sector, centre:])
 
-        run_all(copy, range(2), useful_workers(workers, rows.size // 4))
+        run_all(copy, range(2), useful_workers(workers, rows.size // _COPIES_PER_POINT))
 
     def split_into(self, rows: Array, halves: Array, workers: int | None = 1) -> None:
-        """Undo `join_into`. Two halves get the part of the rows that a real image can have."""
+        """Undo `join_into`. Two halves get the part of the rows that is conjugate-even in k."""
         if len(halves) == 2:
             rows = (rows + rows[:, ::-1].conj()) / 2
         centre = rows.shape[1] // 2
@@ -100,4 +103,4 @@ class Grid:
         def copy(h: int) -> None:
             pack(rows[h % 2, centre :: 1 if h < 2 else -1], halves[h])
 
-        run_all(copy, range(len(halves)), useful_workers(workers, rows.size // 4))
+        run_all(copy, range(len(halves)), useful_workers(workers, rows.size // _COPIES_PER_POINT))

@@ -10,7 +10,7 @@ from .._runtime import checks
 from .._runtime.memory.limit import require_memory
 from .._runtime.memory.recycling import recycled_empty
 from .._runtime.public import public
-from .._runtime.types import Array, complex_type, precision_of
+from .._runtime.types import DOUBLE, Array, complex_type, precision_of
 from .grid import Grid
 from .pseudo_polar_plan import PPFTPlan, plan_bytes, ppft_plan
 
@@ -77,7 +77,8 @@ def ppft_adjoint(
 def grid_frequencies(n: int, *, oversampling: int = 8) -> tuple[Array, Array]:
     """The frequencies (ωx, ωy) at which `ppft` samples, as two arrays shaped like its result."""
     grid = Grid.checked(n, oversampling)
-    require_memory(80 * grid.half_size, f"the grid with N = {n} and oversampling {oversampling}")
+    nbytes = 10 * grid.half_size * DOUBLE.itemsize  # two arrays of four halves, and one sector
+    require_memory(nbytes, f"the grid with N = {n} and oversampling {oversampling}")
     return grid.frequencies()
 
 
@@ -103,7 +104,7 @@ def checked_plan(grid: Grid, m0: float | Fraction | None, data: Array, n_grids: 
         checks.positive(m0, "m0")
     period = grid.default_m0 if m0 is None else checks.exact_real(m0, "m0")
     precision = precision_of(checks.working_type(data.dtype))
-    grid_bytes = 8 * grid.half_size * precision.itemsize
+    grid_bytes = 4 * grid.half_size * complex_type(precision).itemsize
     require_memory(
         plan_bytes(grid, precision) + (1 + n_grids) * grid_bytes,
         f"the pseudo-polar transform with N = {grid.n} and oversampling {grid.oversampling}",

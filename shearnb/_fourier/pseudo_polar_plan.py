@@ -32,12 +32,12 @@ _PIECES_PER_WORKER = 4  # lets a free thread take over from a delayed one
 
 
 def plan_bytes(grid: Grid, precision: DType) -> int:
-    """About how much memory a `PPFTPlan` takes."""
+    """About how much memory a `PPFTPlan` takes: each row's complex spectrum, and the chirps."""
     return 3 * grid.half_size * precision.itemsize
 
 
 def as_gains(factors: Array, precision: DType) -> Array:
-    """Lay out a real factor for each grid point, for `PPFTPlan`.
+    """The *gains* of `PPFTPlan`: a real factor for each grid point, such as √w, by lanes.
 
     `factors` is a grid array or, if it has every symmetry, its quadrant k ≥ 0, ℓ ≥ 0.
     """
@@ -61,26 +61,26 @@ class PPFTPlan:
         self.columns_transposed = plan_frft(alpha, radii, pixels, precision)
         self.columns_transposed.before[0] /= 2  # two halves share the row k = 0
         self.unit_gains = np.ones((1, 1, n + 1, lane_count(precision)), precision)
-        self.signs = np.array([1, 1, -1, -1], precision)
+        self.signs = np.array([1, 1, -1, -1], precision)  # −1 conjugates the halves k ≤ 0
         self.nbytes = self.rows.block_chirps.nbytes + self.rows.spectra.nbytes
 
     def forward(
         self, image: Array, gains: Array | None, workers: int | None, *, real: bool
     ) -> Array:
-        """The halves of gains · P image, in scratch memory; of a stack, image after image."""
-        images, each = image.reshape(-1, *image.shape[-2:]), 2 if real else 4
+        """The halves of gains · P image, in scratch memory. A stack's images follow each other."""
+        images, per_image = image.reshape(-1, *image.shape[-2:]), 2 if real else 4
         halves = self.grid.new_halves(self.precision, real=real, images=len(images))
         workers = useful_workers(workers, len(halves) * self.grid.half_size)
 
         def down_columns(task: tuple[int, slice, slice]) -> None:
             h, panels, columns = task
-            square = images[h // each].T if h % 2 else images[h // each]
-            pack(square[:, columns], halves[h, panels], conjugate=h % each >= 2)
+            square = images[h // per_image].T if h % 2 else images[h // per_image]
+            pack(square[:, columns], halves[h, panels], conjugate=h % per_image >= 2)
             self._columns(halves[h, panels], self.columns)
 
         run_all(down_columns, self._column_tasks(halves, workers), workers)
         halves[:, block_count(self.grid.n, self.precision) :] = 0
-        self._rows(halves, gains, self.signs[:each], workers, transposed=False)
+        self._rows(halves, gains, self.signs[:per_image], workers, transposed=False)
         return halves
 
     def adjoint(self, halves: Array, gains: Array | None, workers: int | None) -> Array:
@@ -106,7 +106,9 @@ class PPFTPlan:
         return image
 
     def _column_tasks(self, halves: Array, workers: int) -> list[tuple[int, slice, slice]]:
+        """Each task's half, its panels, and the columns of the image that those hold."""
         lanes = lane_count(self.precision)
+        # One piece for a lone worker, and otherwise about two for each.
         pieces = split(block_count(self.grid.n, self.precision), 2 * workers - 1)
         return [
             (h, slice(start, stop), slice(start * lanes, stop * lanes))

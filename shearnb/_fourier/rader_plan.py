@@ -5,14 +5,16 @@ import math
 import numpy as np
 import scipy.fft
 
+from .._kernels.fft.engine import RADER_CORE
 from .._kernels.fft.rader import Rader
 from .._kernels.fft.short_dft import PAIRS_AT_ONCE
 from .._runtime.memory.buffers import lane_count
 from .._runtime.types import Array, DType, complex_type
 from .fft_plan import FFTPlan, is_smooth
 
-_SHORT_FACTORS = (1, *range(4, 42))  # beyond these, a chirp convolution is as quick
-_LEAST_PRIME = 17
+_SHORT_FACTORS = (1, *range(4, 42))  # a short DFT needs 4 points; from 42 on, chirps are as quick
+_LEAST_PRIME = 17  # a shorter convolution saves too little to pay for the reordering
+_EMPTY = (0, 3)  # factors that give tables of the right types, with no points
 
 
 def short_roots(n: int, precision: DType) -> Array:
@@ -22,17 +24,23 @@ def short_roots(n: int, precision: DType) -> Array:
     return np.exp(2j * np.pi * (q * r[:, None] % n) / n).astype(complex_type(precision)).ravel()
 
 
+def suits_rader(n: int) -> bool:
+    return _factors(n) != _EMPTY
+
+
 def plan_rader(window: Array, precision: DType, *, adjoint: bool) -> Rader:
-    """The window and then the inverse DFT, or the adjoint of that; or a plan whose a is 0."""
+    """The window and then the inverse DFT, or the adjoint. It is empty unless `suits_rader`."""
     a, p = _factors(len(window))
-    n, fft = a * p, FFTPlan(p - 1, exactly=True, least_core=2)
+    n, fft = a * p, FFTPlan(p - 1, exactly=True, least_core=RADER_CORE)
     powers = _generator_powers(p)
     logarithms = np.zeros(p, np.int64)
     logarithms[powers] = np.arange(p - 1)
     r, q = np.arange(p)[:, None], np.arange(a)
+    # The work panel holds a convolutions of p − 1 points, a terms r = 0, a totals, and a zero.
     blocks, zero_terms = q * (p - 1), a * (p - 1) + q
     # r = g⁻ᵘ and s = gᵛ make r·s = gᵛ⁻ᵘ.
     targets = np.where(r > 0, blocks + -logarithms[r] % (p - 1), zero_terms)
+    # An output s > 0 is a convolution's point plus the term r = 0. The output s = 0 is the total.
     picks = [np.where(r > 0, blocks + logarithms[r], n + q), np.where(r > 0, zero_terms, n + a)]
     by_output = np.stack(picks, axis=-1).reshape(n, 2)
     if adjoint:  # the forward DFT is the inverse one read backwards
@@ -56,12 +64,13 @@ def plan_rader(window: Array, precision: DType, *, adjoint: bool) -> Rader:
 
 
 def _factors(n: int) -> tuple[int, int]:
+    """n as a · p, with a short and p a prime for which there is an FFT of p − 1 points."""
     for a in _SHORT_FACTORS:
         p, rest = divmod(n, a)
         is_prime = all(p % d for d in range(2, math.isqrt(p) + 1))
         if not rest and p >= _LEAST_PRIME and is_prime and is_smooth(p - 1):
             return a, p
-    return 0, 3
+    return _EMPTY
 
 
 def _generator_powers(p: int) -> Array:

@@ -13,21 +13,21 @@ import torch
 from .._bands import Design
 from .._runtime import checks
 from .._runtime.types import Array
-from .filtering import Filtering
+from .filtering import TensorFiltering
 
-Settings = tuple[tuple[int, ...], tuple[int, ...], str, bool]  # the fields of a Design
+DesignFields = tuple[tuple[int, ...], tuple[int, ...], str, bool]  # plain, for graphs to hold
 Run = Callable[[torch.Tensor, bool], torch.Tensor]  # takes the values, and whether to go back
 
 
 def differentiable(
-    values: torch.Tensor, filtering: Filtering, settings: Settings, adjoint: bool
+    values: torch.Tensor, filtering: TensorFiltering, settings: DesignFields, adjoint: bool
 ) -> torch.Tensor:
     """The bands of images, or the adjoint of bands."""
     if torch.compiler.is_compiling():
         return _in_graph(values, settings, adjoint)
 
     def run(each: torch.Tensor, back: bool) -> torch.Tensor:
-        # Where new tensors are stand-ins, windows would be too, and must not enter the cache.
+        # Under fake tensors the windows would be fake too, and must not enter the cache.
         if type(torch.empty(0)) is not torch.Tensor:
             return _operator(each, *settings, back)
         result = filtering.run(each, back)
@@ -76,14 +76,14 @@ class _Linear(torch.autograd.Function):  # type: ignore[misc]
 
 
 @torch.compiler.allow_in_graph  # type: ignore[untyped-decorator]
-def _in_graph(values: torch.Tensor, settings: Settings, adjoint: bool) -> torch.Tensor:
+def _in_graph(values: torch.Tensor, settings: DesignFields, adjoint: bool) -> torch.Tensor:
     return _operator(values, *settings, adjoint)
 
 
 @lru_cache(maxsize=32)
-def _filtering(*settings: Any) -> Filtering:
+def _filtering(*settings: Any) -> TensorFiltering:
     """A compiled graph holds only plain values, and may outlive its layer."""
-    return Filtering(Design(*settings))
+    return TensorFiltering(Design(*settings))
 
 
 def _run(values: torch.Tensor, shape: Any, shears: Any, *options: Any) -> torch.Tensor:
@@ -92,6 +92,7 @@ def _run(values: torch.Tensor, shape: Any, shears: Any, *options: Any) -> torch.
 
 
 def _describe(values: torch.Tensor, shape: Any, shears: Any, *options: Any) -> torch.Tensor:
+    """An empty tensor like the result of `_run`, for the compiler."""
     borders, analytic, adjoint = options
     filtering = _filtering(tuple(map(int, shape)), tuple(map(int, shears)), borders, analytic)
     return filtering.empty_result(values, adjoint=adjoint)
@@ -113,7 +114,8 @@ def _under_autograd(values: torch.Tensor, *options: Any) -> torch.Tensor:
     return _Linear.apply(values, run, adjoint)
 
 
-# An exported graph keeps only the operator. That of `custom_op` would give zeros in forward mode.
+# An exported graph keeps only the operator, so the operator itself must know its derivatives. It
+# is defined by hand, because one from `torch.library.custom_op` gives zeros in forward mode.
 _library = torch.library.Library("shearnb", "FRAGMENT")
 _library.define(
     "bands(Tensor values, SymInt[] shape, SymInt[] shears, str borders, bool analytic, "

@@ -7,10 +7,12 @@ import torch
 from .._bands import Design
 from .._runtime.memory.limit import require_memory
 from .mirrors import doubled, folded, quadrants, reflected
-from .patches import Patch, patches, period
+from .patches import Patch, patches
+
+_WORKING_COPIES = 5  # of the extended image: itself, its complex spectrum, and an orbit's
 
 
-class Filtering:
+class TensorFiltering:
     """Both directions for one design. They work in place, so autograd must not look inside.
 
     Images are float32 or float64, and bands are complex exactly if they are analytic.
@@ -19,7 +21,7 @@ class Filtering:
     def __init__(self, design: Design) -> None:
         self.design, self.axes = design, tuple(range(-design.ndim, 0))
         self.mirrored = design.borders == "symmetric"
-        self.periods = [period(design, side) for side in design.shape]
+        self.periods = design.periods
         self._quadrants = [list(quadrants(design, orbit)) for orbit in design.orbits]
         self._patches: dict[tuple[torch.dtype, torch.device], list[list[Patch]]] = {}
 
@@ -28,7 +30,9 @@ class Filtering:
 
     def forward(self, images: torch.Tensor) -> torch.Tensor:
         design, batch = self.design, images.shape[: -self.design.ndim]
-        self._require_memory(images, math.prod(batch), design.n_bands * (1 + design.analytic))
+        self._require_memory(
+            images, math.prod(batch), design.n_bands * (2 if design.analytic else 1)
+        )
         bands = self.empty_result(images, adjoint=False)
         if not bands.numel():
             return bands
@@ -105,7 +109,9 @@ class Filtering:
     def _require_memory(self, values: torch.Tensor, count: int, results: int) -> None:
         """Other devices refuse for themselves, but on the CPU the system may end the process."""
         if values.device.type == "cpu":
-            numbers = results * math.prod(self.design.shape) + 5 * math.prod(self.periods)
+            numbers = results * math.prod(self.design.shape) + _WORKING_COPIES * math.prod(
+                self.periods
+            )
             require_memory(
                 count * numbers * values.dtype.to_real().itemsize,
                 f"filtering {count} image(s) of shape {self.design.shape}",

@@ -11,16 +11,16 @@ from typing import NamedTuple
 import torch
 
 from .._bands import Design, Orbit
-from .patches import Box
+from .patches import Slices
 
 
 class Quadrant(NamedTuple):
     """One band's pixels that are odd along the axes `flips`, and even along the others."""
 
     band: int
-    pixels: Box
+    pixels: Slices
     member: int  # of the orbit, whose samples hold them
-    samples: Box
+    samples: Slices
     flips: tuple[int, ...]
     conjugate: bool  # the mirrored direction is −q, whose analytic band is the conjugate of q's
 

@@ -15,33 +15,29 @@ import torch
 from .._bands import Design, Orbit
 from .._runtime.types import Array
 
-Box = tuple[slice, ...]
+Slices = tuple[slice, ...]
 
 
 class Patch(NamedTuple):
     member: int  # the band's place in its orbit
-    source: Box  # in the image's spectrum
-    target: Box  # in the band's
+    source: Slices  # in the image's spectrum
+    target: Slices  # in the band's
     window: torch.Tensor
-
-
-def period(design: Design, side: int) -> int:
-    return 2 * side if design.borders == "symmetric" else side
 
 
 def patches(
     design: Design, orbit: Orbit, dtype: torch.dtype, device: torch.device
 ) -> Iterator[Patch]:
     """The patches of an orbit. Those of real bands cover the half spectrum that `irfftn` reads."""
-    periods = [period(design, side) for side in design.shape]
+    periods = design.periods
     reach = min(2.0 ** (orbit.scale + 1 - len(design.shears)), 1)  # the radial window ends here
     folded = [2 * np.arange(int(reach * m / 2) + 1) / m for m in periods]
     envelope = design.envelope(orbit, np.ix_(*folded))
     if not envelope.any():
         return
     support = _support(envelope)
-    halves = [_halves(design, axis, span) for axis, span in enumerate(support)]
-    for orthant in itertools.product(*halves):
+    runs = [_signed_runs(design, axis, span) for axis, span in enumerate(support)]
+    for orthant in itertools.product(*runs):
         xi = np.ix_(*(2 * k / m for k, m in zip(orthant, periods, strict=True)))
         part = envelope[np.ix_(*map(np.abs, orthant))]
         for member, signs in enumerate(orbit.signs):
@@ -53,25 +49,24 @@ def patches(
                 yield Patch(member, _box(kept, periods), _box(kept, list(design.shape)), values)
 
 
-def _halves(design: Design, axis: int, span: slice) -> list[Array]:
+def _signed_runs(design: Design, axis: int, span: slice) -> list[Array]:
     """The frequencies k ≥ 0, and k < 0, along an axis whose moduli lie in the span."""
-    side = design.shape[axis]
-    m = period(design, side)
+    side, m = design.shape[axis], design.periods[axis]
     # The Nyquist frequency counts once. A mirrored image has none, so there it is left out.
     k = np.arange(-((m - 1) // 2), min(m // 2 + 1, side))
     k = k[(span.start <= abs(k)) & (abs(k) < span.stop)]
     if axis == design.ndim - 1 and not design.analytic:
         k = k[k % side <= side // 2]
-    return [half for half in (k[k >= 0], k[k < 0]) if half.size]
+    return [run for run in (k[k >= 0], k[k < 0]) if run.size]
 
 
-def _support(values: Array) -> Box:
+def _support(values: Array) -> Slices:
     axes = set(range(values.ndim))
     lines = (np.flatnonzero(values.any(axis=tuple(axes - {axis}))) for axis in range(values.ndim))
     return tuple(slice(int(line[0]), int(line[-1]) + 1) for line in lines)
 
 
-def _box(frequencies: list[Array], lengths: list[int]) -> Box:
+def _box(frequencies: list[Array], lengths: list[int]) -> Slices:
     """Where runs of frequencies stand in a DFT."""
     pairs = zip(frequencies, lengths, strict=True)
     return tuple(slice(int(k[0] % n), int(k[-1] % n) + 1) for k, n in pairs)

@@ -110,9 +110,6 @@ def require_finite_result(result: Array, source: Array, name: str) -> None:
         )
 
 
-require_finite_source = require_finite_result
-
-
 def may_overflow(source: Array, gain: float = 1.0) -> bool:
     """Whether a transform's result is worth checking, which takes far longer than this.
 

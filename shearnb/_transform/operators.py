@@ -19,7 +19,7 @@ from .windowing import Windowing
 
 Plan = TypeVar("Plan")
 
-_POINTS_AT_ONCE = 100_000  # of the grids of a group, which stay in cache
+_POINTS_AT_ONCE = 100_000  # the grid points of a group of small images, few enough for the cache
 
 
 class Operators:
@@ -37,7 +37,10 @@ class Operators:
         self._plans: dict[tuple[str, DType], Any] = {}
 
     def in_groups(self, work: Callable[[slice, int | None], None], count: int) -> None:
-        """Call work(some images, workers). Small images share one call, and a group one thread."""
+        """Call work(a slice of the images, workers) until all `count` images are done.
+
+        Small images go in groups, each on one thread. A large image gets all the threads.
+        """
         points = 2 * self.grid.half_size
         size = max(_POINTS_AT_ONCE // points, 1)
         groups = [slice(start, start + size) for start in range(0, count, size)]
@@ -53,10 +56,11 @@ class Operators:
             square = np.zeros((len(image), n, n), image.dtype)
             square[:, self._inset[0], self._inset[1]] = image
         real = self.keeps_real and image.dtype.kind == "f"
-        return self._ppft(precision).forward(square, self._roots(precision), workers, real=real)
+        gains = self._root_weights(precision)
+        return self._ppft(precision).forward(square, gains, workers, real=real)
 
     def weighted_ppft_adjoint(self, halves: Array, workers: int | None) -> Array:
-        square = self._ppft(halves.dtype).adjoint(halves, self._roots(halves.dtype), workers)
+        square = self._ppft(halves.dtype).adjoint(halves, self._root_weights(halves.dtype), workers)
         return np.ascontiguousarray(square[self._inset])
 
     def windowing(self, precision: DType) -> Windowing:
@@ -89,7 +93,7 @@ class Operators:
     def prepare(self) -> None:
         """Plan the forward transform in double precision."""
         self._ppft(DOUBLE)
-        self._roots(DOUBLE)
+        self._root_weights(DOUBLE)
         self.windowing(DOUBLE)
         if self.settings.tight:
             self._inverse_root()
@@ -101,7 +105,7 @@ class Operators:
         grid = self.grid
         return self._once("ppft", precision, lambda: ppft_plan(grid, grid.default_m0, precision))
 
-    def _roots(self, precision: DType) -> Array:
+    def _root_weights(self, precision: DType) -> Array:
         return self._once("roots", precision, lambda: as_gains(np.sqrt(self.weights), precision))
 
     def _once(self, name: str, precision: DType, build: Callable[[], Plan]) -> Plan:

@@ -3,6 +3,7 @@
 import math
 from fractions import Fraction
 from functools import cache
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,14 +15,25 @@ from .._fourier import (
     plan_frft,
     plan_rader,
     short_roots,
+    suits_rader,
 )
+from .._kernels.fft.short_dft import short_work_length
 from .._kernels.paper.frft import Chirps
-from .._kernels.paper.windows import Scale, ShortDFTs
+from .._kernels.paper.windows import ScaleDFTs, ShortDFTs
 from .._runtime.memory.buffers import block_count, lane_count
 from .._runtime.types import Array, DType, complex_type
 from .tiling import Tiling
 
 _SHORT_WIDTHS = range(4, 66)  # tiles for which plain sums are quicker than chirps
+
+
+class ScalePlan(NamedTuple):
+    """Both directions of one scale, and the points of scratch that they need."""
+
+    forward: ScaleDFTs
+    adjoint: ScaleDFTs
+    ring_length: int
+    work_length: int
 
 
 def _support(window: Array) -> range:
@@ -30,44 +42,50 @@ def _support(window: Array) -> range:
     return range(int(indices[0]), int(indices[-1]) + 1) if len(indices) else range(1)
 
 
-def plan_scale(tiling: Tiling, j: int, precision: DType) -> tuple[Scale, Scale, int]:
-    """The plans of scale j and of its adjoint, and the length of its ring buffer."""
+def plan_scale(tiling: Tiling, j: int, precision: DType) -> ScalePlan:
     tiles = [tiling.tiles[j, s] for s in tiling.shears(j)]
-    height, window = len(tiles[0].radii), tiling.radial_window(j)
-    unitary = window / math.sqrt(height)
-    rader = plan_rader(unitary, precision, adjoint=False)
-    rows = range(1) if rader.a else _support(window)  # the chirps are not used beside Rader's way
-    radial = plan_frft(
-        Fraction(-1, height), rows, rows if rader.a else range(height), precision, unitary[rows]
-    )
+    height = len(tiles[0].radii)
+    window, by_rader = tiling.radial_window(j) / math.sqrt(height), suits_rader(height)
+    rader = plan_rader(window, precision, adjoint=False)
+    # Numba wants a plan of each type, so the unused chirps get a single point.
+    rows, outputs = (range(1), range(1)) if by_rader else (_support(window), range(height))
+    radial = plan_frft(Fraction(-1, height), rows, outputs, precision, window[rows])
 
     windows = [tiling.angular_window(j, s) for s in tiling.shears(j)]
-    short = all(len(window) in _SHORT_WIDTHS for window in windows)
-    supports = [range(len(window)) if short else _support(window) for window in windows]
+    by_sums = all(len(each) in _SHORT_WIDTHS for each in windows)
+    short = _plan_short(windows if by_sums else [], precision)
+    angular = _plan_angular([] if by_sums else windows, precision)
+    supports = [range(len(each)) if by_sums else _support(each) for each in windows]
     n, lanes = tiling.grid.n, lane_count(precision)
     table = [
         (tile.slopes[support.start] + n // 2, len(support), len(tile.slopes), tile.offset)
         for tile, support in zip(tiles, supports, strict=True)
     ]
+    # The ring has a slot for each panel that one tile can touch.
     slots = max((first + count - 1) // lanes - first // lanes + 1 for first, count, _, _ in table)
     slot_length = block_count(height, precision) * lanes
     panel, lane = np.divmod(np.arange(n + 1, dtype=np.int64), lanes)
-    scale = Scale(
+    forward = ScaleDFTs(
         first_row=tiles[0].radii[rows.start],
         height=height,
+        by_rader=by_rader,
         rader=rader,
         radial=radial,
-        angular=_plan_angular([] if short else windows, precision),
-        short=_plan_short(windows if short else [], precision),
+        by_sums=by_sums,
+        short=short,
+        angular=angular,
         tiles=np.array(table, np.int64),
         ring_index=panel % slots * slot_length + lane,
     )
-    adjoint = scale._replace(
-        rader=plan_rader(unitary, precision, adjoint=True),
-        radial=adjoint_of(scale.radial),
-        angular=adjoint_of(scale.angular),
+    adjoint = forward._replace(
+        rader=plan_rader(window, precision, adjoint=True),
+        radial=adjoint_of(radial),
+        angular=adjoint_of(angular),
     )
-    return scale, adjoint, slots * slot_length
+    # In the adjoint, Rader's method keeps its input of `height` points behind its own work.
+    radial_work = rader.work_length + height if by_rader else radial.schedule.size
+    angular_work = short_work_length(max(map(len, windows))) if by_sums else angular.schedule.size
+    return ScalePlan(forward, adjoint, slots * slot_length, max(radial_work, angular_work))
 
 
 def _plan_angular(windows: list[Array], precision: DType) -> Chirps:

@@ -8,7 +8,7 @@ import numpy as np
 
 from .._fourier import CONES, Grid
 from .._runtime.types import Array, Key
-from ..windows import bump_window, scaling_window, wavelet_window
+from ..windows import Ramp, bump_window, scaling_window, wavelet_window
 
 
 def _ceil_log(value: int, base: int) -> int:
@@ -40,7 +40,7 @@ class Tile:
 class Tiling:
     """The tiles of one cone, which are the same in all four, and the low-pass."""
 
-    def __init__(self, grid: Grid, nu: str, dilation: int, n_scales: int) -> None:
+    def __init__(self, grid: Grid, nu: Ramp, dilation: int, n_scales: int) -> None:
         self.grid, self.nu, self.dilation = grid, nu, dilation
         self.scales = all_scales(grid, dilation)[-n_scales:]
         self.tiles: dict[tuple[int, int], Tile] = {}
@@ -55,7 +55,7 @@ class Tiling:
         self.lowpass_size = math.prod(self.lowpass_shape)
 
     def keys(self, *, real: bool = False) -> list[Key]:
-        """Those of all tiles, or of the ones that are stored for a real image."""
+        """The keys of all tiles, or of the ones that are stored for a real image."""
         cones = (11, 21) if real else (11, 12, 21, 22)
         return [(cone, j, s) for cone in cones for j, s in self.tiles]
 
@@ -69,7 +69,7 @@ class Tiling:
                 "by size, use c.map or shearnb.threshold"
             )
         cone, j, s = key
-        if cone not in (11, 12, 21, 22):
+        if cone not in CONES:
             raise KeyError(f"no cone {cone}: the cones are 11, 12, 21 and 22")
         if j not in self.scales:
             raise KeyError(f"no scale {j}: scales run from {self.scales[0]} to {self.scales[-1]}")
@@ -89,7 +89,7 @@ class Tiling:
         self.tile(key)
         cone, j, s = key
         angle = math.degrees(math.atan(s / max(self.max_shear(j), 1)))
-        return (angle if cone < 20 else 90 - angle) % 180
+        return (angle if cone in (11, 12) else 90 - angle) % 180
 
     def stored_size(self, *, real: bool) -> int:
         return self.lowpass_size + (2 if real else 4) * self.cone_size
@@ -130,5 +130,6 @@ class Tiling:
         half, top = self.grid.n // 2, self.max_shear(j)
         if top == 0:
             return range(-half, half + 1)
+        # The support of V is (s − 1) N/2 ≤ top · ℓ ≤ (s + 1) N/2.
         first, last = -(half * (1 - s) // top), half * (s + 1) // top
         return range(max(first, -half), min(last, half) + 1)

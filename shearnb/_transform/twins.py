@@ -1,4 +1,7 @@
-"""The tiles of a real image in cones 12 and 22, which those in cones 11 and 21 imply."""
+"""The tiles of a real image in cones 12 and 22, which those in cones 11 and 21 imply.
+
+A tile's *twin* is the tile of the same scale and shear in the opposite cone. Only one is stored.
+"""
 
 import warnings
 from typing import Any
@@ -10,7 +13,8 @@ from .._runtime.types import Array, Key
 from .tiling import Tiling
 
 _OPPOSITE = {11: 12, 12: 11, 21: 22, 22: 21}
-_RIGHT_WAY = (
+_ROUNDINGS = 16  # by how many, of the largest value, twins that were computed apart may differ
+_ADVICE = (
     "Use c = c.map(lambda tile, key: ...), which changes each pair once, or c = c.to_complex(), "
     "whose four cones are independent"
 )
@@ -36,7 +40,7 @@ def opposite(key: Key) -> Key:
 
 
 class ImpliedTile(np.ndarray[Any, Any]):
-    """A read-only copy, since a write to it would vanish. Its refusal names the right way."""
+    """A twin that was computed on request. A write to it would be lost, so it raises an error."""
 
     @classmethod
     def of(cls, stored: Array) -> Array:
@@ -49,7 +53,7 @@ class ImpliedTile(np.ndarray[Any, Any]):
             raise ValueError(
                 "for a real image, the tiles of cones 12 and 22 are read-only twins of those of "
                 "cones 11 and 21. Earlier writes stand: a loop over the keys that stops in cone 12 "
-                "has changed cone 11, and so cone 12, but not cones 21 and 22. " + _RIGHT_WAY
+                "has changed cone 11, and so cone 12, but not cones 21 and 22. " + _ADVICE
             )
         return np.asarray(self)
 
@@ -93,7 +97,7 @@ def check_assignment(key: Key, old: Array, new: Array, changed: set[Key]) -> Non
         warnings.warn(
             "for a real image, a tile of cone 12 or 22 and its twin in cone 11 or 21 are one: "
             "assigning to either sets both, so a loop over all keys changes each pair twice, or "
-            "overwrites what it meant to keep. " + _RIGHT_WAY,
+            "overwrites what it meant to keep. " + _ADVICE,
             stacklevel=3,
         )
     changed.discard(opposite(key))
@@ -102,10 +106,12 @@ def check_assignment(key: Key, old: Array, new: Array, changed: set[Key]) -> Non
 
 @quiet_arithmetic
 def _agree(old: Array, new: Array) -> bool:
-    """Equal but for round-off, as twins are that were computed apart."""
+    """Whether two tiles are equal but for round-off."""
     if np.may_share_memory(old, new):  # after c[key] *= 2, the old values are gone
         return False
     if old.dtype.kind not in "fc":
         return np.array_equal(old, new)
-    slack = 16 * np.finfo(old.dtype).eps * np.abs(old).max(initial=0, where=np.isfinite(old))
+    slack = (
+        _ROUNDINGS * np.finfo(old.dtype).eps * np.abs(old).max(initial=0, where=np.isfinite(old))
+    )
     return np.allclose(old, new, rtol=0, atol=slack, equal_nan=True)

@@ -49,7 +49,7 @@ def grid_weights(n: int, *, oversampling: int = 8, design: str = "choice1") -> A
 
 def fit_bytes(grid: Grid) -> int:
     """About how much memory a fit takes: a plan, the halves and a few kernels, all in double."""
-    return 80 * grid.half_size + 100 * grid.n**2
+    return 80 * grid.half_size + 100 * grid.n**2  # about 10 doubles for a point, and 12 for a lag
 
 
 @cached

@@ -19,6 +19,7 @@ Basis = list[tuple[Array, Array]]  # each function is a product: (profile in k, 
 
 
 def fit_choice1(grid: Grid) -> Array:
+    """Seven functions. The *seam* is the diagonals |ℓ| = N/2, and the *rim* is |k| = RN/2."""
     k, seam = _coordinates(grid)
     everywhere, rim = np.ones_like(seam), k == grid.k_max
     inside = k * ((k > 1) & ~rim)
@@ -35,6 +36,7 @@ def fit_choice1(grid: Grid) -> Array:
 
 
 def fit_choice2(grid: Grid) -> Array:
+    """Five functions: the centre, and the rim and |k| inside it, on the seam and off it."""
     k, seam = _coordinates(grid)
     rim = k == grid.k_max
     inside = k * ~rim
@@ -63,13 +65,12 @@ def fit_choice3(grid: Grid) -> Array:
 
     def sector(u: Array | int, v: Array | int) -> Array:
         across, along = np.multiply.outer(u, slopes), np.multiply.outer(v, [half])
-        kernels: Array = table[along + across] + table[np.abs(along - across)]
-        return kernels
+        return table[along + across] + table[np.abs(along - across)]
 
     normal = np.zeros((half + 2, half + 2))
     for v in range(n):
         u = np.arange(v + 1)
-        rows = np.full((v + 1, half + 2), 2.0 * (n + 1))
+        rows = np.full((v + 1, half + 2), 2.0 * (n + 1))  # the centre has 2(N + 1) entries
         rows[:, 1:] = (sector(u, v) + sector(v, u)) * copies
         if v == 0:
             at_zero = rows[0].copy()
@@ -90,13 +91,12 @@ def _fit(grid: Grid, basis: Basis) -> Array:
     kernels = np.empty((len(basis), grid.n**2))
     for kernel, function in zip(kernels, basis, strict=True):
         gains = as_gains(np.outer(*function), DOUBLE)
-        kernel[:] = corner_response(plan, gains, 0, None).ravel()
+        kernel[:] = corner_response(plan, gains).ravel()
     coefficients = _solve(np.einsum("il,jl->ij", kernels, kernels), kernels[:, 0])
     radial, angular = (np.array(profiles, float) for profiles in zip(*basis, strict=True))
-    weights: Array = np.einsum("ik,il->kl", radial * coefficients[:, None], angular)
-    return weights
+    return np.einsum("ik,il->kl", radial * coefficients[:, None], angular)
 
 
 def _solve(normal: Array, at_zero: Array) -> Array:
-    coefficients: Array = scipy.optimize.nnls(normal, at_zero, maxiter=100 * len(normal))[0]
-    return coefficients
+    # SciPy's default of three steps for each unknown is raised, so that it never gives up.
+    return scipy.optimize.nnls(normal, at_zero, maxiter=100 * len(normal))[0]

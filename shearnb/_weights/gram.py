@@ -26,18 +26,21 @@ from .._runtime.threads import run_all, split, useful_workers
 from .._runtime.types import Array, DType, complex_type
 
 
-def corner_response(plan: PPFTPlan, gains: Array, column: int, workers: int | None) -> Array:
+def corner_response(
+    plan: PPFTPlan, gains: Array, workers: int | None = None, *, column: int = 0
+) -> Array:
     """G applied to one pixel of the first row: the kernel K at the lags (u − column, v ≥ 0)."""
     impulse = np.zeros((plan.grid.n, plan.grid.n))
     impulse[0, column] = 1
-    return plan.adjoint(plan.forward(impulse, gains, workers, real=len(gains) == 1), None, workers)
+    is_quadrant = len(gains) == 1
+    return plan.adjoint(plan.forward(impulse, gains, workers, real=is_quadrant), None, workers)
 
 
 def gram_kernel(plan: PPFTPlan, weights: Array, workers: int | None) -> Array:
     """K[v + N − 1, u + N − 1] at all lags, for a quadrant of weights or a whole grid array."""
     gains = as_gains(weights, plan.precision)
-    right = corner_response(plan, gains, 0, workers)
-    left = right[:, ::-1] if weights.ndim == 2 else corner_response(plan, gains, -1, workers)
+    right = corner_response(plan, gains, workers)
+    left = right[:, ::-1] if weights.ndim == 2 else corner_response(plan, gains, workers, column=-1)
     lower = np.hstack([left[:, :-1], right])
     kernel = np.vstack([lower[:0:-1, ::-1].conj(), lower])
     return kernel.real if keeps_images_real(weights) else kernel
@@ -56,7 +59,7 @@ class Gram:
         (height, width), centre = shape, len(kernel) // 2
         down, along = FFTPlan(height), FFTPlan(2 * width - 1)
         self.fft, self.ifft = down.one_way(precision), down.one_way(precision, inverse=True)
-        # The usual kernel is even in u and v. Its spectrum is real and even: a quarter to read.
+        # The usual kernel is even in u and v. Its spectrum is real and even, so a quarter is kept.
         even = not np.iscomplexobj(kernel) and np.array_equal(kernel, kernel[:, ::-1])
         self.convolution = along.convolution(precision, even=even)
         v, u = np.arange(1 - height, height), np.arange(1 - width, width)
@@ -91,7 +94,7 @@ class Gram:
         precision, lanes = self.precision, lane_count(self.precision)
         panels = scratch("panels", panel_shape(self.fft.size, self.shape[1], precision), precision)
         result, untwist = np.empty(self.shape, image.dtype), self.twist.conj()
-        workers = useful_workers(workers, image.size // 2)
+        workers = useful_workers(workers, image.size // 2)  # a pixel is half a grid point's work
 
         def down_columns(piece: tuple[int, int]) -> None:
             start, stop = piece

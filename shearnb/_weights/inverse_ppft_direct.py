@@ -63,6 +63,7 @@ def _invert(grid: Grid, rows: Array) -> Array:
         outer = np.stack([cartesian[low], cartesian[:, low], cartesian[high], cartesian[:, high]])
         polar_weights, outer_weights = _spacings(grid, r)
         correlate_polar = plan_frft(-step * r / half, points, pixels, DOUBLE)
+        # The right sides of the fits' normal equations, whose matrix is Toeplitz.
         moments = apply_frft(correlate_polar, polar * polar_weights)
         moments += apply_frft(correlate, outer * outer_weights)
         sides = apply_frft(evaluate, _solve_toeplitz(inverse_columns[r - 1], moments))[:, inside]

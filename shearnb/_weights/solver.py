@@ -16,7 +16,7 @@ from .gram import Gram
 
 Operator = Callable[[Array], Array]
 
-DEFAULT_RTOL = {DOUBLE: 1e-12, SINGLE: 1e-6}
+DEFAULT_RTOL = {DOUBLE: 1e-12, SINGLE: 1e-6}  # safely above what round-off lets a residual reach
 
 
 @public
@@ -46,6 +46,7 @@ def inner(a: Array, b: Array) -> float:
 def conjugate_gradients(
     gram: Operator, b: Array, x0: Array | None, rtol: float, maxiter: int
 ) -> tuple[Array, SolverInfo]:
+    """Solve gram(x) = b for one image, until ‖b − gram(x)‖ ≤ rtol ‖b‖."""
     largest = float(np.abs(b).max())
     if largest == 0:
         return np.zeros_like(b), SolverInfo(0, 0.0, True)
@@ -56,9 +57,10 @@ def conjugate_gradients(
     x = np.zeros_like(b) if x0 is None else x0 / largest
     residual = b.copy() if x0 is None else b - gram(x)
     norm_b, steps, previous = inner(b, b), 0, math.inf
+    # Norms are squared from here on. Steps below a tenth of round-off would gain nothing.
     goal = max(rtol, float(limits.eps) / 10) ** 2 * norm_b
     norm = inner(residual, residual)
-    # The recurrence drifts from the true residual; start again from it for as long as that helps.
+    # The recurrence drifts from the true residual; restart from it while each run halves it.
     while goal < norm < previous / 4 and steps < maxiter:
         previous, direction = norm, residual.copy()
         while norm > goal and steps < maxiter:

@@ -7,17 +7,20 @@ import numpy as np
 import scipy.linalg
 from numpy.polynomial import Chebyshev
 
-from .._runtime.types import Array, DType
+from .._runtime.types import DOUBLE, SINGLE, Array, DType
 from .solver import Operator, inner
 
-_MAX_LANCZOS_STEPS = 3000
+_MAX_LANCZOS_STEPS = 3000  # about ten times √_MAX_CONDITION, which sets the rate of convergence
+_STEPS_PER_TEST = 10  # a test of convergence solves two eigenproblems
+_ROUND_OFF = 1e-13  # relative to the largest eigenvalue
 _MARGIN = 0.01  # on each end of the spectrum, beyond the error bound of Lanczos
-_MAX_CONDITION = 1e5
-_TAIL = {8: 3e-15, 4: 3e-7}  # the polynomial's relative error, by bytes of precision
+_MAX_CONDITION = 1e5  # at which the polynomial already has thousands of terms
+_TAIL = {DOUBLE: 3e-15, SINGLE: 3e-7}  # the polynomial's relative error: a few times round-off
+_SPARE_DEGREES = 4  # interpolation spoils its last coefficients, so these are not used
 
 
 def noise(shape: tuple[int, int], *, real: bool) -> Array:
-    """A fixed vector with a share in every eigenvector."""
+    """A fixed random image. As a start, it has a component along every eigenvector."""
     parts = np.random.default_rng(0).standard_normal((2, *shape))
     return parts[0].copy() if real else parts[0] + 1j * parts[1]
 
@@ -26,24 +29,24 @@ def extreme_eigenvalues(gram: Operator, start: Array, rtol: float) -> tuple[floa
     """(λ_min, λ_max) by Lanczos, run until each is within `rtol` of an eigenvalue."""
     vector, previous = start / math.sqrt(inner(start, start)), np.zeros_like(start)
     diagonal: list[float] = []
-    beside = [0.0]
+    beside = [0.0]  # the entries next to the diagonal, in Lanczos's tridiagonal matrix
     for step in range(_MAX_LANCZOS_STEPS):
         image = gram(vector) - beside[-1] * previous
         diagonal.append(inner(vector, image))
         image -= diagonal[-1] * vector
         beside.append(math.sqrt(inner(image, image)))
-        exhausted = beside[-1] <= 1e-13 * max(diagonal)
-        if exhausted or step % 10 == 9:
+        exhausted = beside[-1] <= _ROUND_OFF * max(diagonal)
+        if exhausted or (step + 1) % _STEPS_PER_TEST == 0:
             ends = [
                 scipy.linalg.eigh_tridiagonal(
                     diagonal, beside[1:-1], select="i", select_range=(i, i)
                 )
                 for i in (0, step)
             ]
-            (low, high) = (float(values[0]) for values, _ in ends)
+            low, high = (float(values[0]) for values, _ in ends)
             errors = [beside[-1] * abs(vectors[-1, 0]) for _, vectors in ends]
-            floor = 1e-13 * high
-            if exhausted or (errors[0] <= max(rtol * low, floor) and errors[1] <= rtol * high):
+            allowed = max(rtol * low, _ROUND_OFF * high)
+            if exhausted or (errors[0] <= allowed and errors[1] <= rtol * high):
                 return low, high
         previous, vector = vector, image / beside[-1]
     raise ValueError("the eigenvalues of P*wP did not converge: the weights make it near-singular")
@@ -65,16 +68,18 @@ class InverseRoot:
         root = math.sqrt(self.high / self.low)
         self.decay = (root - 1) / (root + 1)
         self.coefficients = Chebyshev.interpolate(
-            lambda value: value**-0.5, self.degree(8) + 4, domain=[self.low, self.high]
+            lambda value: value**-0.5,
+            self.degree(DOUBLE) + _SPARE_DEGREES,
+            domain=[self.low, self.high],
         ).coef
 
-    def degree(self, itemsize: int) -> int:
-        return math.ceil(math.log(_TAIL[itemsize] * (1 - self.decay)) / math.log(self.decay)) - 1
+    def degree(self, precision: DType) -> int:
+        return math.ceil(math.log(_TAIL[precision] * (1 - self.decay)) / math.log(self.decay)) - 1
 
     def apply(self, gram: Operator, image: Array, precision: DType) -> Array:
         """G^(−1/2) image, by the recurrence Tₙ₊₁ = 2 X Tₙ − Tₙ₋₁ with X = (G − centre) / radius."""
         centre, radius = (self.high + self.low) / 2, (self.high - self.low) / 2
-        weights = self.coefficients[: self.degree(precision.itemsize) + 1].tolist()
+        weights = self.coefficients[: self.degree(precision) + 1].tolist()
         previous, current = image, (gram(image) - centre * image) / radius
         result: Array = weights[0] * previous + weights[1] * current
         for weight in weights[2:]:

@@ -19,8 +19,8 @@ from .gram import corner_response
 from .solver import inner
 from .spectrum import noise
 
-_STEPS = 100
-_POWER_STEPS = 15
+_STEPS = 100  # fixed, since the number of steps is part of what defines these weights
+_POWER_STEPS = 15  # a rough norm is enough for the step size
 _SAFETY = 1.1  # the power method approaches the norm from below
 
 
@@ -28,6 +28,7 @@ def fit_tuned(grid: Grid) -> Array:
     """The quadrant [k ≥ 0, ℓ ≥ 0] of the tuned weights."""
     n, period, plan = grid.n, 2 * grid.k_max + 1, ppft_plan(grid, grid.default_m0, DOUBLE)
     k, slopes = np.arange(grid.k_max + 1), np.arange(-n // 2, n // 2 + 1)
+    # A point's area grows as |k|; the centre's counts as k = ¼, and the seam's is halved.
     areas = np.outer(np.maximum(k, 0.25), np.where(slopes[n // 2 :] == n // 2, 1, 2))
     areas /= period**2 * n
     rho = np.sqrt(1 - np.arange(n) / n) * np.where(np.arange(n) == 0, 1, 2)  # lags ±u count twice
@@ -37,7 +38,7 @@ def fit_tuned(grid: Grid) -> Array:
 
     def descent(weights: Array, target: float) -> Array:
         """The scaled gradient of the distance from K to target · δ."""
-        misfit = corner_response(plan, as_gains(weights, DOUBLE), 0, None)
+        misfit = corner_response(plan, as_gains(weights, DOUBLE))
         misfit[0, 0] -= target
         halves = plan.forward(lag_weights * misfit, None, None, real=True)
         cosines = (grid.half(halves, 0) * to_origin).real

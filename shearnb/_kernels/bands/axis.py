@@ -1,11 +1,18 @@
-"""Real cosine, sine and Hartley transforms along one axis of a panel, each by one complex FFT.
+"""Real cosine, sine and Hartley transforms along one axis, each by one complex FFT.
 
-A panel here holds 2 · lanes real lines: half as its real parts, and half as its imaginary parts.
-The transforms have real matrices, so the two halves do not mix. From frequencies c to pixels,
+Formula. From the frequencies c to the pixels, with an inverse FFT over the index p,
 
-    pixel(n) = sign(n) · IFFT[ twist(p) · (c(a(p)) − i c(b(p))) ](place(n)),
+    pixel(n) = sign(n) · IFFT[ twist(p) · (c(a(p)) − i c(b(p))) ](place(n)).
 
-and only the tables differ between the kinds of transform. `_bands.axis_plan` derives them.
+Only the tables differ between the kinds of transform, and `_bands.axis_plan` derives them. The
+indices a(p) and b(p) are called *picks*.
+
+Layout. A panel (length, 2, lanes) holds 2 · lanes real lines. The transforms have real matrices, so
+the lines in its real parts do not mix with those in its imaginary parts. Frequencies stand by
+increasing |ξ|, and are followed by a spare point of zeros.
+
+Plain version. One axis of the `ifftn` in `forward` of tests/naive_bands.py. With mirrored borders,
+`to_pixels` of an even part is ``scipy.fft.idct(c, norm="ortho")``.
 """
 
 from typing import NamedTuple
@@ -31,7 +38,7 @@ from ..simd import (
 
 
 class Axis(NamedTuple):
-    """One direction of the transform. Each table begins with an axis for even and odd."""
+    """One direction of the transform. Picks, twists and signs are given for even, then odd."""
 
     length: int
     blocks: int  # of 2 · lanes pixels
@@ -40,7 +47,7 @@ class Axis(NamedTuple):
     twists: Shared[Complex]  # a factor for each p; towards frequencies, for each pick
     places: Shared[Index]  # padded to whole panels
     signs: Shared[Real]
-    chirp: Shared[Complex]  # empty, unless the length has a large prime factor
+    chirp: Shared[Complex]  # with `spectrum`, for a length with a prime factor above 7; else empty
     spectrum: Shared[Complex]
     schedule: Schedule
 
@@ -50,18 +57,18 @@ def _apply_chirp(work: Panel, axis: Axis) -> None:
         work[i] = work[i] * axis.chirp[i]
 
 
-class Line(NamedTuple):
-    """Where a line keeps its frequencies: `length` of them from `first` on, and a spare point."""
+class Span(NamedTuple):
+    """A range of frequencies: those that a line holds, or on which a window is not zero."""
 
     first: Index
     length: Index
 
 
 @lanewise
-def locate_picks(axis: Axis, line: Line, offsets: Indices) -> None:
-    """The offset in such a line of each pick. Those that it does not hold read its spare point."""
+def locate_picks(axis: Axis, held: Span, offsets: Indices) -> None:
+    """Each pick's offset in a line of the `held` frequencies. Others get the spare point's."""
     for i in each(0, axis.picks.size):
-        offsets[i] = capped(axis.picks[i] - line.first, line.length) * 2 * lanes_of(axis.signs)
+        offsets[i] = capped(axis.picks[i] - held.first, held.length) * 2 * lanes_of(axis.signs)
 
 
 @lanewise
@@ -77,8 +84,9 @@ def to_pixels(
 ) -> None:
     """Transform a line of `count` frequencies, with the `offsets` of `locate_picks`.
 
-    Pixel n is left at work[axis.places[n]], short of its sign. A line's worth of points is fetched
-    from `near`, which is in some cache, and from `far`, which needs all the time there is.
+    Pixel n is left at work[axis.places[n]], without its sign. `odd` is the part's parity, 0 or 1.
+    Meanwhile a line is prefetched from `near`, which is in some cache already, and one from `far`.
+    That comes from main memory, so its requests are spread over the whole transform.
     """
     line[count], lanes = zero_point(line), lanes_of(line)
     offsets, twists = offsets[odd * axis.length * 2 :], axis.twists[odd * axis.length :]
@@ -89,11 +97,11 @@ def to_pixels(
         real, imag = load(line, a) + load(line, b + lanes), load(line, a + lanes) - load(line, b)
         return Complex(real, imag) * twists[p]
 
-    for core in (1, *CORES):
+    for core in (1, *CORES):  # the FFT's innermost pass, while the points are in registers
         with when(equals(axis.core, core)):
             for at in each(0, axis.length, core):
                 for j in range(-(-core // 2)):
-                    fetch(far, at // 2 + j, work)
+                    fetch(far, at // 2 + j, work)  # the first half; the schedule fetches the rest
                 for q, point in enumerate(inverse_dft([twisted(at + q) for q in range(core)])):
                     work[at + q] = point
     convolve(work, axis.schedule, axis.spectrum, axis.length, axis.length, far)
@@ -102,14 +110,14 @@ def to_pixels(
 
 @lanewise
 def to_frequencies(
-    work: Panel, held: Line, axis: Axis, odd: Index, line: Panel, near: Ahead, far: Ahead
+    work: Panel, held: Span, axis: Axis, odd: Index, line: Panel, near: Ahead, far: Ahead
 ) -> None:
     """The transpose of `to_pixels`. It overwrites `work`."""
     _apply_chirp(work, axis)
     convolve(work, axis.schedule, axis.spectrum, axis.length, axis.length, far)
     for k in each(0, held.length):
         fetch(near, k, work)
-        fetch(far, k // 4, work)
+        fetch(far, k // 4, work)  # the first quarter; the schedule fetches the rest
         at = (k + held.first + odd * axis.places.size) * 2
         a, b = (work[axis.picks[at + i]] * axis.twists[at + i] for i in (0, 1))
         line[k] = a + b

@@ -1,7 +1,19 @@
-"""The bands' windows, computed where they are used. Stored, they would fill seven volumes.
+"""The bands' windows, computed where they are used, since stored ones would outweigh the image.
 
-An envelope is radial(r) · Π bump(S ξᵢ / r − qᵢ), with r = max ξᵢ. What depends on r alone is
-monotone in it, so it is the largest or the smallest of one table entry for each axis.
+Formula. With ξ ≥ 0, r = max ξᵢ and the direction q ≥ 0, the window of one part of an orbit is
+
+    share(ξ) · envelope(ξ),  where  envelope(ξ) = radial(r) · Πᵢ bump(S ξᵢ / r − qᵢ).
+
+1/r and the rising and the falling side of the radial window are monotone in r. So each is the
+largest or the smallest of its values at the ξᵢ, which a small table for each axis holds: that
+axis's *profile*. Shares are stored, as they vary only near the Nyquist frequency.
+
+Layout. A spectrum is (outer, panels, line, 2, lanes). A line runs along ξ₀, and the panels' lanes
+along the last axis. The outer axis is ξ₁ of a volume, or the batch of images. An orbit's *box* is
+the range of outer indices and panels outside which its envelope is zero.
+
+Plain version. `windows` in tests/naive_bands.py gives each band's whole window, the signed sum of
+its parts. `_bands.design.Design.envelope` is the envelope in NumPy.
 """
 
 import math
@@ -33,29 +45,31 @@ from ..simd import (
     when,
     zero_point,
 )
-from .axis import Line
+from .axis import Span
 
-# The columns of a profile. The radial window is the lesser of its rising and its falling side.
+# The columns of a profile: S ξ, 1/ξ, the two sides of the radial window, and q.
 SHEARED, RECIPROCAL, RISING, FALLING, CORNER = COLUMNS = range(5)
-# The columns of a support: its start in a line, its length, and for how much of that the line's
-# own |ξ| is below r in every lane.
+# The columns of a line's support: its start, its length, and the number of its first frequencies
+# at which r is that of another axis, in every lane.
 FIRST, COUNT, KNEE = SUPPORT = range(3)
 
 # sin(πu/2) / u as a polynomial in u². Chebyshev's terms fall below round-off sooner than Taylor's.
 _TAYLOR = [(-1) ** n * (math.pi / 2) ** (2 * n + 1) / math.factorial(2 * n + 1) for n in range(13)]
 _SERIES = Polynomial(_TAYLOR).convert(kind=Chebyshev, domain=[0, 1])
+_TERMS_BY_ITEMSIZE = {8: 8, 4: 5}  # enough to reach round-off
 _SINE: dict[int, list[float]] = {
     itemsize: _SERIES.truncate(terms).convert(kind=Polynomial).coef.astype(float).tolist()
-    for itemsize, terms in [(8, 8), (4, 5)]
+    for itemsize, terms in _TERMS_BY_ITEMSIZE.items()
 }
 
 
-class Window(NamedTuple):
-    """An orbit's windows on a spectrum of shape (outer, panels, line, 2, lanes)."""
+class OrbitWindows(NamedTuple):
+    """The tables from which the windows of one orbit are computed."""
 
-    outer: Shared[Real]  # a flat profile; empty for an image, where the outer axis is the batch
-    across: Memory  # a profile in panels
-    line: Shared[Real]  # a flat profile
+    is_volume: bool
+    outer: Shared[Real]  # the outer axis's profile, (frequencies, columns) flattened; for volumes
+    across: Memory  # the last axis's, as (panels, columns, 2, lanes)
+    line: Shared[Real]  # the first axis's, flattened
     support: Array  # a row for each outer index and panel of the box
     box: tuple[int, int]  # the first outer index and the first panel with any support
     shares: Panels  # (parts, outer, panels, line, 2, lanes), from the indices `blend` on
@@ -63,6 +77,7 @@ class Window(NamedTuple):
 
 
 def _bump(t: Real) -> Real:
+    """cos(πt/2) for |t| < 1 and 0 elsewhere, as sin(πu/2) with u = max(1 − |t|, 0)."""
     u = (t.minimum(-t) + 1.0).maximum(0.0)
     # Estrin's scheme: the terms are paired off, so that few steps wait for one another.
     terms, power = [t.constant(term) for term in _SINE[t.itemsize]], u * u
@@ -82,7 +97,7 @@ def _envelope(profiles: list[list[Real]]) -> Real:
     return envelope
 
 
-def _fill(ndim: int, window: Window, a: Index, p: Index, out: Panel, wanted: Panel) -> None:
+def _fill(ndim: int, window: OrbitWindows, a: Index, p: Index, out: Panel, wanted: Panel) -> None:
     lanes, (first, count, knee) = lanes_of(out), _support(window, a, p)
 
     def flat(profile: Shared[Real], i: Index) -> list[Real]:
@@ -94,54 +109,61 @@ def _fill(ndim: int, window: Window, a: Index, p: Index, out: Panel, wanted: Pan
         ]
         fixed += [flat(window.outer, a)] if ndim == 3 else []
         # Up to the knee, r belongs to another axis, and only one bump varies along the line.
-        level, over_r = _envelope(fixed), reduce(Real.minimum, (f[RECIPROCAL] for f in fixed))
+        height, over_r = _envelope(fixed), reduce(Real.minimum, (f[RECIPROCAL] for f in fixed))
         for k in each(0, knee):
             prefetch_point(wanted, first + (k + half * knee) // 2)
             along = flat(window.line, k + first)
             bump = _bump(along[SHEARED] * over_r - along[CORNER])
-            store(out, (k * 2 + half) * lanes, level * bump)
+            store(out, (k * 2 + half) * lanes, height * bump)
         for k in each(knee, count):
             prefetch_point(wanted, first + (k + knee + half * (count - knee)) // 2)
             store(out, (k * 2 + half) * lanes, _envelope([*fixed, flat(window.line, k + first)]))
 
 
-def _support(window: Window, a: Index, p: Index) -> list[Index]:
-    row = choose(equals(window.outer.size, 0), 0, a - window.box[0])
+def _support(window: OrbitWindows, a: Index, p: Index) -> list[Index]:
+    row = choose(equals(window.is_volume, False), 0, a - window.box[0])
     at = (row * window.support.shape[1] + p - window.box[1]) * len(SUPPORT)
     return [window.support[at + column] for column in SUPPORT]
 
 
 @lanewise
-def fill_envelope(window: Window, a: Index, p: Index, out: Panel, wanted: Panel) -> None:
-    """The envelope on its support in one line. That part of `wanted` is fetched meanwhile."""
-    with when(equals(window.outer.size, 0)):
+def fill_envelope(window: OrbitWindows, a: Index, p: Index, out: Panel, wanted: Panel) -> None:
+    """The envelope on its support, at outer index a and panel p. It prefetches `wanted` there."""
+    with when(equals(window.is_volume, False)):
         _fill(2, window, a, p, out, wanted)
-    with when(window.outer.size):
+    with when(window.is_volume):
         _fill(3, window, a, p, out, wanted)
 
 
 @inlined
-def support_of(window: Window, a: int, p: int) -> Line:
-    row, panel = a - window.box[0] if len(window.outer) else 0, p - window.box[1]
-    return Line(window.support[row, panel, FIRST], window.support[row, panel, COUNT])
+def support_of(window: OrbitWindows, a: int, p: int) -> Span:
+    row, panel = a - window.box[0] if window.is_volume else 0, p - window.box[1]
+    return Span(window.support[row, panel, FIRST], window.support[row, panel, COUNT])
 
 
-class Factors(NamedTuple):
+class LineWindow(NamedTuple):
     """One part's window in one line: its envelope times its share."""
 
-    support: Line
+    support: Span
     envelope: Panel  # from the start of the support on
     shares: Panel
     blend: Index  # the frequency up to which the share is constant
 
 
-def _windowed(z: Complex, window: Factors, k: Index) -> Complex:
+@inlined
+def line_window(window: OrbitWindows, part: int, a: int, p: int, envelope: Panel) -> LineWindow:
+    row = min(max(a - window.blend[0], 0), window.shares.shape[1] - 1)
+    shares = window.shares[part, row, p]
+    return LineWindow(support_of(window, a, p), envelope, shares, window.blend[1])
+
+
+def _windowed(z: Complex, window: LineWindow, k: Index) -> Complex:
     e, s = window.envelope[k], window.shares[at_least(k + window.support.first - window.blend, 0)]
     return Complex(z.real * e.real * s.real, z.imag * e.imag * s.imag)
 
 
 @lanewise
-def cut_out(line: Panel, spectrum: Panel, window: Factors) -> None:
+def cut_out(line: Panel, spectrum: Panel, window: LineWindow) -> None:
     """line = window · spectrum, on the window's support."""
     first, count = window.support
     for k in each(0, count):
@@ -149,8 +171,8 @@ def cut_out(line: Panel, spectrum: Panel, window: Factors) -> None:
 
 
 @lanewise
-def clear_beyond(line: Panel, support: Line, before: Line) -> None:
-    """Zero what the support `before` has left in the line, outside this one."""
+def clear_beyond(line: Panel, support: Span, before: Span) -> None:
+    """Zero the frequencies that lie in the previous support, `before`, but not in this one."""
     stop = before.first + before.length
     for k in each(before.first, capped(support.first, stop)):
         line[k] = zero_point(line)
@@ -159,7 +181,7 @@ def clear_beyond(line: Panel, support: Line, before: Line) -> None:
 
 
 @lanewise
-def add_back(line: Panel, spectrum: Panel, window: Factors) -> None:
+def add_back(line: Panel, spectrum: Panel, window: LineWindow) -> None:
     """spectrum += window · line, where `line` starts at the window's support."""
     first, count = window.support
     for k in each(0, count):
@@ -168,28 +190,28 @@ def add_back(line: Panel, spectrum: Panel, window: Factors) -> None:
 
 @lanewise
 def _add_squares(
-    envelope: Panel, count: Index, along: Shared[Real], factor: Panel, line: Panel, steps: Panel
+    envelope: Panel, count: Index, along: Shared[Real], factor: Panel, line: Panel, totals: Panel
 ) -> None:
     for k in each(0, count):
         e, f = envelope[k], factor[0]
         energy = Complex(e.real * e.real * f.real, e.imag * e.imag * f.imag) * along[k]
-        line[0], steps[k] = line[0] + energy, steps[k] + energy
+        line[0], totals[k] = line[0] + energy, totals[k] + energy
 
 
 @kernel
 def add_energies(
-    window: Window,
+    window: OrbitWindows,
     along: Shared[Real],
     factors: Panels,
     envelope: Panel,
     lines: Panels,
-    steps: Panel,
+    totals: Panel,
 ) -> None:
-    """Sum along[k] · factors[line] · envelope² over k into `lines`, and over lines into `steps`."""
+    """Sum along[k] · factors[line] · envelope² over k into `lines`, over lines into `totals`."""
     for row in range(lines.shape[0]):
         for panel in range(lines.shape[1]):
             a, p = window.box[0] + row, window.box[1] + panel
             first, count = support_of(window, a, p)
-            fill_envelope(window, a, p, envelope, steps)
+            fill_envelope(window, a, p, envelope, totals)
             factor, line = factors[row, panel], lines[row, panel]
-            _add_squares(envelope, count, along[first:], factor, line, steps[first:])
+            _add_squares(envelope, count, along[first:], factor, line, totals[first:])

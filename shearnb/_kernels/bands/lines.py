@@ -1,7 +1,13 @@
-"""Where the bands' passes down the depth and down the columns leave their results.
+"""Handing a transformed panel of lines on to the next pass, and taking it back in the adjoint.
 
-The depth's pass leaves one point in each slice. The columns' pass leaves its result transposed, as
-(blocks of rows, frequencies, 2, lanes), for the rows' pass.
+Formula. pixel(n) = sign(n) · work[place(n)], the last step of the formula in `axis`.
+
+Layout. The pass down the depth puts pixel n into slice n of `slices`, which is (depth, panels,
+frequencies, 2, lanes). The pass down the columns transposes its result into `blocks`, which is
+(blocks of rows, frequencies, 2, lanes), so that the lanes are rows for the last pass.
+
+Plain version. ``work[places] * signs``, then a transpose. tests/naive_bands.py needs no such step,
+as its `ifftn` takes all axes at once.
 """
 
 from collections.abc import Iterator

@@ -1,6 +1,13 @@
-"""Between the parts of an orbit, in panels of rows, and its bands, which are sums of them.
+"""The last step of an orbit: adding up its parts into its bands, and the transpose of that.
 
-Contiguous rows go straight to their arrays. Any others go by way of a buffer.
+Formula. plane(i) = Σⱼ weight(i, j) · part(j). A *plane* is a real band, or the real or imaginary
+part of an analytic one. The weights are 0 or ±1: `Design.mixing`, times the sign(n) of `axis`.
+
+Layout. `works` is (parts, length, 2, lanes): a block of rows of each part, with the rows in the
+lanes and column n at place(n). Planes are ordinary arrays, given by their addresses. Rows are
+written straight into them, or by way of a buffer if they are strided or shorter than a register.
+
+Plain version. The sum gives a block of rows of `forward` in tests/naive_bands.py.
 """
 
 from collections.abc import Callable, Iterator
@@ -36,7 +43,7 @@ from ..simd import (
 from .axis import Axis
 
 _COLUMNS_AT_ONCE = 32  # whose points stay in the first-level cache for all the planes
-_COMMON_COUNTS = (2, 4)  # of parts and planes
+_COMMON_COUNTS = (2, 4)  # of the parts or planes of an orbit, whose sums are unrolled
 
 
 class Planes(NamedTuple):
@@ -44,22 +51,22 @@ class Planes(NamedTuple):
 
     addresses: Shared[Index]
     size: int  # how many reals each has, from its address to its last pixel
-    step: int  # from pixel to pixel: 2 within a complex array
-    slab: int  # from slab to slab
+    step: int  # in reals, from pixel to pixel: 2 within a complex array
+    slab: int  # in reals, from one image or slice to the next
     height: int
-    weights: Memory  # (planes, parts, lanes + 1): of a part in a plane, in the first columns
+    weights: Memory  # (planes, parts, lanes + 1), for the first columns; they repeat every two
 
 
-class Block(NamedTuple):
+class RowBlock(NamedTuple):
     """Up to 2 · lanes rows of each plane."""
 
     planes: Planes
     at: Index  # the offset of the first pixel
     rows: Index
-    buffers: Memory  # (planes, rows, pitch), or of no size if the rows can do without
+    buffers: Memory  # (planes, rows, pitch), or empty if the rows are written directly
 
 
-def _rows_of(block: Block, plane: Index) -> Shared[Real]:
+def _rows_of(block: RowBlock, plane: Index) -> Shared[Real]:
     """From the block's first pixel on, in the plane or in its buffer."""
     planes, buffers = block.planes, block.buffers
     direct, size = equals(buffers.size, 0), buffers.shape[1] * buffers.shape[2]
@@ -74,10 +81,11 @@ class _Square(NamedTuple):
     pixels: list[Index]  # and of its rows in the block
 
 
-def _squares(block: Block, axis: Axis, count: Index) -> Iterator[tuple[Index, _Square]]:
+def _squares(block: RowBlock, axis: Axis, count: Index) -> Iterator[tuple[Index, _Square]]:
     """Each square of the block, with each i < count.
 
-    The last row stands in for any that are missing. It comes after them, and so has the last word.
+    In a short block, the spare lanes point at the last row. So the rows must be written from the
+    bottom up, for the true last row to overwrite them.
     """
     lanes, pitch = lanes_of(block.buffers), block.buffers.shape[2]
     last = at_least(axis.length - lanes, 0)
@@ -92,13 +100,13 @@ def _squares(block: Block, axis: Axis, count: Index) -> Iterator[tuple[Index, _S
                     yield i, _Square(left, places, [row + left for row in rows])
 
 
-def _weights(block: Block, plane: Index, part: Index, left: Index) -> Shared[Real]:
-    """Of a part in a plane, for the columns from `left` on."""
+def _weights(block: RowBlock, plane: Index, part: Index, left: Index) -> Shared[Real]:
+    """The weights of a part in a plane, for the columns from `left` on."""
     _, parts, columns = block.planes.weights.shape
     return as_shared(block.planes.weights)[(plane * parts + part) * columns + left % 2 :]
 
 
-def _pixels(block: Block, width: Index) -> Iterator[tuple[Shared[Real], Index, Index]]:
+def _pixels(block: RowBlock, width: Index) -> Iterator[tuple[Shared[Real], Index, Index]]:
     """If there are buffers, for each pixel: its plane, and its offsets there and in the buffers."""
     planes, (count, tall, pitch) = block.planes, block.buffers.shape
     for i in each(0, count):
@@ -110,6 +118,7 @@ def _pixels(block: Block, width: Index) -> Iterator[tuple[Shared[Real], Index, I
 
 
 def _sum_of(count: Index, terms: Callable[[Index], list[Real]], like: Memory) -> list[Real]:
+    """terms(0) + … + terms(count − 1), unrolled if the count is known at compile time."""
     if isinstance(count, int):
         return [reduce(add, column) for column in zip(*map(terms, range(count)), strict=True)]
     return accumulate(count, [zero(like)] * lanes_of(like), terms)
@@ -124,7 +133,7 @@ def _for_count(count: Index, emit: Callable[[Index], None]) -> None:
         emit(count)
 
 
-def _write_squares(works: Panel, axis: Axis, block: Block, parts: Index) -> None:
+def _write_squares(works: Panel, axis: Axis, block: RowBlock, parts: Index) -> None:
     size = works.shape[1] * 2 * lanes_of(works)
 
     def terms(plane: Index, square: _Square, part: Index) -> list[Real]:
@@ -138,7 +147,7 @@ def _write_squares(works: Panel, axis: Axis, block: Block, parts: Index) -> None
             store(rows, pixel, register)  # a non-temporal store takes twice as long on Zen 3
 
 
-def _read_squares(works: Panel, axis: Axis, block: Block, planes: Index) -> None:
+def _read_squares(works: Panel, axis: Axis, block: RowBlock, planes: Index) -> None:
     size = works.shape[1] * 2 * lanes_of(works)
 
     def terms(part: Index, square: _Square, plane: Index) -> list[Real]:
@@ -152,7 +161,7 @@ def _read_squares(works: Panel, axis: Axis, block: Block, planes: Index) -> None
 
 
 @lanewise
-def write_block(works: Panel, axis: Axis, block: Block) -> None:
+def write_block(works: Panel, axis: Axis, block: RowBlock) -> None:
     """Add up the parts, which have a panel of `works` each, into each plane."""
     _for_count(works.shape[0], partial(_write_squares, works, axis, block))
     for plane, there, here in _pixels(block, axis.length):
@@ -160,7 +169,7 @@ def write_block(works: Panel, axis: Axis, block: Block) -> None:
 
 
 @lanewise
-def read_block(works: Panel, axis: Axis, block: Block) -> None:
+def read_block(works: Panel, axis: Axis, block: RowBlock) -> None:
     """The transpose of `write_block`."""
     for plane, there, here in _pixels(block, axis.length):
         store_first(block.buffers, here, plane[there])

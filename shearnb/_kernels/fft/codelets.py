@@ -11,6 +11,7 @@ from ..simd import Complex
 
 Point = TypeVar("Point", Complex, complex)
 
+# exp(−2πi q / 8). The plain 1.0 and −1j let `Complex` skip their multiplications.
 EIGHTH_ROOTS = (1.0, cmath.exp(-0.25j * cmath.pi), -1j, cmath.exp(-0.75j * cmath.pi))
 
 
@@ -38,7 +39,7 @@ def dft(points: list[Point]) -> list[Point]:
 
 
 def dft_by_halves(points: list[Point]) -> Iterator[tuple[int, Point]]:
-    """(q, the DFT at q), the even q first. Once they are stored, they need no registers."""
+    """Yield (q, the DFT at q). Eight points yield the even q first, to free their registers."""
     n = len(points)
     if n != 8:
         yield from enumerate(dft(points))
@@ -50,4 +51,5 @@ def dft_by_halves(points: list[Point]) -> Iterator[tuple[int, Point]]:
 
 
 def inverse_dft(points: list[Point]) -> list[Point]:
+    """Without the factor 1/n."""
     return dft(points[:1] + points[:0:-1])

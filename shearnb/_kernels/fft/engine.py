@@ -4,7 +4,11 @@ The forward FFT (decimation in frequency) leaves the spectrum in scrambled order
 (decimation in time) starts from that order. A convolution does not mind, so nothing is reordered.
 
 A convolution is padded with zeros, and cut short afterwards. So about half of its first pass's
-inputs are padding, and half of its last pass's outputs are not wanted. Radix 8 leaves both out.
+inputs are padding, and half of its last pass's outputs are not wanted. Where those passes have
+radix 8, they skip that work.
+
+`_fourier.fft_plan` lists the passes in a `Schedule`. One compiled function runs any such list, so
+a new length needs no compiling.
 """
 
 from enum import IntEnum
@@ -39,21 +43,22 @@ from ..simd import (
 from .codelets import EIGHTH_ROOTS, dft, dft_by_halves, inverse_dft
 
 RADICES = (8, 7, 5, 4, 3, 2)
-CORE = 8  # the radix of the innermost pass, which needs no twiddles
-CORES = (4, CORE)  # for an FFT alone, which may have to be of an exact length
+CORE = 8  # the usual radix of the innermost pass, which needs no twiddles
+CORES = (4, CORE)  # those of a plain FFT, whose length may not be a multiple of 8
+RADER_CORE = 2  # that of a convolution of p − 1 points, which need only be even
 
 
 class Action(IntEnum):
-    FORWARD = 0
-    INVERSE = 1
+    FORWARD = 0  # butterflies, then twiddles
+    INVERSE = 1  # conjugate twiddles, then butterflies
     INNERMOST = 2  # the last forward pass
     FILTER = 3  # that pass, the product with the spectrum, and the first inverse pass
-    PAD = 4
-    PADDED_FORWARD = 5
-    CROPPED_INVERSE = 6
+    PAD = 4  # zero the points after the input
+    PADDED_FORWARD = 5  # PAD and the first FORWARD in one
+    CROPPED_INVERSE = 6  # the last INVERSE, for the wanted outputs alone
 
 
-class Step(NamedTuple):
+class FFTStep(NamedTuple):
     """One pass over the points start…stop, by butterflies whose points are `span` apart."""
 
     action: Index
@@ -62,15 +67,15 @@ class Step(NamedTuple):
     stop: Index
     span: Index
     first_twiddle: Index
-    first_fetch: Index = 0
+    first_fetch: Index = 0  # the first point of `Ahead` that this pass prefetches
     fetches: Index = 0  # how many points of `Ahead` each butterfly asks for
 
 
 class Ahead(NamedTuple):
-    """Memory that is needed soon. A pass asks for it as it goes, so that it arrives unnoticed."""
+    """Memory that is needed soon. A pass prefetches it bit by bit, between its butterflies."""
 
     address: Index
-    stride: Index  # in bytes, from point to point; with 0, next to nothing is fetched
+    stride: Index  # in bytes, from point to point; 0 if there is nothing to prefetch
 
 
 def fetch(ahead: Ahead, i: Index, like: Panel) -> None:
@@ -81,7 +86,7 @@ class Schedule(NamedTuple):
     """The passes of an FFT or a convolution, in the order they run."""
 
     size: int
-    steps: Shared[Index]  # a row for each `Step`
+    steps: Shared[Index]  # a row for each `FFTStep`
     twiddles: Shared[Complex]
     slots: Shared[Index]  # where a filter keeps its value for each scrambled frequency
     engine: int  # the address of the code that runs the steps
@@ -92,7 +97,7 @@ Spectrum = Shared[Complex] | Registers | Panel
 _SHARED, _OWN_REAL, _OWN_COMPLEX = 1, 2, 3  # the number of its axes
 
 
-def _fetch_share(ahead: Ahead, step: Step, butterfly: Index, like: Panel) -> None:
+def _fetch_share(ahead: Ahead, step: FFTStep, butterfly: Index, like: Panel) -> None:
     for j in each(0, step.fetches):
         fetch(ahead, step.first_fetch + butterfly * step.fetches + j, like)
 
@@ -119,7 +124,7 @@ def _butterfly(
 
 
 def _plain_pass(
-    action: Action, radix: int, work: Panel, step: Step, roots: Shared[Complex], ahead: Ahead
+    action: Action, radix: int, work: Panel, step: FFTStep, roots: Shared[Complex], ahead: Ahead
 ) -> None:
     for group in each(step.start, step.stop, step.span * radix):
         for i in each(0, step.span):
@@ -134,6 +139,7 @@ def _clear(work: Panel, start: Index, stop: Index) -> None:
 
 
 def _padded_pass(work: Panel, span: Index, roots: Shared[Complex], n_in: Index) -> None:
+    """The first forward pass, of radix 8, on `n_in` points followed by zeros."""
     half = span * 4
     whole = capped(at_least(n_in - half, 0), span)  # butterflies that reach the second half's data
     _clear(work, n_in, half)
@@ -141,7 +147,7 @@ def _padded_pass(work: Panel, span: Index, roots: Shared[Complex], n_in: Index) 
         _clear(work, at_least(n_in, top), top + whole)
     for i in each(0, whole):
         _butterfly(Action.FORWARD, 8, work, i, span, roots[i * 7 :])
-    for i in each(whole, span):
+    for i in each(whole, span):  # four inputs are zero, which leaves two DFTs of four points
         points = [work[i + span * q] for q in range(4)]
         for odd in (0, 1):
             turned = [z * w for z, w in zip(points, EIGHTH_ROOTS, strict=True)] if odd else points
@@ -150,14 +156,15 @@ def _padded_pass(work: Panel, span: Index, roots: Shared[Complex], n_in: Index) 
 
 
 def _cropped_pass(work: Panel, span: Index, roots: Shared[Complex], n_out: Index) -> None:
-    whole = capped(at_least(n_out - span * 4, 0), span)
+    """The last inverse pass, of radix 8, for the first `n_out` points."""
+    whole = capped(at_least(n_out - span * 4, 0), span)  # butterflies wanted in the second half
     for i in each(0, whole):
         _butterfly(Action.INVERSE, 8, work, i, span, roots[i * 7 :])
     for i in each(whole, span):
         _butterfly(Action.INVERSE, 8, work, i, span, roots[i * 7 :], kept=4)
 
 
-def _innermost_pass(core: int, work: Panel, step: Step, ahead: Ahead) -> None:
+def _innermost_pass(core: int, work: Panel, step: FFTStep, ahead: Ahead) -> None:
     for at in each(step.start, step.stop, core):
         _fetch_share(ahead, step, (at - step.start) // core, work)
         for q, point in enumerate(dft([work[at + q] for q in range(core)])):
@@ -165,7 +172,7 @@ def _innermost_pass(core: int, work: Panel, step: Step, ahead: Ahead) -> None:
 
 
 def _filter_pass(
-    core: int, work: Panel, step: Step, spectrum: Spectrum, slots: Shared[Index]
+    core: int, work: Panel, step: FFTStep, spectrum: Spectrum, slots: Shared[Index]
 ) -> None:
     for at in each(step.start, step.stop, core):
         points = dft([work[at + q] for q in range(core)])
@@ -185,13 +192,13 @@ def _run_steps(
 ) -> None:
     work, (steps, roots, slots), (kind, shared, own) = as_panel(reals), tables, filters
     variants: list[tuple[int, int, Spectrum]] = [
-        (2, _SHARED, shared),
+        (RADER_CORE, _SHARED, shared),
         (CORE, _SHARED, shared),
         (CORE, _OWN_REAL, as_registers(own)),
         (CORE, _OWN_COMPLEX, as_panel(own)),
     ]
-    for row in each(0, steps.size, len(Step._fields)):
-        step = Step(*(steps[row + i] for i in range(len(Step._fields))))
+    for row in each(0, steps.size, len(FFTStep._fields)):
+        step = FFTStep(*(steps[row + i] for i in range(len(FFTStep._fields))))
         for direction in (Action.FORWARD, Action.INVERSE):
             with when(equals(step.action, direction)):
                 for radix in RADICES:
@@ -256,10 +263,11 @@ def convolve(
     """
     tables: tuple[Memory, ...] = schedule.steps, schedule.twiddles, schedule.slots
     numbers = len(spectrum.shape), n_in, n_out, *(ahead or Ahead(address_in(work), 0))
+    # The spectrum goes in twice, as complex numbers and as reals. Its kind says which is read.
     call(schedule.engine, work, *tables, spectrum, spectrum, *numbers)
 
 
 @lanewise
 def transform(work: Panel, schedule: Schedule) -> None:
     """Run the schedule of a forward or inverse FFT on the panel `work`."""
-    convolve(work, schedule, schedule.twiddles, 0, 0)
+    convolve(work, schedule, schedule.twiddles, 0, 0)  # no step reads the last three

@@ -2,7 +2,8 @@
 
 A matrix is kept as an array of panels, ``(panels, rows, 2, lanes)``: panel p holds the columns
 from ``p * lanes`` on. A transform down the columns reads a panel as it is. A transform along the
-rows first gathers ``lanes`` rows into one panel, by transposing squares.
+rows first gathers a *block* of ``lanes`` rows into one panel, by transposing *squares* of
+``lanes`` × ``lanes`` numbers in registers.
 """
 
 from ..compiling.jit import inlined, kernel
@@ -99,14 +100,14 @@ def _gather(flat: Memory, at: Index, pitch: Index, panel: Panel, i: Index) -> No
     n = lanes_of(panel)
     for q, register in enumerate(transposed([load(flat, at + pitch * q) for q in range(n)])):
         store(panel, (i * 2 + q) * n, register)
-        prefetch(flat, at + pitch * (q + 2 * n))
+        prefetch(flat, at + pitch * (q + 2 * n))  # two blocks of rows ahead
 
 
 @inlined
 def write_rows(flat: Array, at: int, rows: int, width: int, panel: Array) -> None:
     """Write lanes as consecutive complex rows of `flat`, which alternates real and imaginary."""
     lanes = panel.shape[2]
-    chunk = lanes // 2
+    chunk = lanes // 2  # the complex numbers in a register
     if rows == lanes and width >= chunk:
         for i in range(0, width, chunk):
             start = min(i, width - chunk)  # the last chunk overlaps the one before it

@@ -4,8 +4,6 @@ With inputs r + p·i and outputs q + a·s it is p DFTs of a points, twiddles, an
 (Cooley and Tukey). The first are plain sums. In the others, the r and s other than 0 are ordered as
 the powers of a generator, which makes each a cyclic convolution of p − 1 points (Rader). That is
 half the length that a chirp convolution needs.
-
-The work panel holds the a convolutions, their terms r = 0, their totals, a zero, and scratch.
 """
 
 from typing import NamedTuple
@@ -24,11 +22,11 @@ from ..simd import (
     zero_point,
 )
 from .engine import Schedule, convolve
-from .short_dft import Samples, summed_dft
+from .short_dft import Samples, short_work_length, summed_dft
 
 
 class Rader(NamedTuple):
-    """y(k) = after(k) · Σⱼ before(j) x(j) exp(±2πi j k / n). It is not used if a is 0."""
+    """y(k) = after(k) · Σⱼ before(j) x(j) exp(±2πi j k / n), for n = a · p."""
 
     a: int
     p: int
@@ -42,10 +40,15 @@ class Rader(NamedTuple):
     picks: Shared[Index]  # the two points of the work panel that sum to y(k), in whole squares
     after: Shared[Real]
 
+    @property
+    def work_length(self) -> int:
+        """The a convolutions with their terms r = 0, their a totals, a zero, and a short DFT."""
+        return self.a * self.p + self.a + 1 + short_work_length(self.a)
+
 
 @lanewise
 def convolve_reordered(source: Panel, first: Index, plan: Rader, work: Panel) -> None:
-    """Transform source[first:], short of `output`."""
+    """Transform source[first:] within `work`, from which `output` then reads the result."""
     a, n = plan.a, plan.a * plan.p
     totals, short, folded = (work[at:] for at in (n, n + a + 1, n + a * 2 + 2))
     for q in each(0, a + 1):
@@ -65,4 +68,5 @@ def convolve_reordered(source: Panel, first: Index, plan: Rader, work: Panel) ->
 
 
 def output(plan: Rader, work: Panel, k: Index) -> Complex:
+    """y(k), but for the factor after(k)."""
     return work[plan.picks[k * 2]] + work[plan.picks[k * 2 + 1]]

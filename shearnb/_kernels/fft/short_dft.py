@@ -7,6 +7,8 @@ When N is a power of two, most tiles are 33 = 3 · 11 or 65 = 5 · 13 wide. For 
 of a · b points is a reordered two-dimensional one (Good and Thomas), which is cheaper still.
 """
 
+from functools import reduce
+from operator import and_
 from typing import NamedTuple
 
 from ..compiling.processor import REGISTER_BYTES
@@ -28,7 +30,9 @@ from ..simd import (
 )
 from .codelets import inverse_dft
 
-PAIRS_AT_ONCE = 4 if REGISTER_BYTES == 64 else 3  # outputs q, of four registers each
+# The sums for a pair of outputs ±q take four registers. AVX-512 has 32 registers, and AVX has 16.
+PAIRS_AT_ONCE = 4 if REGISTER_BYTES == 64 else 3
+_FACTORED = ((3, 11), (5, 13))
 
 
 class Samples(NamedTuple):
@@ -38,6 +42,11 @@ class Samples(NamedTuple):
     places: Shared[Index]
     shift: Index
     window: Shared[Real]
+
+
+def short_work_length(n: int) -> int:
+    """The points that `short_dft` writes: n + 1 of `out`, and n + 2 of `folded`."""
+    return (n + 1) + (n + 2)
 
 
 def _sample(x: Samples, r: Index) -> Complex:
@@ -65,6 +74,8 @@ def _factored_dft(a: int, b: int, out: Panel, x: Samples, table: Panel) -> None:
 
 
 def _outputs(out: Panel, q: Index, n: Index, folded: Panel, roots: Shared[Complex]) -> None:
+    """The outputs ±q, ±(q + 1), …, from x(r) ± x(−r) in folded[2r] and folded[2r + 1]."""
+
     def terms(r: Index) -> list[Complex]:
         even, odd = folded[r * 2 + 2], folded[r * 2 + 3]
         row = [roots[r * PAIRS_AT_ONCE + i] for i in range(PAIRS_AT_ONCE)]
@@ -99,8 +110,8 @@ def short_dft(out: Panel, n: Index, x: Samples, roots: Shared[Complex], folded: 
     roots[block, r − 1, i] is the exponential for q = 1 + block · PAIRS_AT_ONCE + i. `out` may be
     the source, and `folded` is scratch.
     """
-    for a, b in [(3, 11), (5, 13)]:
+    for a, b in _FACTORED:
         with when(equals(n, a * b)):
             _factored_dft(a, b, out, x, folded)
-    with when(differs(n, 3 * 11) & differs(n, 5 * 13)):
+    with when(reduce(and_, (differs(n, a * b) for a, b in _FACTORED))):
         summed_dft(out, n, x, roots, folded)

@@ -1,4 +1,17 @@
-"""The fractional Fourier transform as a chirp convolution: multiply, convolve, multiply."""
+"""The fractional Fourier transform (frFT), down the columns and along the rows.
+
+Formula. With the chirp c(t) = exp(−πi α t²), the frFT is a convolution between two products:
+
+    y(b) = Σₐ x(a) exp(−2πi α a b) = c(b) Σₐ conj c(b − a) · c(a) x(a).
+
+Layout. A matrix is an array (panels, rows, 2, lanes), in which [p, r, :, i] holds the real and the
+imaginary part of row r and column p · lanes + i. A half of the grid is such a matrix, with the rows
+|k| and the columns ℓ + N/2. It starts as the image, and both passes work in place.
+
+Plain version. `transform_columns` is `reference.frft` of each column, for any ranges of a and b.
+Followed by `transform_rows`, it gives a half of `reference.ppft`, times the gains. In the other
+order, and transposed, the two give that half's term of `reference.ppft_adjoint`.
+"""
 
 from typing import NamedTuple
 
@@ -21,34 +34,40 @@ from ..simd import (
     lanewise,
 )
 
-_PLAIN, _WEIGHED = False, True  # whether rows pass the grid's side of the transform
+# The two sides of the rows' frFT. Only the side of the slopes ℓ is multiplied by the gains.
+_PLAIN, _WEIGHED = False, True
+_PANELS_AHEAD = 4  # how far ahead the rows are prefetched
 
 
 class Chirps(NamedTuple):
     """The map x -> after * (filter ⊛ (before * x)), from len(before) to len(after) points."""
 
     before: Array
-    spectrum: Array
+    spectrum: Array  # of the filter, in the FFT's scrambled order
     after: Array
     schedule: Schedule
 
+    @property
+    def nbytes(self) -> int:
+        return 4 * self.spectrum.nbytes  # the other tables together are about three times as large
+
 
 class RowChirps(NamedTuple):
-    """A frFT with its own fraction for each row, in panels of `lanes` rows.
+    """A frFT with its own fraction for each row, in blocks of `lanes` rows.
 
     Chirps and spectra are even, so each is stored for indices from zero up. A row's chirp is the
     product of its block's and its lane's.
     """
 
-    block_chirps: Array
-    lane_chirps: Array
-    spectra: Panels
+    block_chirps: Array  # (blocks, N/2 + 1), complex
+    lane_chirps: Array  # a panel of N/2 + 1 points
+    spectra: Panels  # one for each block
     schedule: Schedule
 
 
 @subroutine
 def convolve_chirped(source: Panel, first: int, plan: Chirps, work: Panel) -> None:
-    """Leave the transform of source[first:] in `work`, short of the product with `after`."""
+    """Leave the transform of source[first:] in `work`, but for the product with `after`."""
     for i in range(len(plan.before)):
         multiply(work, i, source, first + i, plan.before, i)
     convolve(work, plan.schedule, plan.spectrum, len(plan.before), len(plan.after))
@@ -76,7 +95,7 @@ class _RowFactors(NamedTuple):
 def _chirped(
     point: Complex, i: Index, factors: _RowFactors, weighed: bool, *, inward: bool
 ) -> Complex:
-    """A point of a row times its chirp, and perhaps weighed on the grid's side."""
+    """Point i times its chirp and, if `weighed`, its gain. `inward` is before the convolution."""
     chirp, gains, sign = factors
     centre = chirp.shape[0] - 1
     # Past the row's end it reads the last entries. The point is padding there.
@@ -94,6 +113,7 @@ def _chirped(
 def _gather(
     weighed: bool, work: Panel, at: Index, panel: Panel, top: Index, factors: _RowFactors
 ) -> None:
+    """Transpose the square at panel[top] into work[at], and chirp it."""
     for q, point in enumerate(transposed_points([panel[top + q] for q in range(lanes_of(work))])):
         work[at + q] = _chirped(point, at + q, factors, weighed, inward=True)
 
@@ -102,6 +122,7 @@ def _gather(
 def _scatter(
     weighed: bool, work: Panel, at: Index, panel: Panel, top: Index, factors: _RowFactors
 ) -> None:
+    """Chirp the square at work[at], and transpose it into panel[top]."""
     places = (at + q for q in range(lanes_of(work)))
     points = [_chirped(work[i], i, factors, weighed, inward=False) for i in places]
     for q, point in enumerate(transposed_points(points)):
@@ -139,7 +160,7 @@ def transform_rows(
             for p in range(len(panels)):
                 if h == 0 and block + 1 < blocks[1]:  # the filter is read in scrambled order
                     prefetch_square(plan.spectra[block + 1], p * lanes)
-                prefetch_square(panels[p], len(panels[p]) * 4 + top)  # four panels ahead
+                prefetch_square(panels[p], len(panels[p]) * _PANELS_AHEAD + top)
                 if transposed:
                     _gather(_WEIGHED, work, p * lanes, panels[p], top, factors)
                 else:

@@ -1,4 +1,15 @@
-"""The passes of a 2-D convolution: down the columns, along the rows, and back up the columns."""
+"""The Gram operator G = P* w P as a 2-D convolution, in three passes.
+
+Formula. (G I)(x) = Σᵧ K(x − y) I(y). The passes are an FFT down each column, a convolution along
+each row of that spectrum, and the inverse FFT. `_weights.gram` derives the kernel K, and the
+*twist*: a phase for each row, which spares the columns their padding.
+
+Layout. The image is a matrix in panels, (panels, rows, 2, lanes), and is changed in place. Between
+the passes its rows are frequencies, in the FFT's scrambled order. `spectra` holds the rows' filters
+as (blocks of rows, frequencies, 2, lanes), without the axis of 2 if they are real.
+
+Plain version. `reference.ppft_adjoint(w * reference.ppft(image))`.
+"""
 
 from ..compiling.jit import kernel
 from ..fft.engine import Schedule, convolve, transform

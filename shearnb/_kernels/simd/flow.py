@@ -61,15 +61,13 @@ def accumulate(count: Index, sums: list[Sum], terms: Callable[[Index], list[Sum]
         for cell, term in zip(cells, _parts(terms(i)), strict=True):
             builder().store((Real(builder().load(cell)) + term).value, cell)
     totals = (Real(builder().load(cell)) for cell in cells)
-    return [next(totals) if isinstance(z, Real) else Complex(*_two(totals)) for z in sums]
+    return [
+        next(totals) if isinstance(z, Real) else Complex(next(totals), next(totals)) for z in sums
+    ]
 
 
 def _parts(numbers: Sequence[Real | Complex]) -> list[Real]:
     return [x for z in numbers for x in ([z] if isinstance(z, Real) else [z.real, z.imag])]
-
-
-def _two(registers: Iterator[Real]) -> tuple[Real, Real]:
-    return next(registers), next(registers)
 
 
 def call(address: Index, *arguments: Memory | Index) -> None:

@@ -1,7 +1,8 @@
 """Arrays as lanewise code sees them. Under NUMBA_BOUNDSCHECK=1 every load and store is checked.
 
-Signatures name the protocols, which fit both a kernel's NumPy array and its stand-in. Any leading
-axes beyond those of a panel count as part of its length.
+An `Array` is indexed in NumPy's way, by a kernel. The protocols below annotate what lanewise code
+indexes, and fit both the kernel's array and its stand-in. A panel with further leading axes is read
+as one long panel.
 """
 
 from __future__ import annotations
@@ -11,17 +12,16 @@ from typing import Any, Protocol, Self, TypeAlias, TypeVar, overload
 from llvmlite import binding, ir
 from numba import config, types
 from numba.core import cgutils
-from numpy.typing import NDArray
 
+from .. import Array
 from ..compiling.processor import REGISTER_BYTES
 from .emitter import Emitted, builder, emitter
 from .values import INT32, INT64, Complex, Index, Integer, Real, equals, integer, register_of
 
-Array: TypeAlias = NDArray[Any]  # one that a kernel, or Python, indexes in NumPy's way
 Panels: TypeAlias = Array  # (…, length, 2, lanes), which a kernel takes apart into panels
 Entry = TypeVar("Entry", covariant=True)
 
-_CACHE_LINE = 64
+_CACHE_LINE = 64  # bytes
 
 
 class Memory(Protocol):
@@ -225,7 +225,8 @@ def store_first(memory: Memory, offset: Index, register: Real) -> None:
 
 
 def _fitting(memory: Memory, register: Real) -> ir.Value:
-    return Real(ir.Constant(register_of(_reals(memory).element), None)).constant(register).value
+    """The register's value, provided that it has the array's precision."""
+    return zero(memory).constant(register).value
 
 
 def prefetch(memory: Memory, offset: Index) -> None:
@@ -233,7 +234,8 @@ def prefetch(memory: Memory, offset: Index) -> None:
     pointer = _reals(memory).address(offset, ir.IntType(8))
     kind = ir.FunctionType(ir.VoidType(), [pointer.type, INT32, INT32, INT32])
     hint = cgutils.get_or_insert_function(builder().module, kind, "llvm.prefetch.p0")
-    builder().call(hint, [pointer, INT32(0), INT32(3), INT32(1)])
+    for_reading, into_every_cache, as_data = INT32(0), INT32(3), INT32(1)
+    builder().call(hint, [pointer, for_reading, into_every_cache, as_data])
 
 
 def prefetch_point(panel: Memory, index: Index) -> None:

@@ -1,7 +1,7 @@
 """Refusing Python statements that would mislead inside `each` and `when`.
 
-Python runs such a block exactly once, whatever the kernel will do. No stand-in takes part in a
-jump or in binding a name, so these are found in the source, where there is one.
+Python runs such a block exactly once, whatever the kernel will do. A stand-in cannot notice a
+`break` or an assignment, so this module looks for them in the function's source.
 """
 
 import ast
@@ -44,10 +44,9 @@ def _faults(source: str) -> dict[tuple[int, str], str | None]:
 
 
 def _fault(keyword: str, block: ast.AST, function: ast.AST) -> str | None:
-    if not isinstance(block, ast.For | ast.With) or isinstance(block, ast.For) != (
-        keyword == "each"
-    ):
+    if not isinstance(block, ast.For if keyword == "each" else ast.With):
         return f"`{keyword}` works only in the form `{_FORMS[keyword]}`"
+    assert isinstance(block, ast.For | ast.With)
     if any(_jumps(block.body, (ast.Return, ast.Break, ast.Continue))):
         return (
             f"`return`, `break` and `continue` cannot leave `{keyword}`, since they act while the "

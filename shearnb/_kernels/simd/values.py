@@ -92,7 +92,7 @@ def choose(condition: Condition, if_true: Index, if_false: Index) -> Integer:
 
 
 def capped(index: Index, limit: Index) -> Integer:
-    """The index if it lies in 0…limit, and `limit` if it lies above that *or below*."""
+    """min(index, limit), except that a negative index also gives `limit`."""
     inside = Condition(builder().icmp_unsigned("<", integer(index), integer(limit)))
     return choose(inside, index, limit)
 
@@ -129,7 +129,7 @@ class Real(Emitted):
         if isinstance(number, int | float | np.float32):
             return Real(ir.Constant(kind, [float(number)] * kind.count))
         if not isinstance(number, Real):
-            hint = "; write z * x, with the Complex first" * isinstance(number, Complex)
+            hint = "; write z * x, with the Complex first" if isinstance(number, Complex) else ""
             raise TypeError(f"expected a real number or a Real, got {type(number).__name__}{hint}")
         if number.value.type != kind:
             raise TypeError(
