@@ -18,7 +18,7 @@ def image_for(B, rng, dtype=np.float64, batch=()):
     return noise(rng, batch + B.shape, np.finfo(dtype).dtype if B.analytic else dtype)
 
 
-def twin(B, image):
+def by_definition(B, image):
     return naive.forward(image, len(B.shape), B.shears, B.borders, B.analytic)
 
 
@@ -32,7 +32,7 @@ def test_the_bands_are_those_of_the_definition(B, dtype, batch, rng):
     bands = B.forward(image)
     assert bands.shape == (*batch, B.n_bands, *B.shape)
     assert bands.dtype == (np.result_type(image, np.complex64) if B.analytic else image.dtype)
-    assert relative_error(bands, twin(B, image)) < tolerance(dtype)
+    assert relative_error(bands, by_definition(B, image)) < tolerance(dtype)
 
 
 @pytest.mark.slow
@@ -45,7 +45,7 @@ def test_long_and_awkward_sides(shape, dtype, borders):
     B = ShearletBands(shape, shears=(1,) if len(shape) == 3 else None, borders=borders)
     image = image_for(B, np.random.default_rng(0), dtype)
     bands = B.forward(image)
-    assert relative_error(bands, twin(B, image)) < tolerance(dtype)
+    assert relative_error(bands, by_definition(B, image)) < tolerance(dtype)
     assert relative_error(B.adjoint(bands), image) < tolerance(dtype)
 
 
@@ -137,7 +137,7 @@ def test_a_scale_of_no_direction_is_all_its_directions_in_one_band(shape, border
     B = ShearletBands(shape, shears=(0, 1, 0), borders=borders, analytic=analytic)
     assert B.scale[~B.direction.any(axis=1)].tolist() == [0, 1, 3]
     image = image_for(B, np.random.default_rng(0))
-    assert relative_error(B.forward(image), twin(B, image)) < 1e-12
+    assert relative_error(B.forward(image), by_definition(B, image)) < 1e-12
     split = ShearletBands(shape, shears=(1, 1, 1), borders=borders, analytic=analytic)
     for i in (1, -1):
         scale = split.scale == B.scale[i]
@@ -146,14 +146,15 @@ def test_a_scale_of_no_direction_is_all_its_directions_in_one_band(shape, border
 
 
 def some_bands(B, data):
-    """Indices in any order, with repeats, from either end, or none at all."""
-    return data.draw(st.lists(st.integers(-B.n_bands, B.n_bands - 1), max_size=8))
+    """Indices in any order, with repeats, from either end, or none at all; but no mask."""
+    lists = st.lists(st.integers(-B.n_bands, B.n_bands - 1), max_size=8)
+    return data.draw(lists.filter(lambda only: len(only) != B.n_bands or set(only) - {0, 1}))
 
 
 @given(band_transforms(), dtypes, batches, generators, st.data())
 def test_only_gives_those_bands_of_the_definition(B, dtype, batch, rng, data):
     image, axis = image_for(B, rng, dtype, batch), len(batch)
-    defined, every = twin(B, image), B.forward(image)
+    defined, every = by_definition(B, image), B.forward(image)
     for only in (some_bands(B, data), B.scale == B.scale[-1], range(B.n_bands)[::-1]):
         bands, indices = B.forward(image, only=only), np.arange(B.n_bands)[only]
         np.testing.assert_array_equal(bands, every.take(indices, axis), strict=True)
@@ -181,7 +182,7 @@ def test_each_yields_every_band_of_the_definition_once(B, dtype, batch, rng):
     assert indices == tuple(range(B.n_bands))
     stacked = np.stack(bands, len(batch))
     np.testing.assert_array_equal(stacked, B.forward(image), strict=True)
-    assert relative_error(stacked, twin(B, image)) < tolerance(dtype)
+    assert relative_error(stacked, by_definition(B, image)) < tolerance(dtype)
 
 
 def test_an_analytic_band_has_the_documented_modulus_phase_and_noise():

@@ -29,7 +29,7 @@ def test_indices_stay_indices(only):
     assert np.array_equal(B.forward(IMAGE, only=only), B.forward(IMAGE)[list(only)])
 
 
-@pytest.mark.parametrize("only", [[0, 1], [1, 0]])
-def test_both_of_two_bands_can_be_listed(only):
+@pytest.mark.parametrize("only", [[0, 1], [1, 0], [0, 0]])
+def test_of_two_bands_0_and_1_are_indices(only):
     two = ShearletBands(B.shape, shears=(0,))
     assert np.array_equal(two.forward(IMAGE, only=only), two.forward(IMAGE)[only])
