@@ -29,13 +29,15 @@ def __getattr__(name: str) -> object:
     if home := _HOMES.get(name):
         globals()[name] = getattr(importlib.import_module(f"{__name__}.{home}"), name)
         return globals()[name]
-    if name in _HOMES or name == "torch":  # not in dir(), or help() would need PyTorch
+    if name in _HOMES or name == "torch":
         return importlib.import_module(f"{__name__}.{name}")
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
 
 
 def __dir__() -> list[str]:
-    return sorted({*_HOMES, *(name for name in globals() if name.startswith("__"))})
+    # help() imports all that is listed, and `strategies`, like `torch`, needs its extra for that.
+    names = {*_HOMES, *(name for name in globals() if name.startswith("__"))}
+    return sorted(names - {"strategies"})
 
 
 # The oldest pickles name these modules, besides `_transform` and `_weights`.

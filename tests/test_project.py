@@ -131,11 +131,24 @@ def test_starting_loads_no_heavy_library(arguments):
 
 def test_completion_and_type_checkers_see_every_name():
     exported = set(re.findall(r"\b(\w+) as \1\b", STUB))  # a stub exports only this form
-    assert {name for name in dir(shearnb) if not name.startswith("_")} == exported
+    assert {name for name in dir(shearnb) if not name.startswith("_")} == exported - {"strategies"}
     assert set(shearnb.__all__) == exported - {"measures", "paper", "plot", "strategies"}
     assert all(getattr(shearnb, name).__name__.endswith(name) for name in exported)
     with pytest.raises(AttributeError, match="no attribute 'ppfft'"):
         _ = shearnb.ppfft
+
+
+@pytest.mark.slow
+def test_help_and_import_star_need_no_extra():
+    extras = ["hypothesis", "imagecodecs", "matplotlib", "PIL", "tifffile", "torch", "tqdm"]
+    script = f"""
+import sys
+sys.modules.update(dict.fromkeys({extras}))  # which makes their import fail
+import inspect, shearnb
+from shearnb import *
+assert "verify" in dict(inspect.getmembers(shearnb))
+"""
+    subprocess.run([sys.executable, "-c", script], check=True)
 
 
 def test_every_library_that_the_kernels_import_is_required():

@@ -6,16 +6,16 @@ from contextlib import contextmanager
 
 from ..types import Array
 
-_Scratch = dict[str, tuple[Array, Array]]  # role: (bytes, their latest view)
+_ByRole = dict[str, tuple[Array, Array]]  # role: (bytes, their latest view)
 
 
 class _Workspace(threading.local):
     def __init__(self) -> None:
-        self.latest: _Scratch = {}
+        self.latest: _ByRole = {}
 
 
 workspace = _Workspace()
-_idle: list[_Scratch] = []
+_idle: list[_ByRole] = []
 
 
 @contextmanager
