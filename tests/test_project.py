@@ -1,43 +1,112 @@
-"""The project's own consistency: its environment file and its documentation."""
+"""The project's own consistency: its lock, its environment file and its documentation."""
 
 import ast
 import importlib
 import inspect
+import os
 import re
 import runpy
+import shutil
 import subprocess
 import sys
 import tomllib
 from pathlib import Path
 
+import nbformat
 import pytest
 import yaml
+from packaging.requirements import Requirement
+from packaging.utils import canonicalize_name
 from PIL import Image
 
 import shearnb
+from shearnb._kernels.compiling.versions import NEWEST_NUMBA, OLDEST_NUMBA
 
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").glob("*.md"))]
+PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+PYTHONS = re.findall(r"Python :: (3\.\d+)", " ".join(PROJECT["classifiers"]))
+LOCK = re.findall(r"^[^#\n].*", (ROOT / "constraints.txt").read_text(), flags=re.MULTILINE)
 STUB = (ROOT / "shearnb" / "__init__.pyi").read_text(encoding="utf-8")
 SUBMODULES = re.findall(r"^from \. import (\w+)", STUB, flags=re.MULTILINE)
 
 
 def test_the_conda_environment_agrees_with_pyproject():
-    project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
-
     def expand(requirements):
         for requirement in requirements:
             if own := re.fullmatch(r"shearnb\[(.*)]", requirement):
                 for extra in own[1].split(","):
-                    yield from expand(project["optional-dependencies"][extra])
+                    yield from expand(PROJECT["optional-dependencies"][extra])
             else:
                 yield requirement.lower().partition(";")[0]  # conda's lists know no conditions
 
-    python = "python" + project["requires-python"]
-    wanted = [*project["dependencies"], "shearnb[lab,test]"]
+    python = "python" + PROJECT["requires-python"]
+    wanted = [*PROJECT["dependencies"], "shearnb[lab,test]"]
     expected = {python, "pip", "--editable .", *expand(wanted)}
     *conda, pip = yaml.safe_load((ROOT / "environment.yml").read_text())["dependencies"]
     assert {*conda, *pip["pip"]} == expected
+
+
+def test_the_lock_holds_only_names_versions_and_conditions():
+    """An address or a local build, such as 2.0+cpu, would work on one machine alone."""
+    assert [line for line in LOCK if not re.fullmatch(r"[\w-]+==[\w.]+( ; [^/]+)?", line)] == []
+
+
+@pytest.mark.parametrize("python", PYTHONS)
+@pytest.mark.parametrize("system", ["linux", "darwin", "win32"])
+def test_the_lock_has_one_allowed_version_of_each_requirement(python, system):
+    """If this fails, run `make lock`."""
+    setting = {"python_version": python, "python_full_version": f"{python}.0"}
+
+    def by_name(lines):
+        for each in map(Requirement, lines):
+            if not each.marker or each.marker.evaluate(setting | {"sys_platform": system}):
+                yield canonicalize_name(each.name), each.specifier
+
+    pins = [(name, str(pin).removeprefix("==")) for name, pin in by_name(LOCK)]
+    locked = dict(pins)
+    assert len(locked) == len(pins)
+    extras = (line for lines in PROJECT["optional-dependencies"].values() for line in lines)
+    for name, allowed in by_name([*PROJECT["dependencies"], *extras]):
+        assert name in ("shearnb", "torch") or locked[name] in allowed, name
+
+
+def test_the_numba_versions_that_errors_call_tested_are_the_lowest_and_the_locked():
+    assert f"numba>={OLDEST_NUMBA}" in PROJECT["dependencies"]
+    assert {line.split(".")[1] for line in LOCK if line.startswith("numba==")} == {NEWEST_NUMBA[2:]}
+
+
+@pytest.mark.parametrize("file", [".ci/run", ".github/workflows/tests.yml"])
+def test_ci_runs_the_oldest_and_the_newest_python_of_the_classifiers(file):
+    assert PROJECT["requires-python"] == f">={PYTHONS[0]}"
+    assert {PYTHONS[0], PYTHONS[-1]} <= set(re.findall(r"3\.\d+", (ROOT / file).read_text()))
+
+
+@pytest.mark.slow
+def test_a_notebook_passes_whatever_the_users_own_settings(tmp_path):
+    cell = nbformat.v4.new_code_cell(
+        "import matplotlib.pyplot as plt\nplt.plot()\nprint(plt.rcParams['image.cmap'])",
+        execution_count=1,
+        outputs=[
+            nbformat.v4.new_output("stream", text="viridis\n"),
+            nbformat.v4.new_output(
+                "display_data", {"image/png": "", "text/plain": "<Figure size 640x480 with 1 Axes>"}
+            ),
+        ],
+    )
+    nbformat.write(nbformat.v4.new_notebook(cells=[cell]), tmp_path / "plot.ipynb")
+    shutil.copy(ROOT / "conftest.py", tmp_path)
+    settings = tmp_path / "settings"
+    (settings / "profile_default").mkdir(parents=True)
+    (settings / "profile_default" / "ipython_kernel_config.py").write_text(
+        "c.InlineBackend.figure_formats = ['svg']"
+    )
+    (settings / "matplotlibrc").write_text("figure.dpi: 120\nimage.cmap: gray")
+    variables = os.environ | dict.fromkeys(["MATPLOTLIBRC", "IPYTHONDIR"], str(settings))
+    variables.pop("MPLBACKEND", None)
+    command = [sys.executable, "-m", "pytest", "--nbval", "--nbval-current-env", "plot.ipynb"]
+    done = subprocess.run(command, cwd=tmp_path, env=variables, capture_output=True, text=True)
+    assert done.returncode == 0, done.stdout
 
 
 def test_the_citation_names_this_version():
@@ -152,8 +221,7 @@ assert "verify" in dict(inspect.getmembers(shearnb))
 
 
 def test_every_library_that_the_kernels_import_is_required():
-    project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
-    required = {re.match(r"\w+", requirement)[0] for requirement in project["dependencies"]}
+    required = {re.match(r"\w+", requirement)[0] for requirement in PROJECT["dependencies"]}
     sources = "".join(p.read_text("utf-8") for p in (ROOT / "shearnb" / "_kernels").rglob("*.py"))
     imported = set(re.findall(r"^(?:import (\w+)[\w. ]*$|from (\w+)\S* import )", sources, re.M))
     assert (

@@ -1,6 +1,5 @@
 """The two promises: programs written for a release keep working, and its files keep opening."""
 
-import inspect
 import json
 import pickle
 import subprocess
@@ -16,12 +15,18 @@ from direct_sums import relative_error
 from shearnb.cli import main
 
 RELEASES = Path(__file__).parent / "released"
-FIRST, WITH_BANDS = RELEASES / "5ae5e20", RELEASES / "7114e44"
+FIRST, *WITH_BANDS = (RELEASES / commit for commit in ("5ae5e20", "7114e44", "3cb5e75"))
 IMAGE = np.arange(20.0).reshape(4, 5)
 
 
-@pytest.fixture(params=[FIRST, WITH_BANDS], ids=lambda folder: folder.name)
+@pytest.fixture(params=[FIRST, *WITH_BANDS], ids=lambda folder: folder.name)
 def release(request):
+    return request.param
+
+
+@pytest.fixture(params=WITH_BANDS, ids=lambda folder: folder.name)
+def later_release(request):
+    """One that had the bands and the PyTorch layer."""
     return request.param
 
 
@@ -93,29 +98,29 @@ def test_released_pickles_open_whole(release):
         assert value is getattr(shearnb, name)
 
 
-def test_released_bands_open_and_give_the_same_values():
-    B, volume = unpickled(WITH_BANDS, "bands"), unpickled(WITH_BANDS, "volume_bands")
+def test_released_bands_open_and_give_the_same_values(later_release):
+    B, volume = unpickled(later_release, "bands"), unpickled(later_release, "volume_bands")
     assert (B.shape, B.shears, B.borders, B.analytic) == ((4, 5), (1, 2), "periodic", True)
-    with np.load(WITH_BANDS / "bands.npz") as then:
+    with np.load(later_release / "bands.npz") as then:
         assert relative_error(B.forward(IMAGE), then["image"]) < 1e-12
         assert relative_error(B.inverse(then["image"]), IMAGE) < 1e-12
         assert relative_error(volume.forward(IMAGE.reshape(2, 2, 5)), then["volume"]) < 1e-12
 
 
-def test_released_linear_operators_open():
-    of_tiles, of_bands = unpickled(WITH_BANDS, "operators")
-    x, c = IMAGE.ravel(), unpickled(WITH_BANDS, "coefficients")
+def test_released_linear_operators_open(later_release):
+    of_tiles, of_bands = unpickled(later_release, "operators")
+    x, c = IMAGE.ravel(), unpickled(later_release, "coefficients")
     assert relative_error(of_tiles @ x, c.ravel().view(float)) < 1e-12
     assert relative_error(of_bands.H @ (of_bands @ x), x) < 1e-12
 
 
-def test_the_released_torch_layer_binds_opens_and_trains():
+def test_the_released_torch_layer_binds_opens_and_trains(later_release):
     torch = pytest.importorskip("torch")
-    assert_calls_bind(recorded(WITH_BANDS, "layer_names"), interface.names(["shearnb.torch"]))
-    (saved,) = torch.load(WITH_BANDS / "network.pt", weights_only=False)
-    with np.load(WITH_BANDS / "bands.npz") as then:
+    assert_calls_bind(recorded(later_release, "layer_names"), interface.names(["shearnb.torch"]))
+    (saved,) = torch.load(later_release / "network.pt", weights_only=False)
+    with np.load(later_release / "bands.npz") as then:
         expected = then["image"]
-    for layer in (saved, unpickled(WITH_BANDS, "layer")):
+    for layer in (saved, unpickled(later_release, "layer")):
         assert layer.noise_level.dtype == torch.float64
         image = torch.tensor(IMAGE, requires_grad=True)
         bands = layer.float().double().to("cpu")(image)
@@ -137,11 +142,3 @@ def test_a_released_table_still_prints(release):
 def test_a_released_pickle_opens_before_the_package_is_imported(release, name):
     script = "import pickle, sys; pickle.load(open(sys.argv[1], 'rb'))"
     subprocess.run([sys.executable, "-c", script, release / f"{name}.pickle"], check=True)
-
-
-def test_new_pickles_name_only_public_paths():
-    T = shearnb.ShearletTransform((4, 5))
-    made = [T, T.forward(IMAGE), T.as_linear_operator(), shearnb.SolverInfo(0, 0.0, True)]
-    exported = [getattr(shearnb, name) for name in shearnb.__all__]
-    for value in made + [value for value in exported if not inspect.ismodule(value)]:
-        assert b"shearnb._" not in pickle.dumps(value), value

@@ -20,6 +20,7 @@ from .memory.workspaces import borrowed_workspace
 Task = TypeVar("Task")
 
 _POINTS_PER_WORKER = 50_000  # for fewer, waking a thread takes longer than the work
+_POOL_SIZE = 64  # room for many callers at once; a thread starts only when it is needed
 _VARIABLES = ("NUMBA_NUM_THREADS", "OMP_NUM_THREADS")  # joblib and Dask set them for their workers
 
 _chosen: int | None = None
@@ -37,7 +38,7 @@ def available_cores() -> int:
         return _chosen
     cores = math.ceil(min(_allowed_cores(), cgroups.cpu_quota()))
     for name in _VARIABLES:
-        with suppress(ValueError):  # unset, or for its owner to complain of
+        with suppress(ValueError):  # unset, or no number
             count = int(os.environ.get(name, "").split(",")[0])  # OpenMP lists nested levels
             if count > 0:
                 return min(count, cores)
@@ -57,7 +58,7 @@ def default_workers(count: int | None) -> Iterator[None]:
 
 def _start_pool() -> None:
     global _pool
-    _pool = ThreadPoolExecutor(max(64, _allowed_cores()), thread_name_prefix="shearnb")
+    _pool = ThreadPoolExecutor(max(_POOL_SIZE, _allowed_cores()), thread_name_prefix="shearnb")
 
 
 _pool: ThreadPoolExecutor
@@ -82,7 +83,7 @@ def run_all(function: Callable[[Task], None], tasks: Iterable[Task], workers: in
     """Call `function` on every task, on this thread and up to `workers` - 1 others."""
     queue = deque(partial(function, task) for task in tasks)
 
-    # A cancelled assistant waits in the pool. It holds only this queue, and so no task's arrays.
+    # A cancelled job stays in the pool for a while. It sees only the emptied queue, not the arrays.
     def drain() -> None:
         while queue:
             try:

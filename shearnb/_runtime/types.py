@@ -3,9 +3,9 @@
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
-Array = NDArray[Any]
+from .._kernels import Array as Array
+
 DType = np.dtype[Any]
 Key = tuple[int, int, int]  # (cone, scale j, shear s)
 

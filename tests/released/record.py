@@ -19,6 +19,8 @@ import shearnb
 from shearnb import measures, paper
 from shearnb.cli import main
 
+MODULES = ("reference", "windows")  # which cannot be pickled
+
 os.makedirs(sys.argv[1])
 os.chdir(sys.argv[1])
 for name, entries in [
@@ -57,7 +59,7 @@ for name, value in {
     "operators": [T.as_linear_operator(), B.as_linear_operator()],
     "layer": network[0],
     "solver_info": shearnb.SolverInfo(3, 1e-13, True),
-    "everything": {name: getattr(shearnb, name) for name in shearnb.__all__ if name != "windows"},
+    "everything": {name: getattr(shearnb, name) for name in shearnb.__all__ if name not in MODULES},
     "partial": functools.partial(shearnb.threshold, value=2),
     "table": paper.table7(),
     "not_applicable": measures.NotApplicable("no grid"),

@@ -117,5 +117,19 @@ def test_a_refusal_gives_the_callers_advice(monkeypatch):
     limit.require_memory(10, "this")
     with pytest.raises(TooLargeError, match="lower the oversampling"):
         limit.require_memory(11, "this")
-    with pytest.raises(TooLargeError, match=r"GB\. Use map\. SHEARNB_MEMORY_LIMIT sets"):
+    with pytest.raises(TooLargeError, match=r"10 bytes\. Use map\. SHEARNB_MEMORY_LIMIT sets"):
         limit.require_memory(11, "this", "Use map.")
+
+
+@pytest.mark.parametrize(
+    ("allowed", "needed", "expected"),
+    [
+        ("2e4", 31_400, r"\(31.4 kB\) of memory, and the limit is 20.0 kB"),
+        ("1e6", 45_600_000, r"\(45.6 MB\) of memory, and the limit is 1.0 MB"),
+        ("8e9", 1_234 * 10**9, r"\(1,234.0 GB\) of memory, and the limit is 8.0 GB"),
+    ],
+)
+def test_a_refusal_gives_sizes_in_units_that_show_them(monkeypatch, allowed, needed, expected):
+    monkeypatch.setenv(limit.LIMIT_VARIABLE, allowed)
+    with pytest.raises(TooLargeError, match=expected):
+        limit.require_memory(needed, "this")

@@ -1,4 +1,4 @@
-"""Compiled kernels on disk: one file for each variant, named after all that sets it apart.
+"""Compiled kernels on disk: one file for each variant, named by a hash of what shaped it.
 
 Numba's own cache numbers its files and lists them in an index. Processes that compile at the same
 time can take the same number, and later load code for another processor or precision.
@@ -25,13 +25,14 @@ from numba.core.codegen import Codegen
 from numba.core.compiler import CompileResult
 
 from .processor import REGISTER_BYTES
+from .versions import disk_cache_optional
 
 _CHECKSUM_BYTES = hashlib.sha256().digest_size
 _log = logging.getLogger("shearnb.compiling")
 
 
 def _source_digest() -> str:
-    """Of all of `_kernels`, even in a zip archive: a kernel holds the code of all that it calls."""
+    """A hash of every source in `_kernels`, since a kernel holds the code of all that it calls."""
     kernels = resources.files(__name__.rsplit(".", 2)[0])
     return hashlib.sha256(b"".join(_sources(kernels))).hexdigest()
 
@@ -48,7 +49,7 @@ SOURCE_DIGEST = _source_digest()
 
 
 def _known_folders(function: Callable[..., object], file: str) -> list[Path]:
-    """Under NUMBA_CACHE_DIR, beside the source, and in the user's cache: writable or not."""
+    """The folders that Numba tries: NUMBA_CACHE_DIR, beside the source, and the user's cache."""
     provided, *others = caching.CompileResultCacheImpl._locator_classes[:3]
     locators = [provided, *others] if numba.config.CACHE_DIR else others
     return [Path(locator(function, file).get_cache_path()) for locator in locators]
@@ -57,14 +58,14 @@ def _known_folders(function: Callable[..., object], file: str) -> list[Path]:
 class DiskCache(caching.NullCache):  # type: ignore[misc]
     """The cache of one kernel, in the folder that Numba chooses. No fault in it stops a program.
 
-    Numba passes over folders that it cannot write to. They are still read.
+    Numba chooses the first folder that is writable. Those before it are read too.
     """
 
     def __init__(self, function: Callable[..., object]) -> None:
         self._name = f"{function.__module__}.{function.__qualname__}"
         self._label, file = function.__name__, function.__code__.co_filename
         linecache.checkcache(file)
-        # Not the file's time, which building a container image may round or reset.
+        # The text shows an edit. The file's time may not: building a container image resets it.
         self._source = linecache.getlines(file, function.__globals__)
         self._folder: Path | None = None
         with suppress(RuntimeError, ValueError, OSError):  # no folder is writable
@@ -86,6 +87,7 @@ class DiskCache(caching.NullCache):  # type: ignore[misc]
         variant = repr((source, str(signature), processor, compiler, switches))
         return f"{self._label}-{hashlib.sha256(variant.encode()).hexdigest()[:32]}.nbc"
 
+    @disk_cache_optional()
     def load_overload(self, signature: object, context: BaseContext) -> CompileResult | None:
         """The compiled kernel, or None, upon which Numba compiles it."""
         context.refresh()
@@ -99,6 +101,7 @@ class DiskCache(caching.NullCache):  # type: ignore[misc]
         _log.info("compiling %s", self._name)
         return None
 
+    @disk_cache_optional()
     def save_overload(self, signature: object, compiled: CompileResult) -> None:
         if self._folder is None or not self._format.check_cachable(compiled):
             return

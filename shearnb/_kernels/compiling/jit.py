@@ -6,9 +6,9 @@ from typing import NoReturn, TypeVar, cast
 import numba
 from numba.core.dispatcher import Dispatcher
 
-from .disk_cache import DiskCache
 from .forks import make_forks_wait
 from .interrupts import interrupts_between_passes
+from .versions import disk_cache_optional, missing_names_explained
 
 Function = TypeVar("Function", bound=Callable[..., object])
 
@@ -21,21 +21,22 @@ make_forks_wait()
 
 
 def kernel(function: Function, *variant: int) -> Function:
-    """Compile a function that Python calls. A closure passes all that sets it apart.
+    """Compile a function that Python calls. It is cached on disk if any folder is writable.
 
-    It is cached on disk if any folder is writable.
+    For a closure, `variant` lists the constants that it captures, which become part of its name.
     """
     if numba.config.DISABLE_JIT:
         return cast(Function, _refuse_to_interpret)
     return cast(Function, _cached(_named(function, variant), _OPTIONS))
 
 
+@missing_names_explained()
 def address_of(
     function: Callable[..., None], arguments: tuple[numba.types.Type, ...], *variant: int
 ) -> int:
     """Compile a function now, for kernels to call by its address.
 
-    A subroutine is optimised again inside each of its callers. This is compiled only once.
+    That saves compile time: a `subroutine` is optimised again inside each of its callers.
     """
     if numba.config.DISABLE_JIT:
         _refuse_to_interpret()
@@ -56,20 +57,24 @@ def variant_for(function: Function, *arguments: object) -> Function:
 
 def _cached(function: Callable[..., object], options: dict[str, object]) -> Dispatcher:
     dispatcher = numba.njit(**options)(function)
-    dispatcher._cache = DiskCache(function)  # Numba has no public way to choose a cache
-    dispatcher.compile = interrupts_between_passes()(dispatcher.compile)
+    with disk_cache_optional():
+        from .disk_cache import DiskCache
+
+        _ = dispatcher._cache  # if Numba renamed this, setting it would silently do nothing
+        dispatcher._cache = DiskCache(function)  # Numba has no public way to choose a cache
+    dispatcher.compile = missing_names_explained()(interrupts_between_passes()(dispatcher.compile))
     return dispatcher
 
 
 def inlined(function: Function) -> Function:
-    """A subroutine that is too short to pay for passing its arrays."""
+    """A subroutine so short that a call would cost more than its work, so it is always inlined."""
     return cast(
         Function, numba.njit(no_cpython_wrapper=True, forceinline=True, **_OPTIONS)(function)
     )
 
 
 def subroutine(function: Function, *variant: int) -> Function:
-    """Compile a function that only kernels call. A closure passes all that sets it apart."""
+    """Compile a function that only kernels call. `variant` is as for `kernel`."""
     compile_ = numba.njit(no_cpython_wrapper=True, **_OPTIONS)
     return cast(Function, compile_(_named(function, variant)))
 
@@ -84,5 +89,6 @@ def _named(function: Function, variant: tuple[int, ...]) -> Function:
 def _refuse_to_interpret(*arguments: object, **options: object) -> NoReturn:
     raise RuntimeError(
         "shearnb's kernels are made of SIMD instructions, which Python cannot interpret: "
-        "unset NUMBA_DISABLE_JIT, or set it to 0, before Python starts"
+        "unset NUMBA_DISABLE_JIT, or set it to 0, before Python starts; or use shearnb.reference, "
+        "which has the paper's algorithms as plain loops"
     )

@@ -10,8 +10,8 @@ from ..types import Array, DType
 from .recycling import recycled_empty
 from .workspaces import workspace
 
-CACHE_LINE = 64
-_LARGEST_KEPT = 128 * 2**20
+CACHE_LINE = 64  # bytes; a register that straddles two lines is slower to load
+_LARGEST_KEPT = 128 * 2**20  # bytes; larger scratch is recycled, so the system can take it back
 
 
 def lane_count(precision: DType) -> int:

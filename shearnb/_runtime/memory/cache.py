@@ -5,8 +5,8 @@ from collections.abc import Callable, Hashable
 from contextlib import nullcontext
 from typing import Any, Protocol, TypeVar, cast
 
-MAX_BYTES = 512 * 2**20
-MAX_ENTRIES = 64
+MAX_BYTES = 512 * 2**20  # the memory that may stay in use between calls
+MAX_ENTRIES = 64  # each lookup copies the dict
 
 
 class _Sized(Protocol):

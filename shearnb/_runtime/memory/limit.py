@@ -56,12 +56,20 @@ def memory_limit() -> int:
         ) from None
 
 
+def in_units(nbytes: float) -> str:
+    """A size in the largest unit that it fills, such as "12.5 MB"."""
+    for unit, size in (("GB", 1e9), ("MB", 1e6), ("kB", 1e3)):
+        if nbytes >= size:
+            return f"{nbytes / size:,.1f} {unit}"
+    return f"{nbytes:.0f} bytes"
+
+
 def require_memory(nbytes: int, purpose: str, advice: str = _ADVICE) -> None:
     """Refuse what exceeds the limit. `advice` is a sentence on how to need less."""
     limit = memory_limit()
     if nbytes > limit:
         raise TooLargeError(
-            f"{purpose} needs about {nbytes:,} bytes ({nbytes / 1e9:,.1f} GB) of memory, and the "
-            f"limit is {limit / 1e9:,.1f} GB. {advice.rstrip('.')}. "
+            f"{purpose} needs about {nbytes:,} bytes ({in_units(nbytes)}) of memory, and the "
+            f"limit is {in_units(limit)}. {advice.rstrip('.')}. "
             f"{LIMIT_VARIABLE} sets another limit."
         )

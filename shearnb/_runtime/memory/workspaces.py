@@ -22,7 +22,7 @@ _idle: list[_ByRole] = []
 def borrowed_workspace() -> Iterator[None]:
     """Lend this thread the scratch that was last given back.
 
-    The pool's threads take turns. If each kept its own, a few workers would hold that of dozens.
+    The pool has dozens of threads, of which few work at once, so they share a few workspaces.
     """
     try:
         workspace.latest = _idle.pop()
