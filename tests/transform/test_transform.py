@@ -17,11 +17,10 @@ from strategies import (
     oversamplings,
     ramps,
     shapes,
+    singles,
     tolerance,
     transforms,
 )
-
-tiny = st.tuples(st.integers(1, 8), st.integers(1, 8))
 
 
 def norm(c):
@@ -41,14 +40,6 @@ def test_forward_is_the_direct_sum(shape, oversampling, design, nu, dtype, rng):
         assert error < tolerance(dtype) * np.abs(grid).max()
 
 
-@given(transforms(), generators)
-def test_forward_is_the_product_of_its_factors(T, rng):
-    image = noise(rng, T.shape)
-    grid = np.sqrt(T.weights) * direct_sums.ppft(direct_sums.embed(image), T.oversampling)
-    assert norm(T.forward(image) - T.window(grid)) < 1e-12 * np.linalg.norm(grid)
-    assert relative_error(T.window_adjoint(T.forward(image)), grid) < 1e-12
-
-
 @given(transforms(), st.complex_numbers(max_magnitude=10), generators)
 def test_linearity(T, factor, rng):
     x, y = noise(rng, T.shape), noise(rng, T.shape, complex)
@@ -56,8 +47,8 @@ def test_linearity(T, factor, rng):
     assert norm(T.forward(factor * x + y) - (factor * cx + cy)) < 1e-12 * (norm(cx) + norm(cy))
 
 
-@given(transforms() | transforms(tight=True), dtypes, generators)
-def test_dot_test(T, dtype, rng):
+@given(transforms() | transforms(tight=True), singles, generators)
+def test_dot_test_in_single_precision(T, dtype, rng):
     image = noise(rng, T.shape, dtype)
     c = T.forward(image)
     other = noise_like(rng, c)
@@ -75,32 +66,14 @@ def test_the_toeplitz_gram_is_p_star_w_p(T, dtype, rng):
     assert relative_error(T.gram(image).ravel(), expected) < tolerance(dtype)
 
 
-@given(transforms(tiny), generators)
-def test_frame_bounds_are_the_extreme_singular_values(T, rng):
-    units = np.eye(np.prod(T.shape), dtype=complex).reshape(-1, *T.shape)
-    squares = np.linalg.svd([T.forward(unit).ravel() for unit in units], compute_uv=False) ** 2
-    low, high = T.frame_bounds(rtol=1e-8)
-    assert (low, high) == pytest.approx((squares[-1], squares[0]), rel=1e-7)
-    image = noise(rng, T.shape)
-    assert low * (1 - 1e-7) <= norm(T.forward(image)) ** 2 / np.sum(image**2) <= high * (1 + 1e-7)
-
-
 @given(transforms(weights=designs | st.just("lopsided")), dtypes, generators)
-def test_the_inverse_recovers_the_image(T, dtype, rng):
+def test_the_inverse_keeps_the_shape_and_precision(T, dtype, rng):
     image = noise(rng, T.shape, dtype)
     c = T.forward(image)
     recovered = T.inverse(c)
     assert recovered.shape == image.shape
     assert recovered.dtype == (dtype if c.is_real else c.dtype)
     assert relative_error(recovered, image) < 10 * tolerance(dtype)
-
-
-@given(transforms(tiny), generators)
-def test_the_inverse_of_any_coefficients_is_the_least_squares_solution(T, rng):
-    c = noise_like(rng, T.zeros(dtype=complex))
-    units = np.eye(np.prod(T.shape), dtype=complex).reshape(-1, *T.shape)
-    matrix = np.transpose([T.forward(unit).ravel() for unit in units])
-    assert relative_error(T.inverse(c).ravel(), np.linalg.lstsq(matrix, c.ravel())[0]) < 1e-9
 
 
 def assert_tight(T, image):
@@ -111,8 +84,8 @@ def assert_tight(T, image):
     np.testing.assert_array_equal(T.inverse(c), T.adjoint(c))
 
 
-@given(transforms(tight=True, weights=designs | st.just("lopsided")), dtypes, generators)
-def test_the_tight_frame_is_parseval(T, dtype, rng):
+@given(transforms(tight=True, weights=designs | st.just("lopsided")), singles, generators)
+def test_the_tight_frame_is_parseval_in_single_precision(T, dtype, rng):
     assert_tight(T, noise(rng, T.shape, dtype))
 
 

@@ -1,12 +1,11 @@
-"""The windows, the tiles, and Theorem 2.3."""
+"""The windowing kernels against direct sums. `shearnb.verify` has the windows and Theorem 2.3."""
 
 import numpy as np
 import pytest
-from hypothesis import example, given
+from hypothesis import given
 from hypothesis import strategies as st
 
 import direct_sums
-from direct_sums import relative_error
 from shearnb import ShearletTransform, windows
 from strategies import (
     dilations,
@@ -18,34 +17,11 @@ from strategies import (
     ramps,
     sides,
     tolerance,
-    transforms,
 )
 
-unweighted = transforms(weights=st.none())
 
-
-@given(st.floats(-5, 5), ramps, dilations)
-@example(-0.0, "smooth", 4)
-def test_windows_are_the_papers(xi, nu, d):
-    assert windows.ramp(xi, nu=nu) == pytest.approx(direct_sums.ramp(xi, nu), abs=1e-13)
-    assert windows.bump_window(xi, nu=nu) == pytest.approx(direct_sums.bump(xi, nu), abs=1e-13)
-    scaling, wavelet = direct_sums.scaling(xi, nu, d), direct_sums.wavelet(xi, nu, d)
-    assert windows.scaling_window(xi, nu=nu, dilation=d) == pytest.approx(scaling, abs=1e-13)
-    assert windows.wavelet_window(xi, nu=nu, dilation=d) == pytest.approx(wavelet, abs=1e-13)
-
-
-@given(st.floats(-1, 1), st.integers(-3, 0), st.integers(0, 8), ramps, dilations)
-def test_radial_windows_are_a_partition_of_unity(fraction, lowest, highest, nu, d):
-    xi, options = fraction * d**highest, {"nu": nu, "dilation": d}
-    bands = windows.wavelet_window(xi / float(d) ** np.arange(lowest, highest + 1), **options)
-    total = windows.scaling_window(xi / d**lowest, **options) ** 2 + np.sum(bands**2)
-    assert total == pytest.approx(1, abs=1e-14)
-
-
-@given(st.floats(-1, 1), st.integers(0, 6), ramps)
-def test_angular_windows_are_a_partition_of_unity(xi, j, nu):
-    bumps = windows.bump_window(2**j * xi - np.arange(-(2**j), 2**j + 1), nu=nu)
-    assert np.sum(bumps**2) == pytest.approx(1, abs=1e-14)
+def test_the_smooth_ramp_is_zero_at_minus_zero():
+    assert windows.ramp(-0.0, nu="smooth") == 0
 
 
 def assert_tiles_follow_the_algorithm(n, oversampling, nu, d, dtype, rng):
@@ -70,23 +46,6 @@ def test_wide_tiles_follow_algorithm_a1(n):
     assert_tiles_follow_the_algorithm(n, 2, "quadratic", 4, complex, np.random.default_rng(n))
 
 
-@given(sides, oversamplings, ramps, dilations, generators, st.data())
-def test_the_lowpass_is_the_dft_of_the_centre(n, oversampling, nu, d, rng, data):
-    scales = direct_sums.scales(n, oversampling, d)
-    kept = data.draw(st.integers(1, len(scales)))
-    options = {"oversampling": oversampling, "nu": nu, "dilation": d, "n_scales": kept}
-    T = ShearletTransform((n, n), weights=None, **options)
-    grid = noise(rng, T.grid_shape, complex)
-    lowpass = T.window(grid).lowpass
-    k = np.arange(lowpass.shape[1]) - lowpass.shape[1] // 2
-    window = np.array(
-        [direct_sums.scaling(2 * i / oversampling / d ** scales[-kept], nu, d) for i in k]
-    )
-    expected = direct_sums.inverse_dft(grid[:, k + oversampling * n // 2] * window[:, None])
-    assert list(T.scales) == scales[-kept:]
-    assert relative_error(lowpass, expected) < 1e-12
-
-
 @given(st.sampled_from([4, 8, 12, 16]), oversamplings, ramps, generators, st.data())
 def test_tiles_are_inner_products_with_the_shearlets_of_definition_2_2(n, R, nu, rng, data):
     T = ShearletTransform((n, n), oversampling=R, weights=None, nu=nu)
@@ -100,32 +59,14 @@ def test_tiles_are_inner_products_with_the_shearlets_of_definition_2_2(n, R, nu,
     assert T.window(grid)[key][-r1, -r2] * phase == pytest.approx(expected, abs=1e-12)
 
 
-@given(unweighted, dtypes, generators)
-def test_theorem_2_3_the_windowing_is_a_parseval_frame(T, dtype, rng):
-    grid = noise(rng, T.grid_shape, dtype)
-    c = T.window(grid)
-    energy = sum(np.sum(np.abs(tile.astype(complex)) ** 2) for tile in [c.lowpass, *c.values()])
-    assert np.sqrt(energy) == pytest.approx(np.linalg.norm(grid.astype(complex)), tolerance(dtype))
-    assert relative_error(T.window_adjoint(c), grid) < tolerance(dtype)
-
-
-def assert_windowing_passes_the_dot_test(T, rng):
+@pytest.mark.parametrize("n", [66, 150])
+def test_windowing_dot_test_with_wide_tiles(n):
+    T, rng = ShearletTransform((n, n), oversampling=2, weights=None), np.random.default_rng(n)
     grid = noise(rng, T.grid_shape, complex)
     c = T.window(grid)
     other = noise_like(rng, c)
     difference = np.vdot(c.ravel(), other.ravel()) - np.vdot(grid, T.window_adjoint(other))
     assert abs(difference) < 1e-12 * np.linalg.norm(grid)
-
-
-@given(unweighted, generators)
-def test_windowing_dot_test(T, rng):
-    assert_windowing_passes_the_dot_test(T, rng)
-
-
-@pytest.mark.parametrize("n", [66, 150])
-def test_windowing_dot_test_with_wide_tiles(n):
-    T = ShearletTransform((n, n), oversampling=2, weights=None)
-    assert_windowing_passes_the_dot_test(T, np.random.default_rng(n))
 
 
 def test_the_layout_at_the_papers_size():
