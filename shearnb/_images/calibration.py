@@ -11,7 +11,7 @@ from .picture import Metadata, Picture
 
 CURVE_KEYS = ("cf", "c0", "c1", "c2", "c3", "c4", "zeroclip")
 STORED_TYPE = "stored"  # the key, in a display, of the type that its curve and ranges speak of
-_OPTICAL_DENSITY = 21
+_LAST_POLYNOMIAL, _OPTICAL_DENSITY = 3, 21  # numbers of curves
 _SIGNED_SHIFT = 32768  # ImageJ holds int16 as uint16, and its curves and ranges count in that
 
 # By their numbers in ImageJ's CurveFitter, each of the stored values and the five coefficients.
@@ -54,17 +54,19 @@ def calibrated(pixels: Array, metadata: Metadata) -> Array:
         x += _SIGNED_SHIFT * (display[STORED_TYPE] == "int16")
         terms = (np.float64(display.get(f"c{i}", 0)) for i in range(5))
         # Denoising may overshoot 0, below which most curves are not defined.
-        values = _CURVES[display["cf"]](x if display["cf"] < 4 else x.clip(0), *terms)
+        x = x if display["cf"] <= _LAST_POLYNOMIAL else x.clip(0)
+        values = _CURVES[display["cf"]](x, *terms)
     return values.clip(0) if display.get("zeroclip") else values
 
 
 def _darkens(metadata: Metadata) -> bool:
+    """Whether larger values are shown darker."""
     table = metadata.colours(256)
     return bool((np.diff(table.sum(axis=0, dtype=int)) <= 0).all())
 
 
 def retyped(picture: Picture) -> Picture:
-    """The picture as ImageJ must have it to read the same, if its type is no longer the stored one.
+    """Adapt the calibration and the display ranges to a new type, so that ImageJ reads the same.
 
     ImageJ has no curve for floating-point pixels, so these take the calibrated values.
     """
@@ -90,7 +92,7 @@ def retyped(picture: Picture) -> Picture:
     if is_applied:
         pixels = np.stack([calibrated(part, metadata).astype(pixels.dtype) for part in pixels])
         first, last = calibrated(np.array([1, 254]) - shift, metadata)
-        if last < first:
+        if last < first:  # a falling curve would invert the display
             metadata = replace(metadata, table=metadata.colours(256)[:, ::-1].tobytes())
             if "LUTs" in display:
                 display["LUTs"] = [np.array(each[:, ::-1]) for each in display["LUTs"]]

@@ -6,7 +6,7 @@ from typing import Any
 
 from .._runtime.extras import require
 from .calibration import CURVE_KEYS, STORED_TYPE
-from .picture import Metadata, Step, sound_steps, steps_of_resolution
+from .picture import WIDEN, Metadata, Spacing, steps_of_resolution, valid_steps
 
 ORIGIN_KEYS = ("xorigin", "yorigin", "zorigin", "inverty")
 NUMBER_KEYS = (*CURVE_KEYS, *ORIGIN_KEYS, "min", "max", "fps", "loop", "hyperstack")
@@ -34,6 +34,7 @@ def for_description(text: str) -> str:
 
 
 def imagej_display(notes: dict[str, Any], dtype: str) -> dict[str, Any]:
+    """The notes on how the values are shown and what they stand for."""
     display = {key: notes[key] for key in NUMBER_KEYS if isinstance(notes.get(key), int | float)}
     display |= {key: notes[key] for key in (*TEXT_KEYS, *_OTHER_KEYS) if key in notes}
     if "LUTs" in display and not isinstance(display["LUTs"], list):
@@ -50,28 +51,28 @@ def of_one_imagej_plane(metadata: Metadata, index: int, channels: int) -> Metada
     if len(ranges) == 2 * channels:
         display["min"], display["max"] = ranges[2 * channel : 2 * channel + 2]
     if len(tables) == channels and metadata.display.get("mode") != "grayscale":
-        table = (tables[channel].astype("<u2") * 257).tobytes()
+        table = (tables[channel].astype("<u2") * WIDEN).tobytes()
         metadata = replace(metadata, table=table, is_inverted=False)
     return replace(metadata, display=display)
 
 
-def imagej_steps(notes: dict[str, Any], across: Any, down: Any) -> dict[str, Step]:
+def imagej_steps(notes: dict[str, Any], across: Any, down: Any) -> dict[str, Spacing]:
     def unit(key: str, default: str) -> str:
         return unescaped(notes[key]) if key in notes else default
 
     length = unit("unit", "")
     steps = steps_of_resolution(across, down, length) if length else {}
     if steps:
-        steps["Y"] = Step(steps["Y"].size, unit("yunit", length))
+        steps["Y"] = Spacing(steps["Y"].size, unit("yunit", length))
     # ImageJ leaves out a spacing of 1.
     spacing = notes.get("spacing", 1 if length and notes.get("slices", 1) > 1 else None)
-    return steps | sound_steps(
+    return steps | valid_steps(
         Z=(spacing, unit("zunit", length)), T=(notes.get("finterval"), unit("tunit", "sec"))
     )
 
 
 def plain_display(display: Any) -> dict[str, Any]:
-    """The part of a display that is a few numbers and words."""
+    """The numbers and short words of a display, which a coefficient file can record."""
     kinds: dict[str, Any] = dict.fromkeys(NUMBER_KEYS, int | float)
     kinds |= {"vunit": str | int, "mode": str, STORED_TYPE: str}
     return {

@@ -1,4 +1,4 @@
-"""What Pillow does not check of a JPEG file, done on its segments."""
+"""The checks of a JPEG file that Pillow leaves out."""
 
 import hashlib
 import io
@@ -13,11 +13,11 @@ from .pixels import UnsupportedError
 
 _SEGMENT = re.compile(rb"\xff[^\x00\x01\xd0-\xd8\xff]")
 _RESTART = re.compile(rb"\xff[\xd0-\xd7]")
-_END, _SCAN = 0xD9, 0xDA
+_END, _SCAN = 0xD9, 0xDA  # markers; the next ones start a frame of each coding process
 _HUFFMAN, _LOSSLESS = (0xC0, 0xC1, 0xC2), (0xC3, 0xCB)
 _HIERARCHICAL = (0xC5, 0xC6, 0xC7, 0xCD, 0xCE, 0xCF, 0xDE)
 _FRAMES = (*_HUFFMAN, 0xC9, 0xCA, *_LOSSLESS, *_HIERARCHICAL)
-# Arbitrary bytes that hold no marker. One filler may happen to mean "nothing more", so two.
+# Arbitrary bytes that hold no marker. One may happen to decode to no change, so we try two.
 _FILLERS = [hashlib.sha256(seed).digest().replace(b"\xff", b"") for seed in (b"a", b"b")]
 
 
@@ -62,6 +62,7 @@ def require_all_jpeg_rows(data: bytes, image: Any) -> None:
     """
     marker, frame = _frame(data)
     scans = [(body, place) for each, body, place in _segments(data) if each == _SCAN]
+    # A scan's header has 2 bytes for each channel, and the frame's has 3. The first is its number.
     scanned = {channel for body, _ in scans for channel in body[1 : 1 + 2 * body[0] : 2]}
     if len(scanned) < len(set(frame[6::3])):
         raise ValueError("its data end before its last channel")

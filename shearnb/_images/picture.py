@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
@@ -11,6 +12,7 @@ from .._runtime.types import Array
 
 # Time, depth, channels, rows, columns, colours (grey or RGB, perhaps with alpha), and unnamed.
 AXES = "TZCYXSQ"
+WIDEN = 257  # one step of 8-bit colour in 16 bits: 255 × 257 = 65535
 # What a pixel's samples usually are: grey (K), red, green, blue, alpha. U is any other.
 _USUAL_SAMPLES = {1: "K", 2: "KA", 3: "RGB", 4: "RGBA"}
 
@@ -23,7 +25,7 @@ _SPELLINGS |= {"us": "µs", "usec": "µs"}
 _SPELLINGS |= {"\\u00B5m": "µm"}  # from a script that escapes µ, which tifffile then escapes again
 
 
-class Step(NamedTuple):
+class Spacing(NamedTuple):
     """The distance or the time from one sample to the next."""
 
     size: float
@@ -34,7 +36,7 @@ class Step(NamedTuple):
         return _SPELLINGS.get(self.unit, self.unit)
 
     def per(self, unit: str) -> float | None:
-        """How many steps make one of this length; None if the units cannot be compared."""
+        """How many steps make one `unit`; None if the units cannot be compared."""
         symbol = _SPELLINGS.get(unit, unit)
         if symbol == self.symbol:
             return 1 / self.size
@@ -47,14 +49,14 @@ class Step(NamedTuple):
 class Metadata:
     profile: bytes = b""  # ICC
     png_colours: bytes = b""  # a PNG's chunks on gamma and primaries, as they were stored
-    steps: Mapping[str, Step] = field(default_factory=dict)  # by axis
-    dialect: str = ""  # of a TIFF: "imagej", "ome", or "planar" for channels within one page
-    display: Mapping[str, Any] = field(default_factory=dict)  # in the dialect's own terms
+    steps: Mapping[str, Spacing] = field(default_factory=dict)  # by axis
+    dialect: str = ""  # the kind of TIFF: "imagej", "ome", or "planar" for channels within one page
+    display: Mapping[str, Any] = field(default_factory=dict)  # ImageJ's or OME's own keys
     table: bytes = b""  # the colours that grey values are shown in: rows of R, G and B, as "<u2"
-    is_inverted: bool = False  # whether 0 is shown as white; a table has the last word
+    is_inverted: bool = False  # whether 0 is shown as white; a table overrides this
     samples: str = ""  # a letter for each entry of the axis S, if they are not the usual ones
     tags: tuple[tuple[int, int, int, Any], ...] = ()  # of a TIFF, as (code, type, count, value)
-    caveat: str = ""  # what to warn of when the file is read; it goes on from the file's name
+    caveat: str = ""  # a warning from the reader, to be put after the file's name
 
     def colours(self, count: int) -> Array:
         """How so many evenly spaced values are shown, as rows of 16-bit red, green and blue."""
@@ -65,7 +67,7 @@ class Metadata:
         return table[:, np.arange(count) * table.shape[1] // count]
 
     def turned(self, orientation: Any) -> "Metadata":
-        """What holds once this EXIF orientation is applied."""
+        """The metadata after this EXIF orientation is applied; 5 to 8 swap rows and columns."""
         swap = {"X": "Y", "Y": "X"} if orientation in (5, 6, 7, 8) else {}
         return replace(self, steps={swap.get(a, a): step for a, step in self.steps.items()})
 
@@ -94,7 +96,7 @@ class Picture(NamedTuple):
 
     @property
     def all_but_alpha(self) -> list[int]:
-        """Those entries of the axis S."""
+        """The indices, along the axis S, of the samples that are not alpha."""
         return [i for i, sample in enumerate(self.samples) if sample != "A"]
 
     def ordered(self, order: str) -> "Picture":
@@ -110,29 +112,22 @@ class Picture(NamedTuple):
         return Picture(np.reshape(self.pixels, shape), "".join(axes), self.metadata)
 
 
-def flat_picture(pixels: Array, metadata: Metadata) -> Picture:
-    """One image, with its colours last if it has any."""
-    return Picture(pixels, "YXS"[: pixels.ndim], metadata)
-
-
-def sound_steps(**steps: tuple[Any, Any]) -> dict[str, Step]:
+def valid_steps(**steps: tuple[Any, Any]) -> dict[str, Spacing]:
     """The steps, given as (size, unit), whose size is a positive number."""
-    sound = {}
+    valid = {}
     for axis, (size, unit) in steps.items():
-        try:
+        with suppress(TypeError, ValueError):
             if 0 < float(size) < math.inf:
-                sound[axis] = Step(float(size), str(unit))
-        except (TypeError, ValueError):
-            continue
-    return sound
+                valid[axis] = Spacing(float(size), str(unit))
+    return valid
 
 
-def steps_of_resolution(across: Any, down: Any, unit: str) -> dict[str, Step]:
+def steps_of_resolution(across: Any, down: Any, unit: str) -> dict[str, Spacing]:
     """The steps for so many pixels to a unit. Square pixels of no unit say nothing."""
-    counts = sound_steps(X=(across, unit), Y=(down, unit))
+    counts = valid_steps(X=(across, unit), Y=(down, unit))
     if len(counts) < 2 or (not unit and across == down == 1):
         return {}
-    return {axis: Step(1 / count.size, unit) for axis, count in counts.items()}
+    return {axis: Spacing(1 / count.size, unit) for axis, count in counts.items()}
 
 
 def resolution_in(metadata: Metadata, unit: str) -> tuple[float, float] | None:

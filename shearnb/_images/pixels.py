@@ -5,18 +5,19 @@ from typing import Any
 
 import numpy as np
 
-from .._runtime.memory.limit import LIMIT_VARIABLE, TooLargeError, memory_limit
+from .._runtime.memory.limit import LIMIT_VARIABLE, TooLargeError, in_units, memory_limit
 from .._runtime.types import Array
 
-ORIENTATION_TAG = 274
-# What a file may fail to hold, as the user is told.
+ORIENTATION_TAG = 274  # of TIFF and of EXIF, as are the next three for the resolution
+ACROSS_TAG, DOWN_TAG, UNIT_TAG = 282, 283, 296
+# The names, in warnings, of metadata that a format may be unable to hold.
 TABLE, CHANNEL_TABLES, INVERSION = "colour table", "channels' colours", "inverted display"
 CALIBRATION, ORIGIN = "calibration of values", "origin"
 _COPIES = 3  # the decoder's, the array and its upright copy
 
 
 class UnsupportedError(ValueError):
-    """A sound file that cannot be read as asked. The message goes on from the file's name."""
+    """An undamaged file that cannot be read as asked. Its name is put before the message."""
 
 
 def chosen_page(count: int, page: int | None) -> int:
@@ -33,8 +34,8 @@ def require_room(shape: tuple[int, ...], bytes_each: int) -> None:
     nbytes, limit = _COPIES * math.prod(shape) * bytes_each, memory_limit()
     if nbytes > limit:
         raise TooLargeError(
-            f"declares an image of shape {shape}, which takes about {nbytes:,} bytes to read, and "
-            f"the limit is {limit / 1e9:,.1f} GB; crop it, or set another with {LIMIT_VARIABLE}"
+            f"declares an image of shape {shape}, which takes about {in_units(nbytes)} to read, "
+            f"and the limit is {in_units(limit)}; crop it, or set another with {LIMIT_VARIABLE}"
         )
 
 

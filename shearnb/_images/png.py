@@ -1,4 +1,4 @@
-"""What Pillow does not check or carry of a PNG file, done on its chunks."""
+"""The checks and the metadata of a PNG file that Pillow leaves out."""
 
 import struct
 import zlib
@@ -74,7 +74,7 @@ def png_metadata(data: bytes, profile: bytes) -> Metadata:
 
 
 def says_more_than_srgb(png_colours: bytes) -> bool:
-    """Viewers take an image that says nothing for sRGB, so that much cannot be lost."""
+    """Whether these chunks matter. Without them, viewers assume sRGB."""
     names = [name for name, _ in _chunks(png_colours, 0)]
     return bool(names) and b"sRGB" not in names
 

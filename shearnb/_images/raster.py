@@ -9,9 +9,12 @@ import numpy as np
 from .._runtime.extras import require
 from .._runtime.types import Array
 from .jpeg import require_all_jpeg_rows, require_known_jpeg
-from .picture import Metadata, Picture, Step, flat_picture, steps_of_resolution
+from .picture import Metadata, Picture, Spacing, steps_of_resolution
 from .pixels import (
+    ACROSS_TAG,
+    DOWN_TAG,
     ORIENTATION_TAG,
+    UNIT_TAG,
     UnsupportedError,
     chosen_page,
     fewest_channels,
@@ -28,7 +31,7 @@ _BMP_COMPRESSIONS = (0, 1, 2, 3, 4, 5, 6, 11, 12, 13)
 
 
 def read_raster(file: BinaryIO, page: int | None, whole: bool) -> Picture:
-    """One frame, even where a `whole` stack is welcome: no animation could be written again."""
+    """One frame. `whole` is ignored, since the commands cannot write an animation."""
     pillow, data = require("PIL.Image", "images"), file.read()
     if data.startswith(b"\xff"):
         require_known_jpeg(data)
@@ -43,7 +46,8 @@ def read_raster(file: BinaryIO, page: int | None, whole: bool) -> Picture:
             exif = _exif(image)
             pixels, metadata = _contents(image, data, count, exif)
             orientation = exif.get(ORIENTATION_TAG)
-            return flat_picture(upright(pixels, orientation), metadata.turned(orientation))
+            axes = "YXS"[: pixels.ndim]
+            return Picture(upright(pixels, orientation), axes, metadata.turned(orientation))
     except pillow.DecompressionBombError:
         raise UnsupportedError(
             f"declares more than {2 * pillow.MAX_IMAGE_PIXELS:,} pixels, the limit for this "
@@ -52,7 +56,7 @@ def read_raster(file: BinaryIO, page: int | None, whole: bool) -> Picture:
     except pillow.UnidentifiedImageError:
         raise ValueError("its header is unreadable") from None
     except OSError as error:
-        if str(error).startswith("Unsupported BMP") and _is_sound_bmp(data):
+        if str(error).startswith("Unsupported BMP") and _is_valid_bmp(data):
             kind = str(error).removeprefix("Unsupported BMP ")
             raise UnsupportedError(
                 f"is a BMP whose {kind} is unsupported; convert it to PNG or TIFF"
@@ -60,7 +64,7 @@ def read_raster(file: BinaryIO, page: int | None, whole: bool) -> Picture:
         raise
 
 
-def _is_sound_bmp(data: bytes) -> bool:
+def _is_valid_bmp(data: bytes) -> bool:
     """Whether the header is one that the format allows, and the file as long as it says."""
     length, size = struct.unpack_from("<I8xI", data, 2)
     if size not in _BMP_HEADER_SIZES or len(data) < length:
@@ -81,7 +85,7 @@ def _contents(image: Any, data: bytes, count: int, exif: Any) -> tuple[Array, Me
     return pixels, Metadata(profile, steps=_steps(image, exif))
 
 
-def _steps(image: Any, exif: Any) -> dict[str, Step]:
+def _steps(image: Any, exif: Any) -> dict[str, Spacing]:
     """Pillow's own "dpi" of a JPEG is 72 where the file gives none, so it is not used."""
     if image.format == "BMP":
         across, down = image.info.get("dpi", (0, 0))
@@ -89,8 +93,8 @@ def _steps(image: Any, exif: Any) -> dict[str, Step]:
     across, down = image.info.get("jfif_density", (1, 1))
     if unit := {1: "in", 2: "cm"}.get(image.info.get("jfif_unit")):
         return steps_of_resolution(across, down, unit)
-    if 282 in exif and (unit := {2: "in", 3: "cm"}.get(exif.get(296, 2))):
-        return steps_of_resolution(exif[282], exif.get(283, exif[282]), unit)
+    if ACROSS_TAG in exif and (unit := {2: "in", 3: "cm"}.get(exif.get(UNIT_TAG, 2))):
+        return steps_of_resolution(exif[ACROSS_TAG], exif.get(DOWN_TAG, exif[ACROSS_TAG]), unit)
     return steps_of_resolution(across, down, "") if across != down else {}
 
 
@@ -112,7 +116,7 @@ def _decoded(image: Any) -> Array:
 
 
 def _png(image: Any, data: bytes, count: int) -> Array:
-    """Pillow cuts 16-bit colour to 8 bits and leaves a transparent colour opaque; libpng not."""
+    """Uses libpng for 16 bits and for a transparent colour, both of which Pillow would drop."""
     is_deep = data[_PNG_DEPTH_OFFSET] == 16
     if not is_deep and (image.mode == "P" or "transparency" not in image.info or count > 1):
         return _decoded(image)

@@ -9,7 +9,7 @@ import numpy as np
 
 from .._runtime.extras import require
 from .._runtime.types import Array
-from .picture import Metadata, Picture
+from .picture import WIDEN, Metadata, Picture
 from .pixels import (
     ORIENTATION_TAG,
     UnsupportedError,
@@ -39,6 +39,7 @@ _NO_OTHER_FILES = {"is_mmstack": False, "is_ndtiff": False}  # these would open 
 
 
 def read_tiff(file: BinaryIO, page: int | None, whole: bool) -> Picture:
+    """One page or the whole stack. A first pass checks the structure, and trims any OME-XML."""
     tifffile = require("tifffile", "images")
     require("imagecodecs", "images")  # tifffile decompresses with it
     with tifffile.TiffFile(file) as tiff:
@@ -57,7 +58,7 @@ def read_tiff(file: BinaryIO, page: int | None, whole: bool) -> Picture:
         for each in chosen:
             _require_known(each, tifffile)
             require_all_pixels(each, directories)
-        metadata = tiff_metadata(tiff, chosen[0], ome)
+        metadata = tiff_metadata(chosen[0], ome)
         packed = _packed_series(tiff, directories) if ome is None else None
         if packed is None:
             metadata = replace(metadata, caveat=missing_planes(pages, ome, directories))
@@ -143,7 +144,7 @@ def _picture(samples: Array, axes: str, page: Any, metadata: Metadata) -> Pictur
         place, samples, axes = samples.ndim, samples[..., None], axes + "S"
     pixels = samples
     if not metadata.table:
-        pixels = np.moveaxis(_meaning(np.moveaxis(samples, place, -1), page), -1, place)
+        pixels = np.moveaxis(_as_values(np.moveaxis(samples, place, -1), page), -1, place)
     if axes[place] in "SQ":
         roles = _roles(page, pixels.shape[place])
         kind = "S" if roles else "Q" if "C" in axes else "C"
@@ -157,9 +158,9 @@ def _picture(samples: Array, axes: str, page: Any, metadata: Metadata) -> Pictur
 
 def _require_known(page: Any, tifffile: Any) -> None:
     photometric = page.photometric
-    if photometric not in (MIN_IS_WHITE, MIN_IS_BLACK, RGB, PALETTE) and not (
-        photometric == _YCBCR and page.compression in _JPEG_COMPRESSIONS and page.planarconfig == 1
-    ):
+    is_jpeg = page.compression in _JPEG_COMPRESSIONS and page.planarconfig == 1  # decoded to RGB
+    known = [MIN_IS_WHITE, MIN_IS_BLACK, RGB, PALETTE] + [_YCBCR] * is_jpeg
+    if photometric not in known:
         name = getattr(photometric, "name", "unknown")
         raise other_colour_space("CMYK" if photometric == _CMYK else name)
     if page.dtype is None or page.compression not in tifffile.TIFF.DECOMPRESSORS:
@@ -181,18 +182,19 @@ def _roles(page: Any, count: int) -> str:
     if page.photometric <= MIN_IS_BLACK:
         return ("K" + extras).ljust(count, "U")[:count] if "A" in extras else ""
     if (page.parent.imagej_metadata or {}).get("channels") == count and page.bitspersample == 16:
-        return ""  # ImageJ stores so three channels of which the first is labelled "Red"
+        return ""  # ImageJ saves three channels as RGB if the first is labelled "Red"
     # Some writers leave out the tag that would call a fourth sample alpha.
     return ("RGB" + (extras or "A" * (count == 4))).ljust(count, "U")[:count]
 
 
-def _meaning(samples: Array, page: Any) -> Array:
+def _as_values(samples: Array, page: Any) -> Array:
+    """With colours looked up, 2 and 4 bits spread to 8, and premultiplied alpha undone."""
     if page.photometric == PALETTE:
         return _looked_up(samples, page)
     kind, bits = samples.dtype.kind, page.bitspersample
     if kind == "u" and bits in (2, 4):
         samples, bits = samples * (255 // (2**bits - 1)), 8
-    if is_ink(page, page.parent):
+    if is_ink(page):
         samples[..., 0] ^= True
     if PREMULTIPLIED in page.extrasamples and kind in "uf":
         count = samples.shape[-1] - len(page.extrasamples)
@@ -209,7 +211,7 @@ def _looked_up(samples: Array, page: Any) -> Array:
     # Entries have 16 bits. Writers widen 8-bit colours by 257 or by 256, or not at all.
     if table.max() < 256:
         table = table.astype(np.uint8)
-    elif not (table % 257).any() or not (table % 256).any():
+    elif not (table % WIDEN).any() or not (table % 256).any():
         table = (table >> 8).astype(np.uint8)
     colours = table[samples[..., 0].astype(np.uint16)]
     if samples.shape[-1] > 1:

@@ -8,19 +8,18 @@ import numpy as np
 
 from .._runtime.types import Array
 from .imagej import imagej_display, imagej_notes, imagej_steps, of_one_imagej_plane
-from .picture import Metadata, Step, sound_steps, steps_of_resolution
+from .picture import WIDEN, Metadata, Spacing, steps_of_resolution, valid_steps
+from .pixels import ACROSS_TAG, DOWN_TAG, UNIT_TAG
 
-MIN_IS_WHITE, MIN_IS_BLACK, RGB, PALETTE = 0, 1, 2, 3
-PREMULTIPLIED, STRAIGHT = 1, 2
+MIN_IS_WHITE, MIN_IS_BLACK, RGB, PALETTE = 0, 1, 2, 3  # photometric interpretations
+PREMULTIPLIED, STRAIGHT = 1, 2  # kinds of alpha
 RESOLUTION_UNITS = {1: "", 2: "in", 3: "cm", 4: "mm", 5: "µm"}
 # The tags that say what values stand for. Curves have an entry for each value of the type.
 VALUE_TAGS = {290: "unit of grey response", 291: "grey response", 301: "transfer function"}
 VALUE_TAGS |= {318: "white point", 319: "primaries"}
 VALUE_TAGS |= {42112: "GDAL metadata", 42113: "no-data value"}
 CURVE_TAGS = (291, 301)
-_PHOTOMETRIC_TAG = 262
-_PROFILE_TAG, _ACROSS_TAG, _DOWN_TAG, _UNIT_TAG = 34675, 282, 283, 296
-_TEXT, _SHORT, _RATIONAL = 2, 3, 5
+_TEXT, SHORT, _RATIONAL = 2, 3, 5  # the types of tags
 
 
 def own_ome(tiff: Any) -> ElementTree.Element | None:
@@ -43,11 +42,11 @@ def own_ome(tiff: Any) -> ElementTree.Element | None:
     return root
 
 
-def tiff_metadata(tiff: Any, page: Any, ome: ElementTree.Element | None) -> Metadata:
-    profile = page.tags.valueof(_PROFILE_TAG)
-    across, down = (_ratio(page.tags.valueof(tag)) for tag in (_ACROSS_TAG, _DOWN_TAG))
-    unit = RESOLUTION_UNITS.get(page.tags.valueof(_UNIT_TAG, 2), "")
-    steps, notes = steps_of_resolution(across, down, unit), imagej_notes(tiff)
+def tiff_metadata(page: Any, ome: ElementTree.Element | None) -> Metadata:
+    profile = page.tags.valueof("InterColorProfile")
+    across, down = (_ratio(page.tags.valueof(tag)) for tag in (ACROSS_TAG, DOWN_TAG))
+    unit = RESOLUTION_UNITS.get(page.tags.valueof(UNIT_TAG, 2), "")
+    steps, notes = steps_of_resolution(across, down, unit), imagej_notes(page.parent)
     display: dict[str, Any] = {}
     if ome is not None and (pixels := _ome_pixels(ome, page.index)) is not None:
         dialect, steps, display = "ome", steps | _ome_steps(pixels), _ome_display(pixels)
@@ -62,26 +61,26 @@ def tiff_metadata(tiff: Any, page: Any, ome: ElementTree.Element | None) -> Meta
         dialect=dialect,
         display=display,
         table=_table(page, notes),
-        is_inverted=is_min_white(page) and not is_ink(page, tiff),
+        is_inverted=_is_min_white(page) and not is_ink(page),
         tags=_value_tags(page),
     )
 
 
 def of_one_plane(metadata: Metadata, index: int, notes: dict[str, Any]) -> Metadata:
-    """What holds of one page of a stack."""
+    """The part of a stack's metadata that applies to one of its pages."""
     steps = {axis: step for axis, step in metadata.steps.items() if axis in "YX"}
     if metadata.dialect == "imagej":
         return of_one_imagej_plane(replace(metadata, steps=steps), index, notes.get("channels", 1))
     return replace(metadata, steps=steps, display={})
 
 
-def is_min_white(page: Any) -> bool:
-    return bool(page.photometric == MIN_IS_WHITE and _PHOTOMETRIC_TAG in page.tags)
+def _is_min_white(page: Any) -> bool:
+    return bool(page.photometric == MIN_IS_WHITE and "PhotometricInterpretation" in page.tags)
 
 
-def is_ink(page: Any, tiff: Any) -> bool:
+def is_ink(page: Any) -> bool:
     """Whether a bit means black, as in a fax. tifffile gives a boolean array the same tag."""
-    return is_min_white(page) and page.bitspersample == 1 and not _is_array(tiff)
+    return _is_min_white(page) and page.bitspersample == 1 and not _is_array(page.parent)
 
 
 def _is_array(tiff: Any) -> bool:
@@ -93,7 +92,7 @@ def _table(page: Any, notes: dict[str, Any]) -> bytes:
     """The colour map, if it only shows intensities, and is not the colours of an indexed image."""
     if np.shape(page.colormap) not in ((3, 2**8), (3, 2**16)) or page.samplesperpixel > 1:
         return b""
-    table = page.colormap.astype(int) * (257 if page.colormap.max() < 256 else 1)
+    table = page.colormap.astype(int) * (WIDEN if page.colormap.max() < 256 else 1)
     is_table = _shows_intensities(table, page, notes) if page.photometric == PALETTE else notes
     return bytes(table.astype("<u2").tobytes()) if is_table else b""
 
@@ -103,11 +102,11 @@ def _shows_intensities(palette: Array, page: Any, notes: dict[str, Any]) -> bool
         return False
     if notes and not page.parent.pages[0].software:  # ImageJ itself, which marks indexed colours
         return True
-    if notes or _is_array(page.parent):
+    if notes or _is_array(page.parent):  # a table is smooth, where indexed colours jump
         return bool(np.abs(np.diff(palette)).max() <= palette.max() / 8)
-    # An image editor may sort its indexed colours, so here smoothness is not enough.
+    # An image editor may sort its indexed colours, so only a straight ramp counts here.
     ramp = np.linspace(0, palette[:, -1], palette.shape[1], axis=1)
-    return bool(np.ptp(palette[:, -1]) > 0 and np.abs(palette - ramp).max() <= 257)
+    return bool(np.ptp(palette[:, -1]) > 0 and np.abs(palette - ramp).max() <= WIDEN)
 
 
 def _value_tags(page: Any) -> tuple[tuple[int, int, int, Any], ...]:
@@ -115,7 +114,7 @@ def _value_tags(page: Any) -> tuple[tuple[int, int, int, Any], ...]:
     for tag in filter(None, map(page.tags.get, VALUE_TAGS)):
         if tag.dtype == _TEXT and isinstance(tag.value, str):
             found.append((tag.code, _TEXT, 0, tag.value))
-        elif tag.dtype in (_SHORT, _RATIONAL):
+        elif tag.dtype in (SHORT, _RATIONAL):
             found.append((tag.code, int(tag.dtype), tag.count, np.ravel(tag.value).tolist()))
     return tuple(found)
 
@@ -135,9 +134,9 @@ def _ome_pixels(root: ElementTree.Element, index: int) -> ElementTree.Element | 
     return max(before, key=lambda start: start[0])[1] if before else None
 
 
-def _ome_steps(pixels: ElementTree.Element) -> dict[str, Step]:
+def _ome_steps(pixels: ElementTree.Element) -> dict[str, Spacing]:
     keys = {axis: (f"PhysicalSize{axis}", "µm") for axis in "XYZ"} | {"T": ("TimeIncrement", "s")}
-    return sound_steps(
+    return valid_steps(
         **{a: (pixels.get(key), pixels.get(f"{key}Unit", unit)) for a, (key, unit) in keys.items()}
     )
 

@@ -1,4 +1,4 @@
-"""Writing TIFF files, in the dialect that the picture came in if that can hold it."""
+"""Writing TIFF files, of the kind (ImageJ, OME or plain) that was read, if that fits."""
 
 from typing import Any, BinaryIO
 
@@ -7,18 +7,18 @@ from .calibration import STORED_TYPE
 from .imagej import TEXT_KEYS, for_description, unescaped
 from .picture import Metadata, Picture, resolution_in
 from .pixels import CALIBRATION, CHANNEL_TABLES, INVERSION, ORIGIN, TABLE
-from .tiff_metadata import CURVE_TAGS, RESOLUTION_UNITS, STRAIGHT, VALUE_TAGS
+from .tiff_metadata import CURVE_TAGS, RESOLUTION_UNITS, SHORT, STRAIGHT, VALUE_TAGS
 
 OME_TYPES = ("int8", "int16", "int32", "uint8", "uint16", "uint32", "float32", "float64", "bool")
 _IMAGEJ_TYPES = ("uint8", "uint16", "int16", "float32")
 _OME_TIMES = ("d", "h", "min", "s", "ms", "µs", "ns", "ps")
 _LARGEST_RATIO = 2**32 - 1
 _LARGEST_CLASSIC = 2**32 - 2**25  # bytes of pixels that leave room for the tags
-_COLOUR_MAP_TAG, _SHORT = 320, 3
+_COLOUR_MAP_TAG = 320
 
 
 def write_tiff(file: BinaryIO, picture: Picture) -> set[str]:
-    """Returns the axes whose steps the file holds, and the names of what else it holds."""
+    """Returns what the file holds: the letters of axes with a step, and other metadata's names."""
     picture, metadata = picture.squeezed(), picture.metadata
     dialect = metadata.dialect
     if metadata.table and dialect != "ome" and not _fits_a_palette(picture):
@@ -60,7 +60,7 @@ def _add_display(options: dict[str, Any], picture: Picture) -> set[str]:
     if metadata.table and is_grey:
         if is_imagej and levels > 256:
             entries = metadata.colours(256).ravel().tolist()  # an array would keep its byte order
-            tags.append((_COLOUR_MAP_TAG, _SHORT, len(entries), entries, False))
+            tags.append((_COLOUR_MAP_TAG, SHORT, len(entries), entries, False))
             held.add(TABLE)
         elif _fits_a_palette(picture) and "planarconfig" not in options:
             options |= {"colormap": metadata.colours(levels), "photometric": "palette"}
@@ -82,11 +82,9 @@ def _with_depth(picture: Picture) -> Picture:
 
 
 def _with_planes_last(picture: Picture) -> Picture:
-    if picture.axes.endswith(("YXS", "SYX")):
-        return picture
-    if "S" not in picture.axes and picture.axes.endswith("YXC"):
-        return picture
-    return picture.ordered("YXS")
+    has_channels_last = "S" not in picture.axes and picture.axes.endswith("YXC")
+    is_in_order = has_channels_last or picture.axes.endswith(("YXS", "SYX"))
+    return picture if is_in_order else picture.ordered("YXS")
 
 
 def _samples(picture: Picture) -> dict[str, Any]:
@@ -103,8 +101,9 @@ def _samples(picture: Picture) -> dict[str, Any]:
 
 
 def _resolution_tags(metadata: Metadata) -> tuple[dict[str, Any], str]:
+    """The options for tifffile and the axes whose steps they hold."""
     own = metadata.steps["X"].symbol if "X" in metadata.steps else ""
-    code = {"": 1, "in": 2}.get(own, 3)
+    code = {"": 1, "in": 2}.get(own, 3)  # centimetres, the only metric unit of baseline TIFF
     resolution = resolution_in(metadata, RESOLUTION_UNITS[code])
     if not resolution or not _are_ratios(resolution):
         return {}, ""
@@ -148,7 +147,7 @@ def _for_imagej(picture: Picture) -> tuple[dict[str, Any], str]:
     notes |= {key: for_description(text) for key, text in notes.items() if key.endswith("unit")}
     if any(key in notes for key in TEXT_KEYS):
         options["byteorder"] = ">"  # ImageJ garbles little-endian text beyond Latin-1
-    # Like ImageJ, name no software: that is how the reader knows any colour map for a table.
+    # Like ImageJ, name no software: the reader then takes any colour map for a display table.
     return options | {"imagej": True, "metadata": notes, "software": False}, held
 
 

@@ -21,8 +21,8 @@ from .tiff_writing import OME_TYPES, write_tiff
 
 _CHANNEL_NAMES = {1: "grey", 2: "grey and alpha", 3: "colour", 4: "colour and alpha"}
 _STEP_NAMES = {"X": "pixel size", "Y": "pixel size", "Z": "slice spacing", "T": "frame interval"}
-_ROOMY = "write .tif or .npy"
-_PROFILE_SPACE = slice(16, 20)
+_ADVICE = "write .tif or .npy"
+_PROFILE_SPACE = slice(16, 20)  # where an ICC profile names its colour space
 
 
 def _write_npy(file: BinaryIO, picture: Picture) -> set[str]:
@@ -31,7 +31,7 @@ def _write_npy(file: BinaryIO, picture: Picture) -> set[str]:
 
 
 def _for_pillow(picture: Picture) -> tuple[Any, set[str]]:
-    """8-bit values are the indices of a palette, if they are not shown as plain grey."""
+    """The image, with any colour table or inversion as its palette, and the names of those."""
     pixels, _, metadata = picture
     image = require("PIL.Image", "images").fromarray(pixels)
     if image.mode != "L" or not (metadata.table or metadata.is_inverted):
@@ -53,7 +53,7 @@ def _write_png(file: BinaryIO, picture: Picture) -> set[str]:
 
 
 def _write_jpeg(file: BinaryIO, picture: Picture) -> set[str]:
-    """As it is shown, since a JPEG keeps no values in any case."""
+    """Applies any colour table to the pixels, since a JPEG has no palette."""
     dpi = whole_resolution(resolution_in(picture.metadata, "in"), 2**16 - 1)
     options = {"dpi": dpi or (0, 0), "icc_profile": picture.metadata.profile}
     image, held = _for_pillow(picture)
@@ -129,25 +129,25 @@ def require_fit(path: str, picture: Picture, dtype: DType) -> None:
             return
         problem = f"holds no {dtype} pixels under OME's rules; leave '.ome' out of the name"
     elif flat.axes not in ("YX", "YXS", "YXC"):
-        problem = f"holds one image, and this is a stack; {_ROOMY}, or choose one with --page"
+        problem = f"holds one image, and this is a stack; {_ADVICE}, or choose one with --page"
     elif flat.axes == "YXC" and channels != 3:
-        problem = f"holds grey or RGB and alpha, not {channels} other channels; {_ROOMY}"
+        problem = f"holds grey or RGB and alpha, not {channels} other channels; {_ADVICE}"
     elif not flat.has_usual_samples:
-        problem = f"holds no sample beside the colours but alpha, and this has another; {_ROOMY}"
+        problem = f"holds no sample beside the colours but alpha, and this has another; {_ADVICE}"
     elif dtype.name not in form.dtypes:
         convert = "" if dtype.kind == "c" else ", or convert the pixels with --dtype"
-        problem = f"holds {' or '.join(form.dtypes)} pixels, not {dtype}; {_ROOMY}{convert}"
+        problem = f"holds {' or '.join(form.dtypes)} pixels, not {dtype}; {_ADVICE}{convert}"
     elif channels not in form.channels:
         problem = f"does not hold {_CHANNEL_NAMES[channels]}; write .png"
     elif max(flat.pixels.shape[:2]) > form.longest_side:
-        problem = f"holds at most {form.longest_side} pixels a side; {_ROOMY}"
+        problem = f"holds at most {form.longest_side} pixels a side; {_ADVICE}"
     else:
         return
     raise ValueError(f"cannot write {path!r}: {form.name} {problem}")
 
 
 def write_picture(path: str, picture: Picture) -> list[str]:
-    """Returns what the file could not hold of the metadata."""
+    """Write the file atomically, and return the names of the metadata that it cannot hold."""
     require_fit(path, picture, picture.pixels.dtype)
     was_calibrated = is_calibrated(picture.metadata.display) and picture.pixels.dtype.kind != "f"
     picture = retyped(picture)
@@ -171,12 +171,12 @@ def write_picture(path: str, picture: Picture) -> list[str]:
         held = form.write(file, picture._replace(metadata=metadata))
     if form is NPY and metadata.dialect in ("imagej", "ome") and set(picture.axes) & set("TZC"):
         lost.append(f"names of the axes ({picture.ordered('S').axes})")
-    lost += [name for name in _meanings(metadata) if name not in held]
+    lost += [name for name in _display_metadata(metadata) if name not in held]
     return lost + sorted({_STEP_NAMES[axis] for axis in metadata.steps if axis not in held})
 
 
-def _meanings(metadata: Metadata) -> list[str]:
-    """The names of all that says how the values are shown, and what they stand for."""
+def _display_metadata(metadata: Metadata) -> list[str]:
+    """The names of the metadata that say how the values are shown, and what they stand for."""
     display = metadata.display
     present = {
         TABLE: metadata.table,

@@ -1,4 +1,4 @@
-"""What every command owes its console: text that it can show, and a reason for a long wait."""
+"""Console output: symbols spelled out where the encoding lacks them, and a note on compiling."""
 
 import codecs
 import io

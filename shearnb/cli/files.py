@@ -12,25 +12,32 @@ from typing import Any
 
 import numpy as np
 
-from .._images import FORMATS, JPEG, Picture, convert, format_of, is_calibrated, write_picture
+from .._images import Picture
+from .._images.calibration import is_calibrated
+from .._images.writing import FORMATS, JPEG, convert, format_of, write_picture
 from .._runtime.atomic import atomic_write
 from .._runtime.types import Array, DType
 
 IMAGE = "IMAGE", "a PNG, JPEG, GIF, TIFF, BMP, WebP or .npy file"
 NEW_IMAGE = "IMAGE", f"the image to write: {' '.join(FORMATS)}"
 
-# Denoising leaves about a tenth of the noise's energy, so a fortieth more costs a decibel.
+# Of the energy that denoising removed. About a tenth of it remains as error, so rounding that adds
+# a twentieth costs nearly 2 dB.
 _MOST_ROUNDING = 1 / 20
 _MOST_DRIFT = 0.01  # of the sum of all values
+# Denoised photographs overshoot black or white by up to 2% of their range, at a few pixels.
+# Clipping is reported if it moves values further, or moves more of them.
+_TINY_OVERSHOOT, _FEW_VALUES = 0.02, 0.01
 
 
-class _Trial(Exception):
+class _AbandonedWrite(Exception):
     """Ends a trial write, so that it leaves nothing behind."""
 
 
 def add_command(
     commands: Any, run: Any, source: tuple[str, str], target: tuple[str, str], text: str
 ) -> ArgumentParser:
+    """Add the command that `run` is named for. `source` and `target` are a name and its help."""
     parser: ArgumentParser = commands.add_parser(
         run.__name__.lstrip("_"), help=text, description=f"{text.capitalize()}."
     )
@@ -70,28 +77,31 @@ def _require_writable(options: Namespace) -> None:
             raise ValueError(f"cannot write {path!r}: it is the {role}; choose another name")
     if os.path.exists(target) and not os.access(target, os.W_OK):
         raise PermissionError(f"cannot write {path!r}: permission denied")
-    with suppress(_Trial), atomic_write(path):
-        raise _Trial
+    with suppress(_AbandonedWrite), atomic_write(path):
+        raise _AbandonedWrite
 
 
 class Output:
-    """An image file to be. It converts values to its type, and then warns of what was lost."""
+    """The image file to write. It converts values to its type, and then warns of what was lost."""
 
     def __init__(self, path: str, dtype: DType) -> None:
         self.path, self.dtype = path, dtype
-        self.clipped, self.low, self.high, self.is_flattened = 0, math.inf, -math.inf, False
-        # Of the squares of what was taken out and of the rounding; of the values and the rounding.
-        self.sums = np.zeros(4)
+        self.clipped, self.overshoot, self.low, self.high = 0, 0.0, math.inf, -math.inf
+        self.has_lost_fractions = False
+        self.removed_energy = self.rounding_energy = self.total = self.drift = 0.0
 
     def weigh_rounding(self, before: Array, after: Array, missing: Array | None) -> None:
-        """Set what rounding will do to denoised values against what the denoising did."""
+        """Add up what the denoising removed, and what rounding its result will put back."""
         if self.dtype.kind not in "iu":
             return
         for index in range(len(after)):  # a slice at a time, to need no copy of the whole
             known = ... if missing is None else ~missing[index]
             values = after[index][known].astype(np.float64).ravel()
-            taken, rounding = before[index][known].ravel() - values, np.rint(values) - values
-            self.sums += taken @ taken, rounding @ rounding, np.abs(values).sum(), rounding.sum()
+            removed, rounding = before[index][known].ravel() - values, np.rint(values) - values
+            self.removed_energy += removed @ removed
+            self.rounding_energy += rounding @ rounding
+            self.total += np.abs(values).sum()
+            self.drift += rounding.sum()
 
     def converted(self, values: Array) -> Array:
         if self.dtype.kind in "biu" and np.isnan(values).any():
@@ -99,28 +109,30 @@ class Output:
         pixels, clipped = convert(values, self.dtype)
         if clipped:
             self.clipped += clipped
+            self.overshoot = max(self.overshoot, float(np.nanmax(np.abs(values - pixels))))
             self.low = min(self.low, float(np.nanmin(values)))
             self.high = max(self.high, float(np.nanmax(values)))
-        elif self.dtype.kind == "u" and pixels.max() <= 1:
-            self.is_flattened |= bool(np.abs(values - pixels).max() > 0.01)
+        elif self.dtype.kind == "u" and pixels.max() <= 1:  # as of an image scaled to [0, 1]
+            self.has_lost_fractions |= bool(np.abs(values - pixels).max() > 0.01)
         return pixels
 
     def write(self, picture: Picture) -> None:
         lost = write_picture(self.path, picture)
-        if self.clipped:
+        is_tiny = self.overshoot <= _TINY_OVERSHOOT * (self.high - self.low) < math.inf
+        if self.clipped > (_FEW_VALUES * picture.pixels.size if is_tiny else 0):
             warn(
                 f"{self.clipped:,} of {picture.pixels.size:,} values were clipped to the range of "
                 f"{self.dtype} (they run from {self.low:.6g} to {self.high:.6g}); "
                 "--dtype float32 keeps them"
             )
-        elif self.is_flattened and picture.pixels.max() <= 1:
+        elif self.has_lost_fractions and picture.pixels.max() <= 1:
             warn("values are not scaled, and these were all rounded to 0 or 1")
-        taken, rounding, total, drift = self.sums
-        if rounding > _MOST_ROUNDING * taken or abs(drift) > _MOST_DRIFT * total:
-            moved = f", and moves the mean by {drift / total:+.0%}"
+        has_drifted = abs(self.drift) > _MOST_DRIFT * self.total
+        if has_drifted or self.rounding_energy > _MOST_ROUNDING * self.removed_energy:
+            moved = f", and moves the mean by {self.drift / self.total:+.0%}" if has_drifted else ""
             warn(
-                f"rounding to {self.dtype} undoes much of the denoising"
-                f"{moved * bool(abs(drift) > _MOST_DRIFT * total)}; --dtype float32 keeps it"
+                f"rounding to {self.dtype} undoes much of the denoising{moved}; "
+                "--dtype float32 keeps it"
             )
         if self.dtype.kind == "f" and is_calibrated(picture.metadata.display):
             print(f"the {self.dtype} values are the calibrated ones, as ImageJ reads them")

@@ -6,10 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from .._images import FORMATS, NPY, Picture, format_of, read_picture, require_fit, suffix_of
+from .._images import Picture, read_picture
+from .._images.writing import FORMATS, NPY, format_of, require_fit, suffix_of
 from .._runtime import checks
 from .._runtime.atomic import atomic_write
 from .._runtime.extras import require
+from .._runtime.memory.limit import in_units
 from .files import IMAGE, NEW_IMAGE, Output, add_command, warn
 from .source import checked_source, planes_and_source, whole_number_type
 
@@ -32,9 +34,8 @@ def register(commands: Any) -> None:
         "--dilation", type=int, choices=[4, 2], default=4, help="ratio of scales (default: 4)"
     )
     parser.add_argument("--tight", action="store_true", help="use the exact Parseval frame")
-    add_command(
-        commands, _reconstruct, _FILE, NEW_IMAGE, "turn saved coefficients back into an image"
-    )
+    text = "turn saved coefficients back into an image"
+    add_command(commands, _reconstruct, _FILE, NEW_IMAGE, text)
     add_command(commands, _show, _FILE, _PICTURE, "draw saved coefficients and their energy")
 
 
@@ -54,7 +55,7 @@ def _transform(options: Namespace) -> None:
     )
     c = transform.forward(planes)
     save_with_source(options.output, c, source)
-    print(f"saved {c.size:,} coefficients in {c.nbytes / 1e6:,.1f} MB")
+    print(f"saved {c.size:,} coefficients in {in_units(c.nbytes)}")
 
 
 def _reconstruct(options: Namespace) -> None:

@@ -2,12 +2,13 @@
 
 import numpy as np
 
-from .._images import Picture, calibrated, is_calibrated, read_picture
+from .._images import Picture, read_picture
+from .._images.calibration import calibrated, is_calibrated
 from .._runtime.types import Array
 from .files import warn
 
 _LARGEST_SINGLE = float(np.finfo(np.float32).max)
-_SIX_DIGITS = 1e-5
+_SIX_DIGITS = 1e-5  # the relative error of a number printed with six digits
 
 
 def mask_of_value(value: float, picture: Picture) -> Array:
@@ -24,7 +25,7 @@ def mask_of_value(value: float, picture: Picture) -> Array:
 
 
 def _equal(pixels: Array, value: float) -> Array:
-    """At the pixels' precision. Programs print the ends of float32 with 6 to 17 digits."""
+    """Compare at the pixels' precision, but loosely for the largest float32, which is rounded."""
     if abs(abs(value) / _LARGEST_SINGLE - 1) < _SIX_DIGITS:
         low, high = np.sort(value * np.array([1 - _SIX_DIGITS, 1 + _SIX_DIGITS]))
         return (low < pixels) & (pixels < high)
@@ -34,15 +35,15 @@ def _equal(pixels: Array, value: float) -> Array:
 
 def read_mask(path: str, picture: Picture, stored_axes: str) -> Array:
     """True where the file is neither 0 nor transparent. `stored_axes` are those before --axes."""
-    drawn = read_picture(path, whole=True)
-    if is_calibrated(drawn.metadata.display):  # the 0 of ImageJ's signed type is stored as 32768
-        drawn = drawn._replace(pixels=calibrated(drawn.pixels, drawn.metadata))
-    is_twin = drawn.pixels.shape == picture.pixels.shape
-    if is_twin and (drawn.pixels.dtype == bool or "S" not in picture.axes):
-        marks = Picture(drawn.pixels != 0, drawn.axes)
+    mask = read_picture(path, whole=True)
+    if is_calibrated(mask.metadata.display):  # the 0 of ImageJ's signed type is stored as 32768
+        mask = mask._replace(pixels=calibrated(mask.pixels, mask.metadata))
+    has_same_shape = mask.pixels.shape == picture.pixels.shape
+    if has_same_shape and (mask.pixels.dtype == bool or "S" not in picture.axes):
+        marks = Picture(mask.pixels != 0, mask.axes)
     else:
-        marks = _without_colours(drawn)
-    if is_twin and marks.axes == stored_axes:
+        marks = _without_colours(mask)
+    if has_same_shape and marks.axes == stored_axes:
         marks = marks._replace(axes=picture.axes)
     if _fits_by_name(marks, picture):
         marks = marks.ordered(picture.axes)
@@ -50,7 +51,7 @@ def read_mask(path: str, picture: Picture, stored_axes: str) -> Array:
         marks = _named_by_shape(marks, picture, path)
     lacking = [i for i, axis in enumerate(picture.axes) if axis not in marks.axes]
     marked = np.broadcast_to(np.expand_dims(marks.pixels, lacking), picture.pixels.shape)
-    if drawn.pixels.dtype != bool and _has_shades(drawn):
+    if mask.pixels.dtype != bool and _has_shades(mask):
         warn(f"{path!r} has several shades, and all but 0 count as marked")
     if not marked.any():
         warn(
@@ -59,14 +60,14 @@ def read_mask(path: str, picture: Picture, stored_axes: str) -> Array:
     return marked
 
 
-def _without_colours(drawn: Picture) -> Picture:
-    if "S" not in drawn.axes:
-        return Picture(drawn.pixels != 0, drawn.axes)
-    samples = np.moveaxis(drawn.pixels != 0, drawn.axes.index("S"), 0)
-    marked = samples[drawn.all_but_alpha].any(axis=0)
-    if drawn.has_alpha:
-        marked &= samples[drawn.samples.index("A")]
-    return Picture(marked, drawn.axes.replace("S", ""))
+def _without_colours(mask: Picture) -> Picture:
+    if "S" not in mask.axes:
+        return Picture(mask.pixels != 0, mask.axes)
+    samples = np.moveaxis(mask.pixels != 0, mask.axes.index("S"), 0)
+    marked = samples[mask.all_but_alpha].any(axis=0)
+    if mask.has_alpha:
+        marked &= samples[mask.samples.index("A")]
+    return Picture(marked, mask.axes.replace("S", ""))
 
 
 def _fits_by_name(marks: Picture, picture: Picture) -> bool:
@@ -77,7 +78,7 @@ def _fits_by_name(marks: Picture, picture: Picture) -> bool:
 
 
 def _named_by_shape(marks: Picture, picture: Picture, path: str) -> Picture:
-    """A mask may lack the channels, then time too, or be one plane for all."""
+    """Name a mask's axes by their lengths. It may lack the channels, time too, or all but YX."""
     fitting, lengths = [], list(zip(picture.axes, picture.pixels.shape, strict=True))
     for lacking in ("", "S", "SC", "SCT", "SCTZQ"):
         fitting.append(tuple(n for axis, n in lengths if axis not in lacking))
@@ -96,9 +97,7 @@ def _named_by_shape(marks: Picture, picture: Picture, path: str) -> Picture:
     )
 
 
-def _has_shades(drawn: Picture) -> bool:
-    """Such as the ripples of a JPEG, which would mark more than was drawn."""
-    values = (
-        drawn.pixels.max(axis=drawn.axes.index("S")) if drawn.length("S") == 3 else drawn.pixels
-    )
-    return bool(((values != 0) & (values != values.max())).any()) and not drawn.has_alpha
+def _has_shades(mask: Picture) -> bool:
+    """Whether it has greys, like a JPEG's ripples, which would mark more than was meant."""
+    values = mask.pixels.max(axis=mask.axes.index("S")) if mask.length("S") == 3 else mask.pixels
+    return bool(((values != 0) & (values != values.max())).any()) and not mask.has_alpha

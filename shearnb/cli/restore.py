@@ -3,21 +3,20 @@
 import sys
 from argparse import ArgumentParser, Namespace
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import partial
 from typing import Any
 
 import numpy as np
 
-from .._images import GIF, Picture, format_of, read_picture, require_fit
+from .._images import Picture, read_picture
+from .._images.writing import GIF, format_of, require_fit
 from .._runtime.extras import require
 from .._runtime.types import Array
 from .files import IMAGE, NEW_IMAGE, Output, add_command, warn
 from .masks import mask_of_value, read_mask
 from .noise import Denoiser, add_noise_options
 from .stacks import AXES_HELP, Pieces, with_axes
-
-Progress = Callable[[float], None]
 
 _SECONDS_BEFORE_THE_BAR = 2.0
 
@@ -50,14 +49,28 @@ def _add_shared_options(parser: ArgumentParser, which: str) -> None:
 
 
 def _denoise(options: Namespace) -> None:
-    picture, mask = _read(options)
+    picture, mask, output = _read(options)
     if mask is None and not np.isfinite(picture.pixels).all():
         raise ValueError(
             f"{options.input!r} holds NaN or infinity; pass over such pixels with --mask-value nan "
             "or --mask, or fill them in with 'shearnb inpaint'"
         )
     denoiser = Denoiser(options, picture)
-    _restore(options, picture, mask, denoiser)
+
+    def denoised(piece: Array, missing: Array | None, axis: Any, progress: Any) -> Array:
+        if picture.has_alpha and not picture.has_usual_samples:
+            taken = np.s_[..., picture.all_but_alpha]  # `denoise` knows alpha only as last
+            gaps = None if missing is None else missing[taken]
+            found = denoiser(piece[taken], gaps, -1, progress)
+            values = piece.astype(found.dtype)
+            values[taken] = found
+        else:
+            values = denoiser(piece, missing, axis, progress)
+        if not denoiser.findings[-1].is_not_white:
+            output.weigh_rounding(piece, values, missing)
+        return values
+
+    _restore(options, picture, mask, output, denoised, unchanged=mask)
     for line in denoiser.report():
         print(line)
     if doubt := denoiser.doubt():
@@ -68,42 +81,45 @@ def _denoise(options: Namespace) -> None:
 
 
 def _inpaint(options: Namespace) -> None:
-    picture, mask = _read(options)
+    picture, mask, output = _read(options)
     if mask is None:
         mask = np.isnan(picture.pixels)
         if not mask.any():
             raise ValueError(f"{options.input!r} holds no NaN; say what to fill in with --mask")
     from .._restore import inpaint_and_tell
 
-    def work(piece: Array, missing: Array | None, axis: Any, progress: Progress) -> Array:
+    def filled(piece: Array, missing: Array | None, axis: Any, progress: Any) -> Array:
         return inpaint_and_tell(piece, missing, axis, None, progress)
 
-    _restore(options, picture, mask, work)
+    _restore(options, picture, mask, output, filled, unchanged=~mask)
     print(f"filled in {mask.sum():,} of {mask.size:,} values ({mask.mean():.1%})")
 
 
-def _read(options: Namespace) -> tuple[Picture, Array | None]:
-    """The input and its mask, once it is sure that the result can be written."""
+def _read(options: Namespace) -> tuple[Picture, Array | None, Output]:
+    """The input, its mask and the output. Refuses a result that could not be written."""
     form = format_of(options.output)
     stored = read_picture(options.input, options.page, whole=True)
     picture = with_axes(stored, options.axes)
-    require_fit(options.output, picture, np.dtype(options.dtype or picture.pixels.dtype))
+    output = Output(options.output, np.dtype(options.dtype or picture.pixels.dtype))
+    require_fit(options.output, picture, output.dtype)
     if form is GIF and picture.squeezed().pixels.ndim > 2:
         raise ValueError(f"cannot write {options.output!r}: GIF has too few colours; write .png")
     if options.mask_value is not None:
-        return picture, mask_of_value(options.mask_value, picture)
-    return picture, None if options.mask is None else read_mask(options.mask, picture, stored.axes)
+        return picture, mask_of_value(options.mask_value, picture), output
+    mask = None if options.mask is None else read_mask(options.mask, picture, stored.axes)
+    return picture, mask, output
 
 
 def _restore(
     options: Namespace,
     picture: Picture,
     mask: Array | None,
-    work: Callable[[Array, Array | None, Any, Progress], Array],
+    output: Output,
+    work: Callable[..., Array],
+    unchanged: Array | None,
 ) -> None:
-    is_denoising = isinstance(work, Denoiser)
+    """Call ``work(piece, missing, channel_axis, progress)`` on each piece, and write the result."""
     pieces = Pieces(picture, are_planes=options.plane_by_plane)
-    output = Output(options.output, np.dtype(options.dtype or picture.pixels.dtype))
     result = np.empty(picture.pixels.shape, output.dtype)
     parts = list(zip(*map(pieces.of, (picture.pixels, mask, result)), strict=True))
     # The noise is fitted to the first part: one near the middle, and with the most data.
@@ -111,20 +127,10 @@ def _restore(
     parts.sort(key=lambda part: 0 if mask is None else np.count_nonzero(part[1]))
     with _progress_bar(len(pieces)) as show:
         for done, (piece, missing, target) in enumerate(parts):
-            if is_denoising and picture.has_alpha and not picture.has_usual_samples:
-                taken = np.s_[..., picture.all_but_alpha]  # `denoise` knows alpha only as last
-                gaps = None if missing is None else missing[taken]
-                found = work(piece[taken], gaps, -1, partial(show, done))
-                values = piece.astype(found.dtype)
-                values[taken] = found
-            else:
-                values = work(piece, missing, pieces.channel_axis, partial(show, done))
-            if isinstance(work, Denoiser) and not work.findings[-1].is_not_white:
-                output.weigh_rounding(piece, values, missing)
+            values = work(piece, missing, pieces.channel_axis, partial(show, done))
             target[...] = output.converted(values)
             show(done, 1)
-    if mask is not None and output.dtype == picture.pixels.dtype:
-        unchanged = mask if is_denoising else ~mask
+    if unchanged is not None and output.dtype == picture.pixels.dtype:
         np.copyto(result, picture.pixels, where=unchanged)  # float64 may have rounded them
     output.write(picture._replace(pixels=result))
     if pieces.is_guessed:
@@ -136,11 +142,10 @@ def _restore(
 
 @contextmanager
 def _progress_bar(pieces: int) -> Iterator[Callable[[int, float], None]]:
-    """Only on a terminal, and only once the work proves long. A .npy file needs no extra."""
-    try:
+    """A bar for long work on a terminal. tqdm is optional, since .npy files need no extra."""
+    tqdm = None
+    with suppress(ImportError):
         tqdm = require("tqdm", "images").tqdm if sys.stderr.isatty() else None
-    except ImportError:
-        tqdm = None
     if tqdm is None:
         yield lambda done, fraction: None
         return

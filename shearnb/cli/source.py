@@ -1,13 +1,16 @@
-"""Between an image with its channels last, and coefficients with a record of that image."""
+"""The `source` of a coefficient file: its record of the image's type, channels and metadata."""
 
 import base64
 import re
 import reprlib
+from contextlib import suppress
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from .._images import VALUE_TAGS, Metadata, Picture, plain_display, sound_steps
+from .._images.imagej import plain_display
+from .._images.picture import Metadata, Picture, valid_steps
+from .._images.tiff_metadata import VALUE_TAGS
 from .._runtime.types import Array, DType
 
 if TYPE_CHECKING:
@@ -15,6 +18,7 @@ if TYPE_CHECKING:
 
 _DIALECTS = ("imagej", "ome")
 _LARGEST_EXACT = 2**32  # of the integers that an inverse to 1e-12 gives back after rounding
+_TABLE_BYTES = 256 * 3 * 2  # 256 colours of 16-bit RGB
 _LONGEST_TAG = 2**14  # entries; the header of a coefficient file must stay small
 
 
@@ -66,34 +70,42 @@ def checked_source(c: "Coefficients", source: dict[str, Any], path: str) -> Sour
     if not source:
         return Source(None, None, "Q" * len(c.batch_shape) + "YX", Metadata())
     channels, is_colour = source.get("channels"), source.get("colour", True)
-    try:
-        dtype = np.dtype(str(source.get("dtype")))
-        profile, colours, table = (
-            base64.b64decode(source.get(key, ""), validate=True)
-            for key in ("profile", "png_colours", "table")
-        )
-        steps = sound_steps(**source.get("steps", {}))
-        dialect = source["dialect"] if source.get("dialect") in _DIALECTS else ""
-        fits = c.batch_shape == (() if channels is None else (channels,)) and {*steps} <= {*"XYZT"}
-        samples, display = source.get("samples", ""), source.get("display", {})
-        tags = tuple((code, kind, n, value) for code, kind, n, value in source.get("tags", ()))
-        fits &= not is_colour or channels in (None, 1, 2, 3, 4, len(samples))
-        fits &= bool(re.fullmatch("((K|RGB)[AU]*)?", samples)) and len(table) in (0, 6 * 256)
-        fits &= display == plain_display(display) and all(tag[0] in VALUE_TAGS for tag in tags)
-        if fits and dtype.kind in ("biufc" if c.is_real else "c"):
+    with suppress(TypeError, ValueError, SyntaxError):
+        dtype, metadata = np.dtype(str(source.get("dtype"))), _metadata(source)
+        if (
+            dtype.kind in ("biufc" if c.is_real else "c")
+            and c.batch_shape == (() if channels is None else (channels,))
+            and (not is_colour or channels in (None, 1, 2, 3, 4, len(metadata.samples)))
+            and re.fullmatch("((K|RGB)[AU]*)?", metadata.samples)
+            and {*metadata.steps} <= {*"XYZT"}
+            and len(metadata.table) in (0, _TABLE_BYTES)
+            and metadata.display == plain_display(metadata.display)
+            and all(tag[0] in VALUE_TAGS for tag in metadata.tags)
+        ):
             axes = "YX" if channels is None else "YXS" if is_colour else "YXC"
-            shown = display, table, source.get("inverted") is True, samples, tags
-            return Source(dtype, channels, axes, Metadata(profile, colours, steps, dialect, *shown))
-    except (TypeError, ValueError, SyntaxError):
-        pass
+            return Source(dtype, channels, axes, metadata)
     record = reprlib.repr(source)
     raise ValueError(f"{path!r} is damaged: its source {record} does not fit its coefficients")
+
+
+def _metadata(source: dict[str, Any]) -> Metadata:
+    binary = ("profile", "png_colours", "table")
+    decoded: Any = {key: base64.b64decode(source.get(key, ""), validate=True) for key in binary}
+    return Metadata(
+        **decoded,
+        steps=valid_steps(**source.get("steps", {})),
+        dialect=source["dialect"] if source.get("dialect") in _DIALECTS else "",
+        display=source.get("display", {}),
+        is_inverted=source.get("inverted") is True,
+        samples=source.get("samples", ""),
+        tags=tuple((code, kind, n, value) for code, kind, n, value in source.get("tags", ())),
+    )
 
 
 def whole_number_type(values: Array) -> DType:
     """uint8 or uint16 if that holds the values up to round-off; otherwise their own type."""
     rounded = np.rint(values.real)
-    tolerance = min(1e-5 * float(np.abs(values).max()), 0.1)
+    tolerance = min(1e-5 * float(np.abs(values).max()), 0.1)  # an inverse in single precision
     if values.dtype.kind == "c" or np.abs(values - rounded).max() > tolerance or rounded.min() < 0:
         return values.dtype
     return np.min_scalar_type(int(rounded.max())) if rounded.max() < 2**16 else values.dtype

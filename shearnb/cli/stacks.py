@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from .._images import AXES, Picture
+from .._images.picture import AXES, Picture
 from .._runtime.types import Array
 
 _NAMES = "T time, Z depth, C channels, Y rows, X columns, S grey or RGB with any alpha"
@@ -30,7 +30,11 @@ def with_axes(picture: Picture, axes: str | None) -> Picture:
 
 
 class Pieces:
-    """A piece has rows, columns, any channels last, and depth or else time unless it is a plane."""
+    """The parts of a picture that are restored one by one.
+
+    Each has the axes (depth, rows, columns, channels). Time stands in for a missing depth, planes
+    have neither, and the channels may be missing.
+    """
 
     def __init__(self, picture: Picture, *, are_planes: bool) -> None:
         axes = picture.axes
@@ -45,14 +49,14 @@ class Pieces:
             )
         inner = [*depths[:1], axes.index("Y"), axes.index("X"), *channels]
         outer = [i for i in range(len(axes)) if i not in inner]
-        self.order, self.grid = outer + inner, tuple(picture.pixels.shape[i] for i in outer)
+        self.order, self.counts = outer + inner, tuple(picture.pixels.shape[i] for i in outer)
         ends_in_alpha = picture.has_alpha and picture.has_usual_samples
         self.channel_axis: Any = None if not channels else "auto" if ends_in_alpha else -1
 
     def __len__(self) -> int:
-        return math.prod(self.grid)
+        return math.prod(self.counts)
 
     def of(self, array: Array | None) -> Iterator[Any]:
         """Views of an array of the picture's shape."""
-        for index in np.ndindex(self.grid):
+        for index in np.ndindex(self.counts):
             yield None if array is None else array.transpose(self.order)[index]

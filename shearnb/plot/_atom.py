@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, cast
 import numpy as np
 
 from .._bands import ShearletBands
+from .._runtime.checks import quiet_arithmetic
 from .._runtime.types import Array, Key
 from .._transform import ShearletTransform
 from . import _shared
@@ -18,6 +19,7 @@ if TYPE_CHECKING:
 _VISIBLE = 0.05  # of the peak
 
 
+@quiet_arithmetic
 def atom(
     transform: ShearletTransform | ShearletBands,
     key: Key | int,
@@ -62,6 +64,6 @@ def _visible_square(modulus: Array) -> Array:
     """The limits of the rows and of the columns, clipped to the image."""
     pixels = np.argwhere(modulus >= _VISIBLE * modulus.max())
     centre = (pixels.min(axis=0) + pixels.max(axis=0)) // 2
-    radius = max(8, np.ptp(pixels, axis=0).max() * 2 // 3)
+    radius = max(8, np.ptp(pixels, axis=0).max() * 2 // 3)  # leaves a margin
     first, end = np.maximum(centre - radius, 0), np.minimum(centre + radius + 1, modulus.shape)
     return np.column_stack([first, end]) - 0.5

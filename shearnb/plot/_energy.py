@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 import scipy.linalg
 
+from .._runtime.checks import quiet_arithmetic
 from .._runtime.types import Array
 from .._transform import Coefficients
 from . import _shared
@@ -17,9 +18,11 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.image import AxesImage
 
-_COLUMNS = 1440
+_DECADES = 6
+_COLUMNS = 1440  # of the picture: eight to a degree
 
 
+@quiet_arithmetic
 def energy(
     coefficients: Coefficients, *, colorbar: bool = True, ax: Axes | None = None
 ) -> AxesImage:
@@ -39,7 +42,13 @@ def energy(
 
     ax, extent = _shared.axes(ax), (0, 180, scales[0] - 0.5, scales[-1] + 0.5)
     artist = _shared.show_magnitudes(
-        ax, picture, 6, extent=extent, origin="lower", aspect="auto", interpolation="nearest"
+        ax,
+        picture,
+        _DECADES,
+        extent=extent,
+        origin="lower",
+        aspect="auto",
+        interpolation="nearest",
     )
     ax.set(xlabel="orientation (degrees)", xticks=range(0, 181, 45))
     ax.set(ylabel="scale $j$", yticks=scales)

@@ -32,6 +32,7 @@ def grid(
 ) -> AxesImage: ...
 
 
+@checks.quiet_arithmetic
 def grid(
     source: ShearletTransform | ArrayLike,
     *,
@@ -74,7 +75,7 @@ def _draw_points(layout: Grid, ax: Axes | None) -> PathCollection:
             "smaller transform, or draw values on the grid, such as transform.weights"
         )
     ax, (x, y) = _shared.axes(ax), layout.frequencies()
-    area = float(np.clip(5000 / count, 0.3, 16))
+    area = float(np.clip(5000 / count, 0.3, 16))  # of a dot, in square points
     # The points of Ω¹ are larger, so that both show where the sectors meet.
     artist = ax.scatter(
         x.ravel(),

@@ -12,6 +12,7 @@ import scipy.ndimage
 from numpy.typing import ArrayLike
 
 from .._bands import ShearletBands
+from .._runtime.checks import quiet_arithmetic
 from .._runtime.types import Array, Key
 from .._transform import Coefficients, settings_of, twin
 from . import _shared
@@ -23,6 +24,7 @@ if TYPE_CHECKING:
 _WIDTH = 1200  # of the whole picture, roughly, in pixels
 
 
+@quiet_arithmetic
 def mosaic(
     coefficients: Coefficients | ArrayLike,
     transform: ShearletBands | None = None,
@@ -46,7 +48,7 @@ def mosaic(
     scales : list of int, optional
         The scales to draw; by default all.
     """
-    groups: dict[int, list[Any]]
+    groups: dict[int, list[Any]]  # the keys or bands of each scale
     thumbnail: Callable[[Any, tuple[int, int]], Array]
     if transform is None:
         c = _shared.checked_coefficients(coefficients, "; for bands, call mosaic(bands, B)")
@@ -101,7 +103,7 @@ def _block(thumbnails: list[Array], columns: int) -> Array:
     block = np.full((rows * (height + gap) + 2 * gap, columns * (width + gap)), np.nan)
     for index, thumbnail in enumerate(thumbnails):
         y, x = index // columns * (height + gap), index % columns * (width + gap)
-        block[y : y + height, x : x + width] = thumbnail / top
+        block[y : y + height, x : x + width] = _shared.flushed(thumbnail / top, 1)
     return block
 
 

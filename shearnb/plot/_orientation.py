@@ -18,9 +18,11 @@ if TYPE_CHECKING:
     from matplotlib.image import AxesImage
 
 _OPACITY = 0.85  # at most, so that the image shows through
+_OPAQUE_PERCENTILE = 95  # of the strengths, so that one strong edge does not fade the rest
 _ROUND_OFF = 100  # in units of the last place of the largest coefficient
 
 
+@checks.quiet_arithmetic
 def orientation(
     bands: ArrayLike,
     transform: ShearletBands,
@@ -57,7 +59,7 @@ def orientation(
     z = scipy.ndimage.gaussian_filter(z, smoothing, radius=min(int(4 * smoothing), max(z.shape)))
     strength = np.sqrt(np.abs(z))
     strength[strength < _ROUND_OFF * np.finfo(values.dtype).eps] = 0
-    full = np.percentile(strength, 95) or strength.max() or 1
+    full = np.percentile(strength, _OPAQUE_PERCENTILE) or strength.max() or 1
 
     ax, image = _shared.axes(ax), transform.adjoint(values)
     ax.imshow(np.abs(image) if np.iscomplexobj(image) else image, cmap="gray", origin="upper")

@@ -111,8 +111,14 @@ def show_magnitudes(ax: Axes, values: Array, decades: int | None, **options: Any
     """Draw values ≥ 0 on a linear scale, or on a logarithmic one that spans `decades`."""
     top, colors = float(values.max()) or 1.0, matplotlib("colors")
     norm = colors.LogNorm(top / 10**decades, top) if decades else colors.Normalize(0, top)
-    # Raising the small values to the floor keeps exact zeros from being drawn as holes.
-    return ax.imshow(np.maximum(values, norm.vmin), cmap=MAGNITUDES, norm=norm, **options)
+    # Raising the small values to the scale's lower end keeps exact zeros from being drawn as holes.
+    values = np.maximum(flushed(values, top), norm.vmin)
+    return ax.imshow(values, cmap=MAGNITUDES, norm=norm, **options)
+
+
+def flushed(values: Array, top: float) -> Array:
+    """With 0 for magnitudes far too small to see, on which matplotlib would underflow."""
+    return np.where(values < 1e-20 * top, 0, values)
 
 
 def show_signed(ax: Axes, values: Array, **options: Any) -> AxesImage:

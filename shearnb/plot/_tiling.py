@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
 
@@ -18,13 +18,6 @@ if TYPE_CHECKING:
     from matplotlib.collections import PolyCollection
 
 
-class _Plane(NamedTuple):
-    tiles: list[tuple[int, Array]]  # the scale and the corners of each
-    supports: list[Array]
-    scales: list[int]
-    limit: float
-
-
 def tiling(
     transform: ShearletTransform | ShearletBands,
     *,
@@ -36,7 +29,8 @@ def tiling(
 
     Windows overlap, so each tile is drawn where its window is the largest. The finest scale is
     missing if its window is nowhere the largest, as for N = 512. A `ShearletBands` is drawn in
-    radians per pixel, without the blend of mirrored directions at the rim.
+    radians per pixel. Each frequency goes to its strongest scale, and there to the strongest
+    direction. Not shown: in the last eighth before ±π, a window blends with its mirror image.
 
     Parameters
     ----------
@@ -44,9 +38,16 @@ def tiling(
         Tiles to mark with the whole support of their windows.
     """
     if isinstance(transform, ShearletBands):
-        tiles, supports, scales, limit = _plane_of_bands(transform, highlight)
+        tiles, supports = _wedges(transform, highlight)
+        scales, limit = list(range(1, len(transform.shears) + 1)), np.pi
     else:
-        tiles, supports, scales, limit = _plane(_shared.checked_transform(transform), highlight)
+        layout = settings_of(_shared.checked_transform(transform)).tiling
+        supports = [_trapezium(layout, cast(Key, key), reach=1) for key in highlight]
+        limit = layout.grid.n
+        scales = [j for j in layout.scales if _radii(layout, j, reach=0.5)[0] < limit]
+        keys = [key for key in transform.keys() if key[1] in scales]
+        tiles = [(key[1], _trapezium(layout, key, reach=0.5)) for key in keys]
+        scales = scales or list(layout.scales)
 
     ax, polygons = _shared.axes(ax), _shared.matplotlib("collections").PolyCollection
     shades = require("matplotlib", "plot").colormaps["Blues"](np.linspace(0.8, 0.2, len(scales)))
@@ -67,16 +68,10 @@ def tiling(
     return artist
 
 
-def _plane(transform: ShearletTransform, highlight: Iterable[Any]) -> _Plane:
-    layout = settings_of(transform).tiling
-    supports = [_trapezium(layout, key, reach=1) for key in highlight]
-    scales = [j for j in layout.scales if _radii(layout, j, reach=0.5)[0] < layout.grid.n]
-    keys = [key for key in transform.keys() if key[1] in scales]
-    tiles = [(key[1], _trapezium(layout, key, reach=0.5)) for key in keys]
-    return _Plane(tiles, supports, scales or list(layout.scales), layout.grid.n)
-
-
-def _plane_of_bands(transform: ShearletBands, highlight: Iterable[Any]) -> _Plane:
+def _wedges(
+    transform: ShearletBands, highlight: Iterable[Any]
+) -> tuple[list[tuple[int, Array]], list[Array]]:
+    """The scale and the corners of each band's two wedges, and the highlighted bands' supports."""
     _shared.require_plane(transform)
     if not isinstance(highlight, Iterable):
         raise TypeError(f"highlight must be a list of bands, such as [1]; got {highlight!r}")
@@ -86,31 +81,28 @@ def _plane_of_bands(transform: ShearletBands, highlight: Iterable[Any]) -> _Plan
         for band in range(1, design.n_bands)
         for sign in (1, -1)
     ]
-    supports = [
-        sign * _wedge(design, band, reach=1)
-        for band in marked
-        for sign in (
-            (1,) if band == 0 or (design.analytic and design.direction[band].any()) else (1, -1)
-        )
-    ]
-    return _Plane(tiles, supports, list(range(1, len(design.shears) + 1)), np.pi)
+    supports = []
+    for band in marked:
+        is_single = band == 0 or (design.analytic and design.direction[band].any())
+        corners = _wedge(design, band, reach=1)
+        supports += [corners] if is_single else [corners, -corners]
+    return tiles, supports
 
 
 def _wedge(design: Design, band: int, reach: float) -> Array:
     """As `_trapezium`, around a band's own direction. On a diagonal it bends round the corner."""
     scale, q = design.lattice[band]
-    inner, outer = np.pi * np.minimum(
-        2.0 ** (scale - len(design.shears) + np.array([-reach, reach])), 1
-    )
+    octaves = scale - len(design.shears) + np.array([-reach, reach])  # counted from π
+    inner, outer = np.pi * np.minimum(2.0**octaves, 1)
     if scale == 0:
         return outer * np.array([(1, 1), (1, -1), (-1, -1), (-1, 1)])
-    if not any(q):  # half of the ring
+    if any(q):  # from the previous direction to the next, on the unit square
+        half = [each for j, each in design.lattice if j == scale]
+        ring = np.array([*half, *np.negative(half)])[:, ::-1] / design.shears[scale - 1]
+        neighbours = ring.take(half.index(q) + np.arange(-1, 2), axis=0, mode="wrap")
+        rim = neighbours[1] + reach * (neighbours - neighbours[1])
+    else:  # a band of no direction: half of the ring
         rim = np.array([(1, 0), (1, 1), (-1, 1), (-1, 0)])
-        return np.concatenate([inner * rim, outer * rim[::-1]])
-    half = [each for j, each in design.lattice if j == scale]
-    ring = np.array([*half, *np.negative(half)])[:, ::-1] / design.shears[scale - 1]
-    three = ring.take(half.index(q) + np.arange(-1, 2), axis=0, mode="wrap")
-    rim = three[1] + reach * (three - three[1])
     return np.concatenate([inner * rim, outer * rim[::-1]])
 
 

@@ -128,6 +128,33 @@ def test_clipping_and_lossy_formats_are_reported(run):
     assert "JPEG changes" in run("reconstruct c.npz -o out.jpg --dtype uint8").err
 
 
+@pytest.mark.parametrize(
+    ("value", "count", "warns"),
+    [(257, 3, False), (-2, 3, False), (270, 1, True), (-15, 1, True), (257, 20, True)],
+)
+def test_clipping_is_reported_unless_it_is_tiny_and_rare(run, value, count, warns):
+    image = np.linspace(0, 255, 400).round()
+    image[100 : 100 + count] = value
+    save_from_python(image.reshape(20, 20))
+    assert ("clipped" in run("reconstruct c.npz -o out.png --dtype uint8").err) == warns
+    np.testing.assert_array_equal(shearnb.read_image("out.png").ravel(), image.clip(0, 255))
+
+
+@pytest.mark.parametrize("options", ["", "--tight"])
+def test_a_no_data_value_that_overflows_is_named_and_nothing_is_saved(refused, options):
+    raster = np.ones((16, 16), "f4")
+    raster[4:9, 4:9] = np.finfo("f4").min
+    np.save("in.npy", raster)
+    refused(f"transform in.npy -o c.npz {options}", "no-data value")
+
+
+def test_small_sizes_are_printed_in_small_units(run, refused, monkeypatch):
+    np.save("in.npy", np.ones((12, 12)))
+    assert run("transform in.npy -o c.npz").out.endswith(" kB\n")
+    monkeypatch.setenv("SHEARNB_MEMORY_LIMIT", "2000")
+    refused("transform in.npy -o c.npz", "the limit is 2.0 kB")
+
+
 @pytest.mark.parametrize("dtype", ["i8", "u8", "i4", "f2"])
 @pytest.mark.parametrize("precision", ["f4", "f8"])
 def test_values_out_of_range_never_wrap(dtype, precision):

@@ -84,7 +84,7 @@ def test_photon_counts(run, refused):
     assert_holds("out.npy", np.rint(shearnb.denoise(image, noise="poisson")).astype("u2"))
     refused("denoise in.npy -o out.npy --noise poisson --sigma 3", "leave sigma out")
     np.save("in.npy", 1000 - image)
-    assert "taken as level" in run("denoise in.npy -o out.npy --noise poisson").err
+    assert "not as Poisson noise" in run("denoise in.npy -o out.npy --noise poisson").err
 
 
 def test_denoise_passes_over_masked_pixels(run, refused):
