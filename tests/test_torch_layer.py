@@ -303,9 +303,9 @@ def test_it_is_saved_and_copied_without_its_windows():
     assert torch.nn.Sequential(layer).state_dict() == {}
     torch.save(layer, file)
     loaded = torch.load(io.BytesIO(file.getvalue()), weights_only=False)
-    for twin in (pickle.loads(pickle.dumps(layer)), copy.deepcopy(layer), loaded):
-        assert torch.equal(twin(image), wanted)
-        assert torch.equal(twin.noise_level, layer.noise_level)
+    for duplicate in (pickle.loads(pickle.dumps(layer)), copy.deepcopy(layer), loaded):
+        assert torch.equal(duplicate(image), wanted)
+        assert torch.equal(duplicate.noise_level, layer.noise_level)
 
 
 @each_border

@@ -95,6 +95,7 @@ class ShearletBands:
         # An orbit that is chosen only in part is computed into spare arrays.
         spare = max((len(each) for each in orbits.values() if not is_whole(each)), default=0)
         images, batch = self._checked_images(image, len(chosen) + spare, _MAP_ADVICE)
+        at_risk = checks.may_overflow(images)
         plan, shape = self._plan(images.dtype), (len(images), len(chosen), *self.shape)
         bands = recycled_empty("bands", shape, self._band_type(images.dtype))
         spectra = self._spectra(images)
@@ -113,7 +114,7 @@ class ShearletBands:
                 bands[:, places] = member[:, None]
 
         run_all(fill, reversed(orbits), threads)
-        if checks.may_overflow(images):
+        if at_risk:
             checks.require_finite_result(bands, images, "image")
         return bands.reshape(*batch, *shape[1:])
 

@@ -47,8 +47,9 @@ def frft(x: ArrayLike, alpha: float | Fraction) -> Array:
     if signals.ndim == 0 or signals.shape[-1] == 0:
         raise ValueError(f"x must have at least one point on its last axis, got {signals.shape}")
     plan = _centred_plan(signals.shape[-1], fraction, precision_of(signals.dtype))
+    at_risk = checks.may_overflow(signals)
     result = apply_frft(plan, signals)
-    if checks.may_overflow(signals):
+    if at_risk:
         checks.require_finite_result(result, signals, "x")
     return result
 

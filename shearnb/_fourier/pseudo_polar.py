@@ -50,11 +50,12 @@ def ppft(
     grid, batch = Grid.checked(shape[-1], oversampling), shape[:-2]
     plan = checked_plan(grid, m0, images, math.prod(batch))
     images = checks.finite(images, "image")
+    at_risk = checks.may_overflow(images)
     result = recycled_empty("grid", batch + grid.shape, complex_type(plan.precision))
     for index in np.ndindex(batch):
         halves = plan.forward(images[index], None, workers, real=images.dtype.kind == "f")
         grid.join_into(halves, result[index], workers)
-    if checks.may_overflow(images):
+    if at_risk:
         checks.require_finite_result(result, images, "image")
     return result
 

@@ -116,6 +116,7 @@ def may_overflow(source: Array, gain: float = 1.0) -> bool:
     The unweighted transforms multiply the largest value by no more than a small multiple of the
     number of pixels, and the weights by `gain`. That is far less than the square root of the
     largest float, which is 2e19 in single precision, so values below that root are safe.
+    It is quickest right after `finite`, while the source is in cache.
     """
     return abs(float(extreme_value(source))) * gain > math.sqrt(np.finfo(source.dtype).max)
 
