@@ -79,7 +79,7 @@ def _series(tiff: Any) -> list[Any]:
     """The stacks that tifffile makes of the pages and their description, without previews."""
     try:
         return [each for each in tiff.series if not each.keyframe.is_reduced]
-    except (ValueError, RuntimeError, IndexError):  # the description does not fit the pages
+    except Exception:  # of any kind, if the description does not fit the pages
         return []
 
 

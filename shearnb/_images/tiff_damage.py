@@ -21,7 +21,8 @@ _NEEDED_TAG = re.compile(
     "BitsPer|.*Sample|Strip|Tile|JPEGTables|ColorMap|ImageDescription|Software|[XY]Resolution"
     "|InterColorProfile|GrayResponse|TransferFunction|WhitePoint|Primary|GDAL|IJMeta|UIC2|CZ_LSM"
 )
-_BYTE_COMPRESSIONS = ("LZW", "ADOBE_DEFLATE", "DEFLATE", "PACKBITS", "LZMA", "ZSTD")
+_UNCOMPRESSED = 1
+_BYTE_COMPRESSIONS = (5, 8, 32946, 32773, 34925, 50000)  # LZW, Deflate twice, PackBits, LZMA, Zstd
 _ALIGNMENT = 16  # Pillow pads each page with zeros to a multiple of so many bytes
 
 
@@ -78,9 +79,9 @@ def require_all_pixels(page: Any, directories: set[int]) -> None:
 
 def _is_full(page: Any, index: int, offset: int, length: int) -> bool:
     """Whether a strip or tile has the bytes for all its pixels within the image."""
-    if not offset or not length:
-        return bool(offset == length)  # a sparse file leaves out empty tiles in this way
-    if page.compression.name in _BYTE_COMPRESSIONS and page.fillorder == 1:
+    if not offset or not length:  # a sparse file gives its empty parts no bytes
+        return not length and (not offset or page.is_tiled)
+    if page.compression in _BYTE_COMPRESSIONS and page.fillorder == 1:
         decompress = require("tifffile", "images").TIFF.DECOMPRESSORS[page.compression]
         page.parent.filehandle.seek(offset)
         data = page.parent.filehandle.read(length)
@@ -88,7 +89,7 @@ def _is_full(page: Any, index: int, offset: int, length: int) -> bool:
             length = len(decompress(data, out=math.prod(page.chunks) * page.dtype.itemsize))
         except RuntimeError:  # too long, or garbled, which tifffile does raise
             return True
-    elif page.compression.name != "NONE":
+    elif page.compression != _UNCOMPRESSED:
         return True
     _, (_, z, y, x, _), (depth, height, width, samples) = page.decode(None, index)
     rows = min(depth, page.imagedepth - z) * min(height, page.imagelength - y)

@@ -18,7 +18,6 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.image import AxesImage
 
-_DECADES = 6
 _COLUMNS = 1440  # of the picture: eight to a degree
 
 
@@ -41,15 +40,8 @@ def energy(
     picture = np.array([_by_angle(shares[j]) for j in scales])
 
     ax, extent = _shared.axes(ax), (0, 180, scales[0] - 0.5, scales[-1] + 0.5)
-    artist = _shared.show_magnitudes(
-        ax,
-        picture,
-        _DECADES,
-        extent=extent,
-        origin="lower",
-        aspect="auto",
-        interpolation="nearest",
-    )
+    layout = {"extent": extent, "origin": "lower", "aspect": "auto", "interpolation": "nearest"}
+    artist = _shared.show_magnitudes(ax, picture, decades=6, **layout)
     ax.set(xlabel="orientation (degrees)", xticks=range(0, 181, 45))
     ax.set(ylabel="scale $j$", yticks=scales)
     if colorbar:

@@ -132,6 +132,17 @@ def test_a_miscounted_strip_and_a_stray_tag_do_no_harm():
     np.testing.assert_array_equal(shearnb.read_image("in.tif"), STACK[0])
 
 
+@pytest.mark.parametrize("name", ["Compression", "RowsPerStrip", "StripByteCounts"])
+def test_a_tag_that_has_a_default_may_be_missing(name):
+    save(STACK[0], metadata=None)
+    with tifffile.TiffFile("in.tif") as tiff:
+        place = tiff.pages[0].tags[name].offset
+    with open("in.tif", "r+b") as file:
+        file.seek(place)
+        file.write(struct.pack("<H", 60_000))  # the code of no known tag
+    np.testing.assert_array_equal(shearnb.read_image("in.tif"), STACK[0])
+
+
 def test_a_sparse_file_is_sound():
     tiles = iter([np.ones((16, 16), "u1"), None])
     tifffile.imwrite("in.tif", tiles, shape=(16, 32), dtype="u1", tile=(16, 16))
