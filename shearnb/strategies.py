@@ -78,6 +78,7 @@ def random_weights(n: int, oversampling: int, kind: str, seed: int) -> Array:
     even = (factors + factors[:, ::-1]) / 2
     kinds = {
         "by |k|": even[:1, :, :1],
+        "nearly by |k|": even[:1, :, :1] + 1e-6 * factors,
         "by k": factors[:, :, :1],
         "even in k": even,
         "lopsided": factors,
@@ -85,7 +86,7 @@ def random_weights(n: int, oversampling: int, kind: str, seed: int) -> Array:
     return (np.abs(k) + 0.25) * np.broadcast_to(kinds[kind], factors.shape)
 
 
-RANDOM_WEIGHTS = ("by |k|", "by k", "even in k", "lopsided")
+RANDOM_WEIGHTS = ("by |k|", "by k", "nearly by |k|", "even in k", "lopsided")
 
 seeds = st.integers(0, 2**32 - 1)
 sides = st.integers(1, 20).map(lambda half: 2 * half)
@@ -110,7 +111,8 @@ def transforms(draw: st.DrawFn, /, shape: Any = shapes, **options: Any) -> Shear
     shape, **options
         Those of `ShearletTransform`, each as a value or a strategy. What is left out is drawn, but
         for `tight`. `weights` may also name random ones: "by |k|" and "by k" do not vary with the
-        slope, "even in k" keeps images real, and "lopsided" has no symmetry.
+        slope, "nearly by |k|" varies by a millionth, "even in k" keeps images real, and "lopsided"
+        has no symmetry.
     """
     defaults = {"oversampling": oversamplings, "weights": weight_kinds, "dilation": dilations}
     options = _drawn(draw, {"shape": shape, **defaults, "nu": ramps, **options})

@@ -10,10 +10,12 @@ from hypothesis import strategies as st
 from .. import reference
 from .._runtime.types import Array
 from .._transform import Coefficients, ShearletTransform, options_of
+from .._weights import grid_weights
 from ..strategies import (
     calls_of,
     dilations,
     images,
+    impulse,
     largest_shear,
     named_ramps,
     noise,
@@ -22,7 +24,7 @@ from ..strategies import (
 )
 from ..windows import ramp
 from .claim import claim, excess, image_for, noise_like, norm, relative_error, the_grid, worst
-from .section_2 import choices, condition_number, fit_sides
+from .section_2 import choices, indices, kernel_matrix, symmetric_basis
 from .section_3 import any_weights, the_papers_form
 
 OURS = "shearnb"
@@ -61,10 +63,34 @@ def best_frame_bounds(T: ShearletTransform) -> float:
     return worst(abs(T.frame_bounds(rtol=EIGENVALUES) / eigenvalues[[0, -1]] - 1))
 
 
-@claim("tuning", OURS, n=fit_sides, R=st.sampled_from([2, 4, 8]))
+@claim("tuning", OURS, n=st.sampled_from([4, 8, 10]), R=st.sampled_from([2, 4, 8]))
 def tuning(n: int, R: int) -> float:
-    """Tuned weights give a smaller condition number than Choice 1."""
-    return excess(condition_number(n, "tuned", R), condition_number(n, "choice1", R))
+    """Tuned weights are 100 steps of FISTA on Σ ρ(u) ρ(v) (K − δ)², here with dense matrices.
+
+    They start from the area around each point. Steps are scaled by that area over 1.1 L, where L
+    is the norm of the scaled Hessian after 15 steps of the power method.
+    """
+    (k, ell), basis = np.abs(indices(n, R)), symmetric_basis(n, R)
+    A, copies = kernel_matrix(basis, n, R), basis.sum(axis=(1, 2, 3))
+    areas = np.maximum(k, 1 / 4) * np.where(ell == n // 2, 1, 2) / ((R * n + 1) ** 2 * n)
+    areas = np.tensordot(basis, areas, 3) / copies
+    rho = np.sqrt(n - np.arange(n)) * np.where(np.arange(n) == 0, 1, 2)  # for both u and −u
+    scaled = (areas / copies)[:, None] * A.T * np.outer(rho, rho).ravel()
+    probe = np.linalg.matrix_power(scaled @ A, 14) @ (areas * noise(areas.shape, 0))
+    L = norm(scaled @ A @ probe / np.sqrt(areas)) / norm(probe / np.sqrt(areas))
+    c = ahead = areas
+    for i in range(100):
+        following = np.maximum(ahead - scaled @ (A @ ahead - impulse([n * n], [0])) / (1.1 * L), 0)
+        c, ahead = following, following + i / (i + 3) * (following - c)
+    tuned = grid_weights(n, oversampling=R, design="tuned")
+    return relative_error(tuned, np.tensordot(c, basis, 1))
+
+
+@claim("atoms", OURS, cone=st.sampled_from([11, 12, 21, 22]), s=st.integers(-2, 2))
+def atoms(cone: int, s: int) -> float:
+    """A coefficient is the inner product of the image with its atom."""
+    T, x = ShearletTransform((9, 12)), noise((9, 12), 0, "complex128")
+    return abs(np.vdot(T.atom((cone, 1, s), (5, 2)), x) - T.forward(x)[cone, 1, s][5, 2]) / norm(x)
 
 
 @claim("orientation", OURS, T=calls_of(ShearletTransform, shape=(32, 32), dilation=dilations))

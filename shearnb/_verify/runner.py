@@ -8,6 +8,7 @@ import tempfile
 import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
+from functools import partial
 from random import Random
 from typing import TYPE_CHECKING, Any
 
@@ -80,8 +81,6 @@ def verify(
 
 
 def _judge(claim: Claim, transform: Any, examples: int, seed: int) -> Verdict:
-    import hypothesis
-
     if transform is not None:
         reason = claim.needs(transform) if claim.needs else "it is about no single transform"
         if reason:
@@ -94,7 +93,7 @@ def _judge(claim: Claim, transform: Any, examples: int, seed: int) -> Verdict:
         error = math.nan
         try:
             error = float(claim.error(**example))
-        finally:
+        finally:  # also if it raised
             if not error <= claim.tolerance:
                 failing.update(example)
         if math.isnan(error):
@@ -102,20 +101,7 @@ def _judge(claim: Claim, transform: Any, examples: int, seed: int) -> Verdict:
         errors.append(error)
         return error > claim.tolerance
 
-    def search(condition: Any) -> None:
-        """Draw examples until one meets the condition, and shrink that one."""
-        settings = hypothesis.settings(
-            hypothesis.settings.get_profile("default"),
-            max_examples=examples,
-            deadline=None,
-            database=None,
-            phases=[hypothesis.Phase.generate, hypothesis.Phase.shrink],
-        )
-        with suppress(hypothesis.errors.NoSuchExample):
-            strategy = claim.examples(transform)
-            random = Random(f"{claim.name} {seed}")  # so that claims draw different transforms
-            hypothesis.find(strategy, condition, settings=settings, random=random)
-
+    search = partial(_search, claim, transform, examples, seed)
     reason, tried = None, 0
     try:
         # For the worst error, a claim that should hold sees all its examples before any is shrunk.
@@ -137,6 +123,22 @@ def _judge(claim: Claim, transform: Any, examples: int, seed: int) -> Verdict:
     )
 
 
+def _search(claim: Claim, transform: Any, examples: int, seed: int, condition: Any) -> None:
+    """Draw examples until one meets the condition, and shrink that one."""
+    import hypothesis
+
+    settings = hypothesis.settings(
+        hypothesis.settings.get_profile("default"),  # not the profile that the user has loaded
+        max_examples=examples,
+        deadline=None,
+        database=None,
+        phases=[hypothesis.Phase.generate, hypothesis.Phase.shrink],
+    )
+    random = Random(f"{claim.name} {seed}")  # with the name, so that claims draw unlike transforms
+    with suppress(hypothesis.errors.NoSuchExample):
+        hypothesis.find(claim.examples(transform), condition, settings=settings, random=random)
+
+
 def _as_script(claim: Claim, example: dict[str, Any], transform: Any) -> str:
     """Code that makes the example again, and prints the claim's error on it."""
     from ..strategies import as_code
@@ -146,7 +148,7 @@ def _as_script(claim: Claim, example: dict[str, Any], transform: Any) -> str:
         lines[0] = "# T is the transform that you gave."
     call = f"{claim.error.__module__}.{claim.error.__name__}({', '.join(example)})"
     code = "\n".join([*lines, f"print({call})  # claimed: at most {claim.tolerance:g}"])
-    qualified = r"(shearnb[\w.]*)\.(\w+)(?=\()"
+    qualified = r"(shearnb[\w.]*)\.(\w+)(?=\()"  # a call of module.name becomes an import of name
     imports = {f"from {home} import {name}" for home, name in re.findall(qualified, code)}
     return "\n".join([*sorted(imports), re.sub(qualified, r"\2", code)])
 
@@ -162,4 +164,5 @@ def _temporary_hypothesis_folder() -> Iterator[None]:
         try:
             yield
         finally:
-            configuration.set_hypothesis_home_dir(getattr(before, "path", before))  # by version
+            # Older versions give the path itself, and newer ones an object that holds it.
+            configuration.set_hypothesis_home_dir(getattr(before, "path", before))

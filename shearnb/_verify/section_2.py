@@ -85,12 +85,17 @@ def kernel_matrix(basis: Array, n: int, R: int) -> Array:
     return cosine_sums(basis, n, R).sum(axis=1).reshape(len(basis), -1).T
 
 
+def symmetric_basis(n: int, R: int) -> Array:
+    """A basis of all weights with the symmetries [S1]–[S4]: an indicator for each (|k|, |ℓ|)."""
+    k, ell = np.abs(indices(n, R))
+    labels = k * (n + 1) + ell
+    return np.array([labels == label for label in np.unique(labels)])
+
+
 @cache
 def exact_weights(size: tuple[int, int]) -> Array:
-    """A solution w ≥ 0 of K = δ for (N, R), with a free weight for each (|k|, |ℓ|)."""
-    k, ell = np.abs(indices(*size))
-    labels = k * (size[0] + 1) + ell
-    basis = np.array([labels == label for label in np.unique(labels)])
+    """A symmetric solution w ≥ 0 of K = δ, for the size (N, R)."""
+    basis = symmetric_basis(*size)
     A = kernel_matrix(basis, *size)
     return np.tensordot(scipy.optimize.nnls(A, impulse([len(A)], [0]))[0], basis, 1)
 

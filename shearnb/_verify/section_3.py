@@ -25,8 +25,9 @@ from .claim import (
 )
 from .section_2 import exact, sizes_of, square_for, squares
 
-# S* S = P*wP whatever the windows are, so the claims about it draw those that are quickest to plan.
-any_weights = transforms(nu="quadratic", dilation=4, n_scales=1)
+# S* S does not depend on the windows, so the claims about it take those that are quickest to plan.
+seldom = st.integers(1, 5).map(lambda i: i == 5)
+any_weights = transforms(nu="quadratic", dilation=4, n_scales=1, tight=seldom)
 
 
 def the_papers_form(T: Any) -> str | None:
@@ -62,7 +63,7 @@ def inverse(T: Any, x: Array) -> float:
 @claim(
     "least squares",
     "(3.3)",
-    tolerance=SOLVED,
+    tolerance=1e-11,  # the solver's residual of 1e-12, computed here in another way
     needs=the_grid,
     T=any_weights,
     x=image_for,
@@ -98,8 +99,12 @@ def conjugate_gradients(T: ShearletTransform, x: Array, digits: int, bounds: Any
     return worst(excess(epsilon, bound), excess(residual, epsilon))
 
 
-@claim("pseudo-polar inverses", "Section 3", tolerance=SOLVED, x=squares, R=oversamplings)
-def pseudo_polar_inverses(x: Array, R: int) -> float:
-    """Both the iterative and the direct method recover I from P I."""
-    J = ppft(x, oversampling=R)
-    return worst(relative_error(ippft(J), x), relative_error(ippft_direct(J), x))
+ratios = st.sampled_from([1, 1.5, 2])  # m₀ / N. With much more, the grid misses high frequencies.
+
+
+@claim("inverses of P", "Section 3", tolerance=SOLVED, x=squares, R=oversamplings, ratio=ratios)
+def pseudo_polar_inverses(x: Array, R: int, ratio: float) -> float:
+    """The direct method recovers I from P I, and so does the iterative one, for any m₀."""
+    m0 = ratio * len(x)
+    found = ippft_direct(ppft(x, oversampling=R)), ippft(ppft(x, oversampling=R, m0=m0), m0=m0)
+    return worst(*(relative_error(image, x) for image in found))

@@ -102,10 +102,10 @@ def printed_adjoint(x: Array, R: int) -> float:
     return relative_error(sectors.sum(axis=1).T, ppft_adjoint(J))
 
 
-any_transforms = transforms(tight=st.booleans())
+tight_or_not = transforms(tight=st.booleans())
 
 
-@claim("adjoint", "Section 5.3", needs=nothing, T=any_transforms, x=image_for, seed=seeds)
+@claim("adjoint", "Section 5.3", needs=nothing, T=tight_or_not, x=image_for, seed=seeds)
 def adjoint(T: Any, x: Array, seed: int) -> float:
     """⟨S I, c⟩ = ⟨I, S* c⟩ for noise c, against ‖S I‖, the usual size of either side."""
     Sx = T.forward(x)

@@ -6,9 +6,9 @@ import numpy as np
 from hypothesis import strategies as st
 
 from .._runtime.types import Array
-from .._transform import ShearletTransform, threshold
-from ..strategies import transforms
-from .claim import claim, excess, false_variant, image_for, nothing, relative_error
+from .._transform import ShearletTransform, keep_largest, quantize, threshold
+from ..strategies import noise, transforms
+from .claim import claim, excess, false_variant, image_for, nothing, relative_error, worst
 
 
 @claim("tightness", "[D3]", needs=nothing, T=transforms(tight=True), x=image_for)
@@ -18,6 +18,21 @@ def tightness(T: Any, x: Array) -> float:
 
 
 false_variant("tightness", "with Choice 1", transforms(weights="choice1"))
+
+
+@claim("thresholding and quantising", "[D8]", seed=st.integers(0, 9), q=st.integers(1, 8))
+def thresholding_and_quantising(seed: int, q: int) -> float:
+    """They treat the tiles as [D8] defines, for the level m / 2^q, and spare the low-pass."""
+    c = ShearletTransform((4, 4), oversampling=2).forward(noise((4, 4), seed, "complex128"))
+    moduli = np.concatenate([abs(tile).ravel() for tile in c.values()])
+    level = moduli.max() / 2**q
+    large = c.map(lambda tile, key: tile * (abs(tile) >= level)).ravel()
+    rounded = c.map(lambda tile, key: np.round(tile / level) * level).ravel()
+    return worst(
+        relative_error(threshold(c, level).ravel(), large),
+        relative_error(keep_largest(c, int(np.sum(moduli >= level))).ravel(), large),
+        relative_error(quantize(c, level).ravel(), rounded),
+    )
 
 
 @claim("printed threshold", "[D8]", true=False, n=st.sampled_from([32, 64]))
