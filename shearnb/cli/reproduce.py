@@ -1,15 +1,26 @@
-"""The command that regenerates the paper's tables and figures."""
+"""The command that regenerates the paper's tables and figures.
+
+Drawing uses one core and holds Python's global lock. So a second process draws the figures while
+this one computes the tables. It writes into a temporary folder, never into the user's.
+"""
 
 from __future__ import annotations
 
+import os
+import subprocess
 import sys
 import time
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from collections import Counter
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
 from functools import partial
+from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import TYPE_CHECKING, Any
 
 from .._runtime.extras import require
+from .._runtime.threads import available_cores, default_workers
 
 if TYPE_CHECKING:
     from ..paper import Table
@@ -17,6 +28,8 @@ if TYPE_CHECKING:
 NAMES = (*(f"table{n}" for n in range(1, 10)), *(f"figure{n}" for n in range(1, 12)))
 
 _NAMES_IN_WORDS = "table1 to table9, or figure1 to figure11"
+# Collecting garbage as often as Python does by default takes a seventh of the time of drawing.
+_SHEARNB = "import gc, sys, shearnb.cli; gc.set_threshold(100_000); sys.exit(shearnb.cli.main())"
 _BAR = "{desc:9} {bar} {n_fmt}/{total_fmt} [{elapsed}]"  # the steps are too uneven for a forecast
 
 
@@ -51,14 +64,14 @@ def _reproduce(options: Namespace) -> int:
     from .. import paper
     from ..paper._barbara import load_barbara
     from ..paper._folder import Folder
-    from ..paper._table import counted
+    from ..paper._table import headline
     from ..paper._weight_tables import barbara_table
 
     start = time.perf_counter()
     jobs = {name: getattr(paper, name) for name in NAMES if name in (options.names or NAMES)}
     # Whatever can be refused is refused before the work starts.
     progress = require("tqdm", "paper").tqdm
-    if any(name.startswith("figure") for name in jobs):
+    if figures := [name for name in jobs if name.startswith("figure")]:
         require("matplotlib", "paper")
     if "table2" in jobs:
         jobs["table2"] = partial(barbara_table, load_barbara(options.barbara))
@@ -66,31 +79,65 @@ def _reproduce(options: Namespace) -> int:
         raise ValueError("--barbara is for Table 2 alone; add the name table2, or leave it out")
     if not options.out:
         raise ValueError("--out is empty; give the name of a folder")
-    folder, tables = Folder(options.out), []
+    folder, tables, cores = Folder(options.out), list["Table"](), available_cores()
 
-    try:
-        with progress(total=len(jobs), bar_format=_BAR, leave=False) as bar:
-            for name, job in jobs.items():
-                bar.set_description_str(name)
-                if name.startswith("table"):
-                    tables.append(job())
-                    folder.add_table(tables[-1])
-                else:
-                    folder.add_figure(int(name.removeprefix("figure")), job)
-                bar.update()
-    finally:
-        folder.add_readme()  # even after Ctrl-C, it must agree with the files
+    def make(name: str) -> None:
+        bar.set_description_str(name)
+        if name in figures:
+            folder.add_figure(int(name.removeprefix("figure")), jobs[name]())
+        else:
+            tables.append(jobs[name]())
+            folder.add_table(tables[-1])
+        bar.update()
 
+    with ExitStack() as stack:
+        stack.callback(folder.add_readme)  # even after Ctrl-C, it must agree with the files
+        bar = stack.enter_context(progress(total=len(jobs), bar_format=_BAR, leave=False))
+        if "table8" in jobs:  # it holds timings, so nothing may run beside it
+            make("table8")
+        untimed = [name for name in jobs if name.startswith("table") and name != "table8"]
+        drawing = None
+        if figures and untimed and cores > 1:
+            drawing, drawn = stack.enter_context(_second_process(figures))
+        for name in untimed:
+            with default_workers(cores - 1 if drawing and drawing.poll() is None else cores):
+                make(name)
+        bar.set_description_str("figures")
+        if drawing and drawing.wait() == 0:
+            folder.copy_figures(drawn)
+        else:  # also if the second process failed, so that the cause is reported from here
+            for name in figures:
+                make(name)
+
+    tables.sort(key=lambda table: table.number)
     for table in tables:
         print(_summary(table))
-    if cells := [cell for table in tables for cell in table.cells]:
-        print(f"By grade: {counted(cell.grade if cell.ok else 'FAILED' for cell in cells)}")
+    if tables:
+        print(headline(c.grade if c.ok else "FAILED" for table in tables for c in table.cells))
     print(
         f"{len(tables)} table(s) and {len(jobs) - len(tables)} figure(s) in "
         f"{time.perf_counter() - start:.0f} s; {len(folder.written)} file(s) written and "
         f"{len(folder.unchanged)} unchanged. See {folder.path / 'README.md'}"
     )
     return _verdict(tables)
+
+
+@contextmanager
+def _second_process(figures: list[str]) -> Iterator[tuple[subprocess.Popen[bytes], Path]]:
+    """This command, running for `figures`, and its temporary folder. Both end with the block."""
+    with TemporaryDirectory() as out:
+        command = [sys.executable, "-P", "-c", _SHEARNB, "reproduce", "--workers=1", "--out", out]
+        same_packages = os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)}
+        with subprocess.Popen(
+            command + figures,
+            env=same_packages,
+            stdout=subprocess.DEVNULL,
+            stderr=subprocess.STDOUT,
+        ) as process:
+            try:
+                yield process, Path(out)
+            finally:
+                process.kill()
 
 
 def _summary(table: Table) -> str:

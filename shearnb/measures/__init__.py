@@ -1,11 +1,12 @@
 """The paper's quality measures [D1]–[D8], for this package's transform or any other.
 
 Each returns a dict of named values, with `NotApplicable` where one has no meaning. Most take a
-`method`: "text" is what the paper defines, "authors" is what gives its published values, and
-"comparable" removes the differences of scaling between transforms. `scorecard` puts several
-transforms side by side.
+`method`: "text" is what the paper defines, "authors" is the protocol that gives its published
+values, and "comparable" removes the differences of scaling between transforms. `scorecard` puts
+several transforms side by side.
 """
 
+from .._runtime.public import public as _public
 from ._adapters import Curvelets, PyShearLab, Wavelets
 from ._card import Row, Scorecard  # noqa: F401
 from ._frame import algebraic_exactness, isometry, tightness
@@ -44,4 +45,4 @@ __all__ = [
 ]
 
 for _name in (*__all__, "Row"):  # pickles must name the path that lasts; a Scorecard holds Rows
-    globals()[_name].__module__ = __name__
+    _public(globals()[_name], __name__)

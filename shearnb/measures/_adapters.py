@@ -17,7 +17,10 @@ from ._protocol import Band
 
 
 class _Adapter:
-    """Checks what goes into a library, as none of the three checks shapes for itself."""
+    """Checks what goes into a library, as none of the three checks shapes for itself.
+
+    By default there are as many scales as halve the shorter side down to `coarsest` pixels.
+    """
 
     bands: list[Band]
     _band_shapes: list[tuple[int, ...]]
@@ -72,7 +75,8 @@ class PyShearLab(_Adapter):
             raise ValueError(f"pyShearLab needs a square image, got the shape {self.shape}")
         levels = [(scale + 1) // 2 for scale in range(1, self.n_scales + 1)]
         count = 1 + sum(2 ** (level + 2) for level in levels)
-        require_memory(48 * count * math.prod(self.shape), f"pyShearLab for {self.shape}")
+        nbytes = 3 * 16 * count * math.prod(self.shape)  # three complex arrays for each band
+        require_memory(nbytes, f"pyShearLab for {self.shape}")
         try:
             with redirect_stdout(io.StringIO()):
                 self._system = self._library.SLgetShearletSystem2D(0, *self.shape, self.n_scales)
@@ -150,8 +154,7 @@ class Curvelets(_Adapter):
         nested = [[[next(arrays) for _ in cone] for cone in scale] for scale in self._layout]
         return self._udct.backward(nested)
 
-    def inverse(self, coefficients: Sequence[Array]) -> Array:
-        return self.adjoint(coefficients)
+    inverse = adjoint  # the frame is tight
 
 
 class Wavelets(_Adapter):

@@ -1,4 +1,7 @@
-"""The atoms of any transform, found by probing it. They put transforms on a common footing."""
+"""The atoms of any transform, which are its adjoint applied to single coefficients.
+
+Their norms and frequencies let us compare transforms that scale and number their bands differently.
+"""
 
 from collections.abc import Sequence
 
@@ -8,7 +11,9 @@ import scipy.fft
 from .._runtime.memory.cache import cached_property
 from .._runtime.types import Array
 from ._protocol import Band, DirectionalTransform, norm
-from ._shearlets import Shearlets, Transform, analyse, as_directional
+from ._shearlets import Shearlets, Transform, as_directional
+
+_SAME_ANGLE = 1e-6  # in degrees
 
 
 class Probed:
@@ -16,15 +21,16 @@ class Probed:
 
     def __init__(self, transform: DirectionalTransform) -> None:
         self.transform, self.shape, self.bands = transform, transform.shape, transform.bands
+        self.adjoint, self.inverse = transform.adjoint, transform.inverse
 
     def forward(self, image: Array) -> list[Array]:
-        return analyse(self.transform, image)
-
-    def adjoint(self, coefficients: Sequence[Array]) -> Array:
-        return self.transform.adjoint(coefficients)
-
-    def inverse(self, coefficients: Sequence[Array]) -> Array:
-        return self.transform.inverse(coefficients)
+        arrays = [np.asarray(values) for values in self.transform.forward(image)]
+        if len(arrays) != len(self.bands):
+            raise ValueError(
+                f"forward must return one array for each of the {len(self.bands)} bands, "
+                f"got {len(arrays)}"
+            )
+        return arrays
 
     def atom(self, band: int, phase: complex = 1) -> Array:
         """The real atom of the coefficient that responds most to the image's central pixel."""
@@ -38,7 +44,8 @@ class Probed:
     def gains(self) -> list[float]:
         """The factors that turn each band into inner products with atoms of unit norm."""
         norms = [np.sqrt(energy) for energy, _ in self._moments]
-        return [1 / value if value > 1e-12 * max(norms) else 0.0 for value in norms]
+        round_off = 1e-12 * max(norms)  # a band below this is empty, and gets no gain
+        return [1 / value if value > round_off else 0.0 for value in norms]
 
     def frequency(self, scale: int) -> float:
         """The mean of max(|ξ₁|, |ξ₂|) over a scale's atoms, by energy, in cycles per pixel."""
@@ -48,8 +55,8 @@ class Probed:
     def middle_scale(self) -> int:
         """The scale nearest to 0.19 cycles per pixel at N = 256, or to 0.09 at N = 128 and 512.
 
-        The paper's scales lie a factor of 4 apart, near 3 · 4ʲ cycles per image. Only there does
-        every transform have a scale.
+        The paper's transform has scales only near 3 · 4ʲ cycles per image, so the target is the
+        first of those frequencies above 0.07 cycles per pixel.
         """
         target = 3 / self.shape[0]
         while target < 0.07:
@@ -88,22 +95,20 @@ def at_scale(bands: Sequence[Band], scale: int) -> list[int]:
     return [i for i, band in enumerate(bands) if band.scale == scale]
 
 
+def orientations(bands: Sequence[Band], scale: int) -> dict[int, float]:
+    """The orientation of each band of a scale that has one, by the band's index."""
+    return {i: angle for i, (j, angle) in enumerate(bands) if j == scale and angle is not None}
+
+
 def flanking(bands: Sequence[Band], scale: int, degrees: float) -> list[int]:
     """The bands of a scale that are nearest to a direction on each of its two sides."""
-    turns = {
-        i: (orientation - degrees) % 180
-        for i in at_scale(bands, scale)
-        if (orientation := bands[i].orientation) is not None
-    }
-    first, last = min(turns.values()), max(turns.values())
-    return [i for i, turn in turns.items() if not first + 1e-6 < turn < last - 1e-6]
+    turns = {i: (angle - degrees) % 180 for i, angle in orientations(bands, scale).items()}
+    first, last = min(turns.values()) + _SAME_ANGLE, max(turns.values()) - _SAME_ANGLE
+    return [i for i, turn in turns.items() if not first < turn < last]
 
 
 def aligned(bands: Sequence[Band], scale: int, degrees: float) -> list[int]:
     """The bands of a scale that are nearest to a direction; several if they tie."""
-    gaps = {
-        i: abs((orientation - degrees + 90) % 180 - 90)
-        for i in at_scale(bands, scale)
-        if (orientation := bands[i].orientation) is not None
-    }
-    return [i for i, gap in gaps.items() if gap <= min(gaps.values()) + 1e-6]
+    angles = orientations(bands, scale)
+    gaps = {i: abs((angle - degrees + 90) % 180 - 90) for i, angle in angles.items()}
+    return [i for i, gap in gaps.items() if gap <= min(gaps.values()) + _SAME_ANGLE]

@@ -9,7 +9,7 @@ from ._markup import escape_markdown, markdown_grid, rounded
 from ._protocol import NotApplicable, Scores
 
 _ROUND_OFF = 1e-13  # errors below this tie
-_MARGIN = 0.02  # as do values this near to the least, relatively
+_MARGIN = 0.02  # values within this share of the least tie with it
 _LINE_WIDTH = 100
 
 
@@ -95,19 +95,19 @@ class Scorecard:
         return {heading: items for heading, items in notes.items() if items}
 
     def _losses(self) -> list[str]:
-        """The rows that another library wins outright, then those that only a variant saves."""
+        """The rows that another library wins, then those that it ties with a variant of ours."""
         outright: dict[str, list[str]] = {name: [] for name in self.scores}
-        saved = []
+        tied = []
         for row in self._rows if self._ours else ():
             winners = self._winners(row)
-            peers = [name for name in winners if name not in self._ours]
-            if peers == winners:
-                for name in peers:
+            others = [name for name in winners if name not in self._ours]
+            if others == winners:
+                for name in others:
                     outright[name].append(row.label)
-            elif peers and self._ours[0] not in winners:
-                saved.append(row.label)
+            elif others and self._ours[0] not in winners:
+                tied.append(row.label)
         losses = [f"to {name}: {'; '.join(rows)}" for name, rows in outright.items() if rows]
-        return losses + [f"by default, though a variant draws: {'; '.join(saved)}"] * bool(saved)
+        return losses + [f"by default, though a variant ties: {'; '.join(tied)}"] * bool(tied)
 
     def _gaps(self) -> list[str]:
         gaps = (

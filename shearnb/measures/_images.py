@@ -10,8 +10,7 @@ from .._runtime.types import Array
 from .._transform import ShearletTransform
 from ._protocol import PAPER_RTOL
 
-PIXELS = ("normal", "uniform")
-REFERENCE_SCALE = 3
+REFERENCE_SCALE = 3  # of the shearlet that [D4] measures
 
 # The lines of [D7]: (sector, slope). Sector 1 has v = slope · u, and sector 2 has u = slope · v.
 EDGES = {
@@ -27,7 +26,7 @@ EDGES = {
 
 
 def line_image(n: int, shear: float = 0.0, *, centred: bool = False) -> Array:
-    """The authors' test line, one pixel thick on row N/2 − 1, sheared to the slope −`shear`.
+    """The toolbox's test line, one pixel thick on row N/2 − 1, sheared to the slope −`shear`.
 
     Pixel (u, v) takes the value at (u, v + shear · u), rounded away from zero and wrapped round.
     `centred` moves the result down by one row, through the origin, where the paper's text has it.
@@ -40,7 +39,7 @@ def line_image(n: int, shear: float = 0.0, *, centred: bool = False) -> Array:
 
 
 def ridge_image(n: int, slope: float) -> Array:
-    """The line v = slope · u with no staircase to alias, faded out before it meets the frame."""
+    """The line v = slope · u with no staircase to alias, faded out towards the border."""
     v, u = _coordinates(n)
     return np.sinc(v - slope * u) * np.cos(np.pi * u / n) ** 2
 
@@ -48,7 +47,7 @@ def ridge_image(n: int, slope: float) -> Array:
 def edge_images(n: int, *, centred: bool = False) -> dict[str, Array]:
     """The eight lines of [D7], by their equations. u runs along a row, and v down a column.
 
-    Like the authors', each lies one pixel off its equation, unless it is `centred`.
+    Like the toolbox's, each lies one pixel off its equation, unless it is `centred`.
     """
     lines = {label: line_image(n, -t, centred=centred) for label, (_, t) in EDGES.items()}
     return {label: x if EDGES[label][0] == 1 else x.T.copy() for label, x in lines.items()}
@@ -65,43 +64,45 @@ def reference_atom(transform: ShearletTransform, as_published: bool = True) -> A
     if not isinstance(transform, ShearletTransform):
         raise TypeError(f"transform must be a ShearletTransform, got {type(transform).__name__}")
     if REFERENCE_SCALE not in transform.scales:
-        scales = transform.scales
         raise ValueError(
             f"the reference shearlet is at scale {REFERENCE_SCALE}, but this transform has the "
-            f"scales {scales[0]} to {scales[-1]}; use a larger image, or more scales"
+            f"scales {transform.scales[0]} to {transform.scales[-1]}; use a larger image, or more "
+            "scales"
         )
-    keys = [(cone, REFERENCE_SCALE, 0) for cone in (11, 12)]
-    kept = transform.zeros()
-    if not checks.flag(as_published, "as_published"):
-        for key in keys:
-            unit = np.zeros(transform.tile_shape(key))
-            unit[0, 0] = 1
-            kept[key] = unit
-        return np.ascontiguousarray(transform.inverse(kept).real)
+    as_published = checks.flag(as_published, "as_published")
     # W* W is the sum of the squared windows, so one tile of W applied to a field gives one term.
-    roots = transform.window(np.sqrt(transform.weights))
-    for key in keys:
-        kept[key] = roots[key]
-    return np.ascontiguousarray(transform.inverse(kept, rtol=PAPER_RTOL).real)
+    roots = transform.window(np.sqrt(transform.weights)) if as_published else None
+    kept = transform.zeros()
+    for key in [(11, REFERENCE_SCALE, 0), (12, REFERENCE_SCALE, 0)]:
+        unit = np.zeros(transform.tile_shape(key))
+        unit[0, 0] = 1
+        kept[key] = unit if roots is None else roots[key]
+    image = transform.inverse(kept, rtol=PAPER_RTOL if as_published else None)
+    return np.ascontiguousarray(image.real)
 
 
-def random_images(shape: tuple[int, ...], count: int, seed: int, pixels: str) -> Iterator[Array]:
-    """Standard normal pixels, as the text says, or uniform ones on [0, 1), as the authors drew."""
+def random_images(
+    shape: tuple[int, ...], count: int, seed: int = 0, *, uniform: bool = False
+) -> Iterator[Array]:
+    """Standard normal pixels, as the text says, or `uniform` ones on [0, 1)."""
     count = checks.integer(count, "count", minimum=1)
     generator = np.random.default_rng(checks.integer(seed, "seed", minimum=0))
-    normal = checks.choice(pixels, "pixels", PIXELS) == "normal"
-    draw = generator.standard_normal if normal else generator.random
+    draw = generator.random if uniform else generator.standard_normal
     return (draw(shape) for _ in range(count))
 
 
-def gaussian_image(n: int, centre: int) -> Array:
-    """The Gaussian of [D8], with a variance of 256 pixels², centred on u = v = `centre`."""
+def gaussian_image(n: int, *, as_published: bool) -> Array:
+    """The Gaussian of [D8]. The text's has a variance of 256 pixels², and is centred.
+
+    The toolbox's is exp(−r²/N), which is the same at N = 512 only, and is centred on u = v = −1.
+    """
     v, u = _coordinates(n)
-    return np.exp(-((u - centre) ** 2 + (v - centre) ** 2) / 512)
+    centre, variance = (-1, n / 2) if as_published else (0, 256)
+    return np.exp(-((u - centre) ** 2 + (v - centre) ** 2) / (2 * variance))
 
 
 def cartoon_image(n: int) -> Array:
-    """Smooth shading, cut by two smooth closed curves. It is zero near the frame.
+    """Smooth shading, cut by two smooth closed curves of arbitrary shape. The border is zero.
 
     Each pixel is the mean of 4 × 4 samples, so that the curves have no staircase.
     """
@@ -120,6 +121,6 @@ def cartoon_image(n: int) -> Array:
 def _coordinates(n: int) -> tuple[Array, Array]:
     """v as a column and u as a row, each from −N/2 to N/2 − 1."""
     n = checks.integer(n, "n", minimum=2, even=True)
-    require_memory(100 * n * n, f"a test image of side {n}")
+    require_memory(100 * n * n, f"a test image of side {n}")  # a dozen arrays of doubles
     steps = np.arange(-n // 2, n // 2)
     return steps[:, None], steps[None, :]

@@ -7,25 +7,17 @@ import numpy as np
 
 from .._runtime.types import Array, Key
 from .._transform import ShearletTransform
-from ._atoms import Probed, aligned, at_scale, flanking, probed, scales_of
+from ._atoms import Probed, aligned, at_scale, flanking, orientations, probed, scales_of
 from ._images import EDGES, edge_images, line_image, ridge_image
-from ._protocol import (
-    Band,
-    NotApplicable,
-    Scores,
-    checked_method,
-    norm,
-    not_applicable,
-    side,
-    slope,
-)
+from ._protocol import Band, NotApplicable, Scores, checked_method, norm, not_applicable, side
 from ._shearlets import NEEDS_GRID, Shearlets, Transform
 from ._toolbox import Toolbox
 
 _SHEAR = 0.5
 _GEOMETRY = ("M_geo1", "M_geo2")
 _LEAST_DIRECTIONS = 6  # with fewer, the eight lines cannot be told apart
-_GOLDEN = (1 + math.sqrt(5)) / 2
+_GOLDEN = (1 + math.sqrt(5)) / 2  # its multiples, modulo 1, are irrational and evenly spread
+_SAME_SLOPE = 1e-6
 
 
 def shear_invariance(transform: Transform, *, method: str = "text") -> Scores:
@@ -33,7 +25,7 @@ def shear_invariance(transform: Transform, *, method: str = "text") -> Scores:
 
     M_shear,j is the largest distance between a tile of the sheared line and the tile of the flat
     line that should equal it, over the norm of the image. The text's line passes through the
-    origin. The authors' lay one row off, and they compared twin sums in their own scaling.
+    origin. The toolbox's lies one row off, and it compares twin sums in its own scaling.
 
     Other transforms place coefficients differently, so the comparable method compares the norms of
     the bands, over that of their scale, at the middle scale and the finest. Its line has no
@@ -68,7 +60,7 @@ def geometric_exactness(transform: Transform, *, method: str = "text") -> Scores
     M_geo1 is for the bands aligned with each line and M_geo2 for all others: the slope of log₂ of
     the mean maximum against the scale j. The finest scale, which the grid cuts off, is left out,
     as are those with fewer than six directions. The text's lines pass through the origin. The
-    authors' lay one pixel off, and they took twin sums of phased tiles in their own scaling.
+    authors' protocol has them one pixel off, and takes twin sums with the phased window.
 
     The comparable method takes atoms of unit norm, and slopes per octave of frequency. The paper's
     lines run along the very middles of shearlet bands, so it takes eight of irrational slope, and
@@ -96,7 +88,7 @@ def geometric_exactness(transform: Transform, *, method: str = "text") -> Scores
             tiles = _tiles(transform, image, method, phased=True)
             for i, key in enumerate(Shearlets(transform).keys, start=1):
                 peaks[i] = np.abs(tiles(key)).max() if key[1] in scales else 0
-                # A diagonal has half a tile in each sector, of which the authors read only one.
+                # A diagonal has half a tile in each sector, of which the toolbox reads only one.
                 counted[i] = method == "text" or key[0] // 10 == sector
         else:
             peaks[:] = [np.abs(values).max() for values in frame.forward(image)]
@@ -105,7 +97,13 @@ def geometric_exactness(transform: Transform, *, method: str = "text") -> Scores
             along = aligned(bands, j, angle if sector == 1 else 90 - angle)
             others = [i for i in at_scale(bands, j) if i not in along]
             maxima[:, column] += (peaks * counted)[along].max(), peaks[others].max()
-    return {name: slope(scales, np.log2(row)) for name, row in zip(_GEOMETRY, maxima, strict=True)}
+    return _growth(scales, maxima)
+
+
+def _growth(x: Sequence[float], maxima: Array) -> Scores:
+    """The slopes of log₂ of the aligned maxima (row 0) and of the others (row 1)."""
+    slopes, _ = np.polyfit(x, np.log2(maxima.T), 1)
+    return dict(zip(_GEOMETRY, slopes.tolist(), strict=True))
 
 
 def _geometry_by_octaves(frame: Probed, scales: Sequence[int]) -> Scores:
@@ -121,9 +119,8 @@ def _geometry_by_octaves(frame: Probed, scales: Sequence[int]) -> Scores:
             others = [i for i in at_scale(frame.bands, j) if i not in along]
             maxima[:, column] += peaks[along].max(), peaks[others].max()
     octaves = [math.log2(frame.frequency(j)) for j in scales]
-    rates = dict(zip(_GEOMETRY, (slope(octaves, row) for row in np.log2(maxima)), strict=True))
     aligned_peak, other_peak = maxima[:, -1]
-    return {**rates, "leakage": float(other_peak / aligned_peak)}
+    return {**_growth(octaves, maxima), "leakage": float(other_peak / aligned_peak)}
 
 
 def _shear_by_norms(frame: Probed, pairs: dict[int, list[tuple[int, int]]]) -> Scores:
@@ -142,19 +139,15 @@ def _shear_by_norms(frame: Probed, pairs: dict[int, list[tuple[int, int]]]) -> S
 
 def _sheared_pairs(bands: Sequence[Band], scale: int) -> list[tuple[int, int]]:
     """The bands (a, b) for lines v = t·u with |t| < 1, where b's slope is a's plus the shear."""
-    slopes = {
-        i: t
-        for i in at_scale(bands, scale)
-        if (degrees := bands[i].orientation) is not None
-        and abs(t := math.tan(math.radians(degrees))) < 1 - 1e-6
-    }
-    return [(a, b) for a in slopes for b in slopes if abs(slopes[b] - slopes[a] - _SHEAR) < 1e-6]
+    tangents = {i: math.tan(math.radians(a)) for i, a in orientations(bands, scale).items()}
+    t = {i: tangent for i, tangent in tangents.items() if abs(tangent) < 1 - _SAME_SLOPE}
+    return [(a, b) for a in t for b in t if abs(t[b] - t[a] - _SHEAR) < _SAME_SLOPE]
 
 
 def _tiles(
     transform: ShearletTransform, image: Array, method: str, *, phased: bool = False
 ) -> Callable[[Key], Array]:
-    """The text's single tiles, or the authors' twin sums: a tile plus that of the opposite cone."""
+    """The text's single tiles, or the toolbox's twin sums: a tile plus the opposite cone's."""
     if method == "text":
         return transform.forward(image).__getitem__
     toolbox = Toolbox(transform, phased=phased)
@@ -169,5 +162,4 @@ def _tiles(
 
 
 def _directions(bands: Sequence[Band], scale: int) -> int:
-    found = (bands[i].orientation for i in at_scale(bands, scale))
-    return len({round(degrees, 6) % 180 for degrees in found if degrees is not None})
+    return len({round(degrees, 6) % 180 for degrees in orientations(bands, scale).values()})

@@ -1,6 +1,8 @@
 """[D4] The decay and the smoothness of an atom, in space and in frequency."""
 
 import math
+from collections.abc import Iterable
+from typing import Any
 
 import numpy as np
 import scipy.fft
@@ -14,6 +16,7 @@ from ._shearlets import NEEDS_GRID, Transform
 
 _NAMES = ("M_decay1", "M_supp", "M_decay2", "M_smooth1", "M_smooth2")
 _REACH = 4  # of the Hölder fit, in pixels
+_CENTRAL_ROWS = 62  # their median Hölder exponent gives the published and the logged M_smooth1
 _ROUND_OFF = 1e-13  # relative to the peak; a compactly supported atom has nothing else outside
 
 
@@ -24,17 +27,21 @@ def localisation(transform: Transform, *, method: str = "text") -> Scores:
     along 2N half lines. M_supp is the spectrum's largest modulus within 3 bins of zero, relative to
     its peak. M_smooth1 and M_smooth2 are mean local Hölder exponents.
 
-    The text takes the `reference_atom` and a monotone majorant; the authors took another image and
-    none. Other transforms, and the comparable method, take the atom of their middle scale. That
-    method adds its frequency, and the fewest pixels and bins that hold 99% of its energy. It gives
-    a decay rate of −∞ if most half lines end in zeros, as compact support beats every power.
+    The text takes the sum of two shearlets, and fits a monotone majorant. The authors' protocol
+    takes the published `reference_atom` with no majorant, the bins −4 to 2 for M_supp, and for
+    M_smooth1 the median over the 62 central rows.
+
+    Other transforms, and the comparable method, take the atom of their middle scale. That method
+    adds its frequency, and the fewest pixels and bins that hold 99% of its energy. It gives a
+    decay rate of −∞ if most half lines end in zeros, as compact support beats every power.
     """
     method, frame = checked_method(method), probed(transform)
     centre = side(frame.shape) // 2
-    is_papers = False
+    authors, cutoff = method == "authors", _ROUND_OFF
     if isinstance(transform, ShearletTransform) and method != "comparable":
-        atom, is_papers = reference_atom(transform, as_published=method == "authors"), True
-    elif method == "authors":
+        # The paper leaves only exact zeros out of its fits.
+        atom, cutoff = reference_atom(transform, as_published=authors), 0.0
+    elif authors:
         return not_applicable(_NAMES, NEEDS_GRID)
     elif not scales_of(frame.bands):
         return not_applicable(_NAMES, "the transform has no band with a scale")
@@ -43,16 +50,15 @@ def localisation(transform: Transform, *, method: str = "text") -> Scores:
         bands = aligned(frame.bands, scale, 0) or [[b.scale for b in frame.bands].index(scale)]
         atom = frame.atom(bands[0])
     spectrum = scipy.fft.fftshift(scipy.fft.fft2(scipy.fft.ifftshift(atom)))
-    # The paper leaves out exact zeros alone. In other atoms, round-off stands in for them.
-    floor = 0.0 if is_papers else _ROUND_OFF
-    majorant = method != "authors"
-    near_zero = slice(centre - 3, centre + 4)
+    near_zero = slice(centre - 4, centre + 3) if authors else slice(centre - 3, centre + 4)
+    in_space = holder_exponents(atom, cutoff)
+    central = in_space[max(centre - _CENTRAL_ROWS // 2, 0) : centre + _CENTRAL_ROWS // 2]
     scores: Scores = {
-        "M_decay1": decay_rate(atom, majorant=majorant, floor=floor),
+        "M_decay1": _mean(decay_rates(atom, cutoff, majorant=not authors)),
         "M_supp": float(np.abs(spectrum[near_zero, near_zero]).max() / np.abs(spectrum).max()),
-        "M_decay2": decay_rate(spectrum, majorant=majorant, floor=floor),
-        "M_smooth1": holder_exponent(atom, floor=floor),
-        "M_smooth2": holder_exponent(spectrum, floor=floor),
+        "M_decay2": _mean(decay_rates(spectrum, cutoff, majorant=not authors)),
+        "M_smooth1": float(np.nanmedian(central)) if authors else _mean(in_space),
+        "M_smooth2": _mean(holder_exponents(spectrum, cutoff)),
     }
     if method == "comparable":
         scores |= {"pixels": _extent(atom), "bins": _extent(spectrum)}
@@ -63,50 +69,49 @@ def localisation(transform: Transform, *, method: str = "text") -> Scores:
     return scores
 
 
-def decay_rate(values: Array, *, majorant: bool, floor: float = 0) -> float | NotApplicable:
-    """The mean log-log slope from the middle row downwards and the middle column rightwards."""
+def decay_rates(values: Array, cutoff: float = 0, *, majorant: bool) -> Array:
+    """The log-log slopes from the middle row downwards, and from the middle column rightwards."""
     half, modulus = len(values) // 2, np.abs(values)
     lines = np.hstack([modulus[half:], modulus.T[half:]])
     if majorant:
         lines = np.maximum.accumulate(lines[::-1])[::-1]
-    fit = _LogFit(lines.shape[1:], floor * modulus.max())
-    for distance, row in enumerate(lines, start=1):
-        fit.add(distance, row)
-    return fit.mean_slope()
+    return _log_slopes(enumerate(lines, start=1), cutoff * modulus.max())
 
 
-def holder_exponent(values: Array, *, floor: float = 0) -> float | NotApplicable:
-    """The mean log-log slope of |I(p) − I(p₀)| against |p − p₀|, over the neighbours of each p₀."""
+def holder_exponents(values: Array, cutoff: float = 0) -> Array:
+    """At each pixel p₀, the log-log slope of |I(p) − I(p₀)| against |p − p₀| for p nearby."""
     padded, n = np.pad(values, _REACH, constant_values=np.nan), len(values)
-    fit = _LogFit(values.shape, floor * np.abs(values).max())
-    for down, along in np.ndindex(2 * _REACH + 1, 2 * _REACH + 1):
-        if distance := np.hypot(down - _REACH, along - _REACH):
-            fit.add(distance, np.abs(padded[down : down + n, along : along + n] - values))
-    return fit.mean_slope()
+    differences = (
+        (distance, np.abs(padded[down : down + n, along : along + n] - values))
+        for down, along in np.ndindex(2 * _REACH + 1, 2 * _REACH + 1)
+        if (distance := math.hypot(down - _REACH, along - _REACH))
+    )
+    return _log_slopes(differences, cutoff * np.abs(values).max())
 
 
-class _LogFit:
-    """Many least-squares lines of log y against log x at once, leaving out each y ≤ floor."""
+def _log_slopes(points: Iterable[tuple[float, Array]], negligible: float) -> Array:
+    """The least-squares slope of log y against log x, for each entry of the arrays y.
 
-    def __init__(self, shape: tuple[int, ...], floor: float) -> None:
-        self.sums, self.floor = np.zeros((5, *shape)), floor
-
-    def add(self, x: float, y: Array) -> None:
-        used = y > self.floor
+    Each y ≤ `negligible` is left out. The slope is NaN where that leaves fewer than two x.
+    """
+    count: Any = 0
+    sum_x = sum_y = sum_xx = sum_xy = count
+    for x, y in points:
+        used = y > negligible
         log_x, log_y = np.log(x) * used, np.log(np.where(used, y, 1))
-        terms = used, log_x, log_y, log_x**2, log_x * log_y
-        for total, term in zip(self.sums, terms, strict=True):
-            total += term
+        count, sum_x, sum_y = count + used, sum_x + log_x, sum_y + log_y
+        sum_xx, sum_xy = sum_xx + log_x**2, sum_xy + log_x * log_y
+    spread = count * sum_xx - sum_x**2  # zero but for round-off, if all x are equal
+    return (count * sum_xy - sum_x * sum_y) / np.where(spread > 1e-9, spread, np.nan)
 
-    def mean_slope(self) -> float | NotApplicable:
-        count, x, y, xx, xy = self.sums
-        spread = count * xx - x**2
-        fitted = spread > 1e-9
-        if not fitted.any():
-            return NotApplicable("too few values are above round-off to fit a slope")
-        return float(np.mean((count * xy - x * y)[fitted] / spread[fitted]))
+
+def _mean(slopes: Array) -> float | NotApplicable:
+    if np.isnan(slopes).all():
+        return NotApplicable("too few values are above round-off to fit a slope")
+    return float(np.nanmean(slopes))
 
 
 def _extent(values: Array) -> float:
+    """The fewest entries that hold 99% of the energy."""
     energy = np.cumsum(np.sort(np.abs(values).ravel() ** 2)[::-1])
     return float(np.searchsorted(energy, 0.99 * energy[-1]) + 1)

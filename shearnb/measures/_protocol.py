@@ -9,7 +9,6 @@ import numpy as np
 from .._runtime import checks
 from .._runtime.types import Array
 
-METHODS = ("text", "authors", "comparable")
 PAPER_RTOL = 1e-6  # the relative residual at which the paper stops conjugate gradients
 
 
@@ -68,15 +67,12 @@ def not_applicable(names: Iterable[str], reason: str) -> Scores:
 
 
 def numbers(scores: Scores) -> dict[str, float]:
-    """The scores of a measure that must apply."""
-    for name, value in scores.items():
-        if isinstance(value, NotApplicable):
-            raise ValueError(f"{name} is not applicable: {value.reason}")
+    """The scores that apply."""
     return {name: value for name, value in scores.items() if isinstance(value, float)}
 
 
 def checked_method(method: str) -> str:
-    return checks.choice(method, "method", METHODS)
+    return checks.choice(method, "method", ("text", "authors", "comparable"))
 
 
 def side(shape: Sequence[int]) -> int:
@@ -96,8 +92,3 @@ def norm(values: Array) -> float:
 
 def relative_error(found: Array, wanted: Array) -> float:
     return norm(found - wanted) / norm(wanted)
-
-
-def slope(x: Iterable[float], y: Iterable[float]) -> float:
-    """The slope of the least-squares line."""
-    return float(np.polyfit(list(x), list(y), 1)[0])

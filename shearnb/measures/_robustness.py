@@ -1,15 +1,14 @@
 """[D8] robustness and n-term approximation: images recovered from damaged coefficients."""
 
 import math
-from collections.abc import Callable, Sequence
-from functools import partial
+from collections.abc import Callable, Iterable, Mapping, Sequence
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from .._runtime import checks
 from .._runtime.types import Array
-from .._transform import ShearletTransform, quantize, threshold
+from .._transform import ShearletTransform, quantize
 from ._atoms import Probed, probed
 from ._images import cartoon_image, gaussian_image
 from ._protocol import (
@@ -24,62 +23,67 @@ from ._protocol import (
 from ._shearlets import NEEDS_GRID, Shearlets, Transform
 from ._toolbox import Toolbox
 
-_TIE = 1 + 1e-9  # symmetric images have equal coefficients, which round-off must not rank
-_System = Probed | Shearlets | Toolbox
-
-LEVELS = {
+_TIE = 1 + 1e-9  # moduli within this ratio count as equal, or round-off would rank a symmetric set
+_HIGHEST_LEVEL = 64  # 2⁻⁶⁴ is already below round-off
+_PAPER_LEVELS = {
     "M_thres1": (2, 4, 6, 8, 10),
     "M_thres2": (0.001, 0.011, 0.021, 0.031, 0.041),
     "M_quant": (8, 7.5, 7, 6.5, 6),
 }
 
 
-def robustness(transform: Transform, *, method: str = "text") -> Scores:
+def robustness(
+    transform: Transform,
+    *,
+    method: str = "text",
+    levels: Mapping[str, Iterable[float]] | None = None,
+) -> Scores:
     """[D8] The relative error of a Gaussian, recovered from damaged coefficients.
 
     With m the largest modulus, M_thres1,p keeps the largest 2⁻ᵖ of the coefficients, M_thres2,p
     drops those below m (1 − 2⁻ᵖ), and M_quant,q rounds to multiples of m / 2^q. The low-pass is
-    left alone and uncounted. The text stops conjugate gradients at a residual of 1e-6. The authors
-    took phased tiles in their own scaling, and the error of the complex image that these give.
+    left alone and uncounted. `levels` replaces the paper's fifteen cases by those that it lists,
+    as in ``{"M_quant": [5, 4.5]}``.
+
+    The text stops conjugate gradients at a residual of 1e-6. The authors' protocol takes the
+    phased window in the toolbox's scaling, and the error of the complex image that this gives.
 
     The comparable method damages the low-pass too, and takes atoms of unit norm. Its M_thres1,p
     keeps N² / 2ᵖ real numbers as `approximation` does, so that redundancy earns nothing. Its m is
     the image's norm, so that every transform meets the same thresholds and steps.
     """
     method, frame = checked_method(method), probed(transform)
-    ours = transform if isinstance(transform, ShearletTransform) else None
-    if method == "authors" and ours is None:
-        names = (f"{name},{p}" for name, levels in LEVELS.items() for p in levels)
-        return not_applicable(names, NEEDS_GRID)
-    image = gaussian_image(side(frame.shape), centre=-1 if method == "authors" else 0)
+    cases = _cases(_PAPER_LEVELS if levels is None else levels)
+    system: Probed | Shearlets | Toolbox = frame
+    if isinstance(transform, ShearletTransform) and method == "authors":
+        system = Toolbox(transform, phased=True)
+    elif isinstance(transform, ShearletTransform) and method == "text":
+        system = Shearlets(transform, PAPER_RTOL)
+    elif method == "authors":
+        return not_applicable(cases, NEEDS_GRID)
+    image = gaussian_image(side(frame.shape), as_published=method == "authors")
     if method == "comparable":
-        trial = _Trial(frame, image, frame.gains)
-        budgets = [image.size >> int(p) for p in LEVELS["M_thres1"]]
-        by_count = _best_terms(frame, image, budgets)
+        recoveries = _in_both_scalings(frame, image)
+        recovery, m = recoveries[0], norm(image)
     else:
-        system: _System = frame
-        if ours is not None:
-            system = Shearlets(ours, PAPER_RTOL) if method == "text" else Toolbox(ours, phased=True)
-        trial = _Trial(system, image, [float(band.scale is not None) for band in system.bands])
-        by_count = [trial.keeping(len(trial.ranked) >> int(p)) for p in LEVELS["M_thres1"]]
-    m = norm(image) if method == "comparable" else float(trial.ranked[0])
+        recovery = _Recovery(system, image, [float(b.scale is not None) for b in system.bands])
+        m = float(recovery.ranked[0])
 
-    def rounded(c: Array, step: float) -> Array:
-        # Each part of a complex atom of unit norm has the norm 1/√2.
-        return quantize(c, step / math.sqrt(_reals(c)) if method == "comparable" else step)
+    def error(name: str, share: float) -> float:
+        if name == "M_quant":
+            return recovery.quantised(m * share, unit_atoms=method == "comparable")
+        if name == "M_thres2":
+            return recovery.thresholded(m * (1 - share))
+        if method == "comparable":
+            return min(each.keeping(int(image.size * share)) for each in recoveries)
+        if method == "text":
+            return recovery.keeping(int(len(recovery.ranked) * share))
+        # The toolbox keeps the coefficient at the cut, and all that tie with it.
+        moduli = recovery.ranked[::2]  # one for each complex coefficient
+        cut = min(math.ceil(len(moduli) * share), len(moduli) - 1)
+        return recovery.thresholded(moduli[cut] / _TIE)
 
-    errors = {
-        "M_thres1": by_count,
-        "M_thres2": [
-            trial.error(partial(_thresholded, value=m * (1 - 2**-p))) for p in LEVELS["M_thres2"]
-        ],
-        "M_quant": [trial.error(partial(rounded, step=m / 2**q)) for q in LEVELS["M_quant"]],
-    }
-    return {
-        f"{name},{p}": error
-        for name, levels in LEVELS.items()
-        for p, error in zip(levels, errors[name], strict=True)
-    }
+    return {key: error(name, 2**-level) for key, (name, level) in cases.items()}
 
 
 def approximation(
@@ -94,8 +98,8 @@ def approximation(
     values = cartoon_image(side(frame.shape)) if image is None else checks.clean(image, "image")
     if values.shape != tuple(frame.shape) or np.iscomplexobj(values) or not values.any():
         raise ValueError(f"image must be real, not all zero, and of the shape {frame.shape}")
-    errors = _best_terms(frame, values.astype(float), terms)
-    return {f"error,{n}": error for n, error in zip(terms, errors, strict=True)}
+    recoveries = _in_both_scalings(frame, values.astype(float))
+    return {f"error,{n}": min(each.keeping(n) for each in recoveries) for n in terms}
 
 
 def redundancy(transform: Transform) -> Scores:
@@ -105,34 +109,66 @@ def redundancy(transform: Transform) -> Scores:
     return {"redundancy": count / math.prod(frame.shape)}
 
 
-class _Trial:
-    """One image's coefficients, each band times its gain. A gain of zero spares the band."""
+class _Recovery:
+    """The errors of one image, recovered from its coefficients after each kind of damage.
 
-    def __init__(self, frame: _System, image: Array, gains: Sequence[float]) -> None:
-        self.frame, self.image, self.gains = frame, image, gains
-        self.arrays = [c * (g or 1) for c, g in zip(frame.forward(image), gains, strict=True)]
-        exposed = [c for c, gain in zip(self.arrays, gains, strict=True) if gain]
-        moduli = np.concatenate([np.repeat(np.abs(c), _reals(c)) for c in exposed])
-        moduli.sort()
-        self.ranked = moduli[::-1]  # one entry for each real number
+    Each band is multiplied by its gain before the damage. A gain of zero spares the band.
+    """
 
-    def error(self, damage: Callable[[Array], Array]) -> float:
-        damaged = [damage(c) / g if g else c for c, g in zip(self.arrays, self.gains, strict=True)]
-        return relative_error(self.frame.inverse(damaged), self.image)
+    def __init__(
+        self, system: Probed | Shearlets | Toolbox, image: Array, gains: Sequence[float]
+    ) -> None:
+        self.system, self.image, self.gains = system, image, gains
+        pairs = zip(system.forward(image), gains, strict=True)
+        self.arrays = [c if gain in (0, 1) else c * gain for c, gain in pairs]
+        moduli = [np.abs(c).ravel() for c in self.arrays]
+        self.peaks = [values.max(initial=0) for values in moduli]
+        copies = [_reals(c) if gain else 0 for c, gain in zip(self.arrays, gains, strict=True)]
+        ascending = np.concatenate([moduli[i] for i, n in enumerate(copies) for _ in range(n)])
+        ascending.sort()
+        self.ranked = ascending[::-1]  # a modulus for each real number, so two for a complex one
+
+    def thresholded(self, value: float) -> float:
+        return self._error(lambda c: c * (np.abs(c) >= value), zero_below=value)
 
     def keeping(self, count: int) -> float:
-        """The error with at most `count` real numbers; coefficients that tie at the cut all go."""
-        cut = self.ranked[count] * _TIE if count < len(self.ranked) else 0
-        return self.error(lambda c: c * (np.abs(c) > cut))
+        """The error with at most `count` real numbers. Coefficients that tie at the cut all go."""
+        return self.thresholded(self.ranked[count] * _TIE if count < len(self.ranked) else 0)
+
+    def quantised(self, step: float, *, unit_atoms: bool) -> float:
+        def rounded(c: Array) -> Array:
+            # Each part of a complex atom of unit norm has the norm 1/√2.
+            return quantize(c, step / math.sqrt(_reals(c)) if unit_atoms else step)
+
+        return self._error(rounded, zero_below=step / math.sqrt(8))  # half of the smaller step
+
+    def _error(self, damage: Callable[[Array], Array], zero_below: float) -> float:
+        """`damage` turns every modulus under `zero_below` into zero, so most bands can skip it."""
+        arrays = list(self.arrays)
+        for i, (c, gain, peak) in enumerate(zip(self.arrays, self.gains, self.peaks, strict=True)):
+            if gain:
+                arrays[i] = np.zeros(c.shape, c.dtype) if peak < zero_below else damage(c) / gain
+        return relative_error(self.system.inverse(arrays), self.image)
 
 
-def _best_terms(frame: Probed, image: Array, counts: Sequence[int]) -> list[float]:
-    trials = [_Trial(frame, image, gains) for gains in (frame.gains, [1.0] * len(frame.bands))]
-    return [min(trial.keeping(count) for trial in trials) for count in counts]
+def _in_both_scalings(frame: Probed, image: Array) -> list[_Recovery]:
+    """For atoms of unit norm, and for the coefficients as they come."""
+    return [_Recovery(frame, image, gains) for gains in (frame.gains, [1.0] * len(frame.bands))]
 
 
-def _thresholded(values: Array, value: float) -> Array:
-    return threshold(values, value)
+def _cases(levels: Mapping[str, Iterable[float]]) -> dict[str, tuple[str, float]]:
+    """Each measure and level, under its key in the result."""
+    if not isinstance(levels, Mapping) or not all(map(np.iterable, levels.values())):
+        raise TypeError(f'levels must be a dict of lists, as {{"M_quant": [5]}}; got {levels!r}')
+    cases = {}
+    for name, values in levels.items():
+        checks.choice(name, "each key of levels", tuple(_PAPER_LEVELS))
+        for value in values:
+            level = checks.positive(value, f"each level of {name}", or_zero=True)
+            if level > _HIGHEST_LEVEL:
+                raise ValueError(f"a level must be at most {_HIGHEST_LEVEL}, got {value}")
+            cases[f"{name},{level:.12g}"] = name, level
+    return cases
 
 
 def _reals(values: Array) -> int:

@@ -112,11 +112,12 @@ def _quality(frame: Probed, terms: list[int]) -> Scores:
     pixels, bins = scores.get("pixels"), scores.get("bins")
     if isinstance(pixels, float) and isinstance(bins, float):
         return scores | {"area": pixels * bins / frame.shape[0] ** 2}
+    # With no atom to measure, these rows are not applicable for the same reason as M_supp.
     return scores | dict.fromkeys(("frequency", "pixels", "bins", "area"), scores["M_supp"])
 
 
 def _timings(build: Builder, transform: Transform, size: int) -> Scores:
-    (image,) = random_images((size, size), 1, 0, "normal")
+    (image,) = random_images((size, size), count=1)
     calls = {
         "forward": partial(transform.forward, image),
         "inverse": partial(transform.inverse, transform.forward(image)),  # type: ignore[arg-type]
@@ -150,7 +151,7 @@ def _checked_builders(transforms: Mapping[str, Builder]) -> Mapping[str, Builder
 
 
 def _checked_transform(name: str, transform: Transform, size: int) -> Transform:
-    """Atoms are read off the adjoint, so a wrong one would spoil most scores without a sign."""
+    """A dot test. Atoms come from the adjoint, so a wrong one would silently spoil most scores."""
     frame, generator = probed(transform), np.random.default_rng(0)
     if tuple(frame.shape) != (size, size):
         raise ValueError(f"{name!r} was asked for the shape {size, size}, but has {frame.shape}")

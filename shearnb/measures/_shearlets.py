@@ -1,4 +1,4 @@
-"""This package's transform as a `DirectionalTransform`."""
+"""This package's two transforms as `DirectionalTransform`s."""
 
 import math
 from collections.abc import Sequence
@@ -8,7 +8,7 @@ import numpy as np
 from .._bands import ShearletBands
 from .._runtime.types import Array
 from .._transform import Coefficients, ShearletTransform
-from ._aligned import AlignedBands
+from .._weights import conjugate_gradients
 from ._protocol import Band, DirectionalTransform
 
 Transform = ShearletTransform | ShearletBands | DirectionalTransform
@@ -17,21 +17,24 @@ NEEDS_GRID = "it is defined on the pseudo-polar grid, which only a ShearletTrans
 
 
 class Shearlets:
-    """The low-pass, then the stored tiles, times √2 if each stands for its twin too."""
+    """A `ShearletTransform`, whose arrays are its low-pass and then its tiles.
+
+    For a real image, the tiles of cones 12 and 22 are the conjugate twins of those of 11 and 21.
+    They are then left out, and the rest are multiplied by √2 to keep the energy.
+    """
 
     def __init__(self, transform: ShearletTransform, rtol: float | None = None) -> None:
         self.transform, self.shape, self.rtol = transform, transform.shape, rtol
         halved = transform.zeros().is_real
-        keys = transform.keys()
-        self.keys = [key for key in keys if key[0] % 10 == 1 or not halved]
+        self.keys = [key for key in transform.keys() if key[0] % 10 == 1 or not halved]
         self.bands = [Band(None), *(Band(key[1], transform.orientation(key)) for key in self.keys)]
-        self.gains = [math.sqrt(2) if halved else 1.0] * len(self.keys)
+        self.gain = math.sqrt(2) if halved else 1.0
 
     def forward(self, image: Array) -> list[Array]:
         c = self.transform.forward(image)
         tiles = [c[key] for key in self.keys]
-        for tile, gain in zip(tiles, self.gains, strict=True):
-            tile *= gain
+        for tile in tiles:
+            tile *= self.gain
         return [c.lowpass, *tiles]
 
     def adjoint(self, coefficients: Sequence[Array]) -> Array:
@@ -41,7 +44,7 @@ class Shearlets:
         return self.transform.inverse(self._unscaled(coefficients), rtol=self.rtol).real
 
     def mirrors(self) -> list[int]:
-        """For each band, one whose atoms are mirror images of its own: a quarter of them serve."""
+        """For each band, the band of Ω¹ with s ≥ 0 whose atoms are mirror images of its own."""
         w = self.transform.weights
         symmetric = np.array_equal(w, w[::-1]) and np.array_equal(w, w[..., ::-1])
         if not symmetric or self.shape[0] != self.shape[1]:
@@ -52,9 +55,34 @@ class Shearlets:
     def _unscaled(self, coefficients: Sequence[Array]) -> Coefficients:
         c = self.transform.zeros()
         c.lowpass = coefficients[0]
-        for key, gain, tile in zip(self.keys, self.gains, coefficients[1:], strict=True):
-            np.multiply(tile, 1 / gain, out=c[key])
+        for key, tile in zip(self.keys, coefficients[1:], strict=True):
+            np.multiply(tile, 1 / self.gain, out=c[key])
         return c
+
+
+class AlignedBands:
+    """A `ShearletBands` for images."""
+
+    def __init__(self, transform: ShearletBands) -> None:
+        if len(transform.shape) != 2:
+            raise ValueError(
+                f"the measures are for images, but these bands are for {transform.shape}"
+            )
+        self.transform, self.shape = transform, transform.shape
+        # The lines that excite a band lie at right angles to its frequency.
+        self.bands = [
+            Band(int(scale), (math.degrees(math.atan2(*q)) + 90) % 180) if scale else Band(None)
+            for scale, q in zip(transform.scale, transform.direction, strict=True)
+        ]
+
+    def forward(self, image: Array) -> list[Array]:
+        lowpass, *details = self.transform.forward(image)
+        return [lowpass.real, *details]  # an analytic low-pass has no imaginary part to count
+
+    def adjoint(self, coefficients: Sequence[Array]) -> Array:
+        return self.transform.adjoint(np.asarray(coefficients)).real
+
+    inverse = adjoint  # the frame is tight
 
 
 def as_directional(transform: Transform) -> DirectionalTransform:
@@ -74,12 +102,6 @@ def as_directional(transform: Transform) -> DirectionalTransform:
     return transform
 
 
-def analyse(transform: DirectionalTransform, image: Array) -> list[Array]:
-    """`forward`, with its result checked against the labels."""
-    arrays = [np.asarray(values) for values in transform.forward(image)]
-    if len(arrays) != len(transform.bands):
-        raise ValueError(
-            f"forward must return one array for each of the {len(transform.bands)} bands, "
-            f"got {len(arrays)}"
-        )
-    return arrays
+def solve_gram(transform: ShearletTransform, b: Array, rtol: float) -> Array:
+    """The solution x of P* w P x = b, by conjugate gradients from zero."""
+    return conjugate_gradients(transform.gram, b, x0=None, rtol=rtol, maxiter=500)[0]

@@ -1,7 +1,7 @@
 """[D6] The time of the forward transform."""
 
-import math
 import time
+import timeit
 from collections.abc import Callable, Sequence
 from functools import partial
 
@@ -11,7 +11,7 @@ import scipy.fft
 from .._runtime import checks
 from .._transform import ShearletTransform
 from ._images import random_images
-from ._protocol import Scores, slope
+from ._protocol import Scores
 from ._shearlets import Transform
 
 Builder = Callable[[tuple[int, int]], Transform]
@@ -40,11 +40,11 @@ def speed(
         raise ValueError(f"sizes must hold at least two different sides, got {sizes}")
     seconds, by_fft = np.empty((2, len(sizes)))
     for i, n in enumerate(sizes):
-        (image,) = random_images((n, n), 1, seed, "normal")
+        (image,) = random_images((n, n), 1, seed)
         seconds[i] = best_time(partial(build((n, n)).forward, image), repeats)
         by_fft[i] = best_time(partial(scipy.fft.fft2, image), repeats)
     pixels = np.square(sizes, dtype=float)
-    exponent = slope(np.log(pixels), np.log(seconds))
+    exponent = float(np.polyfit(np.log(pixels), np.log(seconds), 1)[0])
     return {
         "M_speed1": exponent,
         "M_speed2": float(np.mean(seconds / pixels**exponent)),
@@ -54,10 +54,6 @@ def speed(
 
 
 def best_time(call: Callable[[], object], repeats: int) -> float:
+    """The least of `repeats` times, after one call that compiles and plans."""
     call()
-    best = math.inf
-    for _ in range(repeats):
-        start = time.perf_counter()
-        call()
-        best = min(best, time.perf_counter() - start)
-    return best
+    return min(timeit.repeat(call, timer=time.perf_counter, number=1, repeat=repeats))

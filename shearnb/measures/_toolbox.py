@@ -1,7 +1,10 @@
-"""The transform behind the published Tables 4, 7, 8 and 9, which is not the text's."""
+"""The transform that gives the published Tables 4, 7, 8 and 9, which is not the text's.
+
+docs/evidence.md says which of its conventions were read in the authors' toolbox, and which were
+inferred by matching numbers.
+"""
 
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 import scipy.fft
@@ -9,19 +12,20 @@ import scipy.fft
 from .._fourier import ppft, ppft_adjoint
 from .._runtime.types import DOUBLE, Array, Key
 from .._transform import ShearletTransform, options_of, settings_of
-from .._weights import DEFAULT_RTOL, conjugate_gradients
+from .._weights import DEFAULT_RTOL
 from ._protocol import Band
+from ._shearlets import solve_gram
 
 
 class Toolbox:
-    """The windows of `transform`, applied as the authors' code applied them.
+    """The windows of `transform`, applied in the toolbox's scaling.
 
     There are no weights, the grid is divided by the root of its size, and the inverse DFT of a tile
     by the tile's size. The weights serve only to recover an image.
 
-    The `phased` window is that of Tables 8 and 9. It turns row k by |k|/2 radians, or by 2|k| below
-    scale 0, and takes the columns by decreasing ℓ. Opposite cones are turned the same way, so they
-    are no longer twins, and an image recovered from damaged coefficients is complex.
+    The `phased` window gives Tables 8 and 9. It multiplies row k by exp(i|k|/2), or by exp(2i|k|)
+    below scale 0, and takes the columns by decreasing ℓ. Opposite cones get the same phase, so they
+    are no longer conjugate, and an image recovered from damaged coefficients is complex.
     """
 
     def __init__(self, transform: ShearletTransform, *, phased: bool = False) -> None:
@@ -29,7 +33,7 @@ class Toolbox:
             transform = ShearletTransform(**{**options_of(transform), "tight": False})
         self.transform, self.phased = transform, phased
         self.tiling = settings_of(transform).tiling
-        self.keys = self.tiling.keys()
+        self.keys, self.weights = self.tiling.keys(), transform.weights
         self.bands = [Band(None), *(Band(key[1], transform.orientation(key)) for key in self.keys)]
 
     def grid(self, image: Array) -> Array:
@@ -38,15 +42,15 @@ class Toolbox:
         return values
 
     def tile(self, grid: Array, key: Key) -> Array:
-        return scipy.fft.ifft2(self._block(grid, key))
+        return scipy.fft.ifft2(self._windowed(grid, key))
 
     def joined_tile(self, grid: Array, j: int, s: int) -> Array:
-        """A tile of cone 21 as in Table 4: on a seam, it shares a DFT with the half it touches."""
-        block, seam = self._block(grid, (21, j, s)), self.tiling.max_shear(j)
+        """A tile of cone 21. On a seam, one DFT covers it and the tile of Ω¹ that it touches."""
+        block, seam = self._windowed(grid, (21, j, s)), self.tiling.max_shear(j)
         if j >= 0 and s == -seam:
-            block = np.hstack([block[:, ::-1], self._block(grid, (11, j, s))])
+            block = np.hstack([block[:, ::-1], self._windowed(grid, (11, j, s))])
         elif j >= 0 and s == seam:
-            block = np.hstack([block, self._block(grid, (12, j, s))[:, ::-1]])
+            block = np.hstack([block, self._windowed(grid, (12, j, s))[:, ::-1]])
         return scipy.fft.ifft2(block)
 
     def forward(self, image: Array) -> list[Array]:
@@ -60,27 +64,26 @@ class Toolbox:
         grid[:, rows] = window * coefficients[0]
         for key, tile in zip(self.keys, coefficients[1:], strict=True):
             if tile.any():  # thresholds empty most tiles
-                window, index = self._window(key)
-                grid[index] += window.conj() * scipy.fft.fft2(tile)
-        grid *= np.sqrt(grid.size) * self.transform.weights
-        b = ppft_adjoint(grid)
-        return conjugate_gradients(self.transform.gram, b, None, DEFAULT_RTOL[DOUBLE], 500)[0]
+                window, block = self._window_and_block(grid, key)
+                block += window.conj() * scipy.fft.fft2(tile)
+        grid *= self.weights
+        b = np.sqrt(grid.size) * ppft_adjoint(grid)
+        return solve_gram(self.transform, b, DEFAULT_RTOL[DOUBLE])
 
-    def _block(self, grid: Array, key: Key) -> Array:
-        window, index = self._window(key)
-        return window * grid[index]
+    def _windowed(self, grid: Array, key: Key) -> Array:
+        return np.multiply(*self._window_and_block(grid, key))
 
-    def _window(self, key: Key) -> tuple[Array, tuple[Any, ...]]:
-        """A tile's window, and the index of its block in a grid array."""
+    def _window_and_block(self, grid: Array, key: Key) -> tuple[Array, Array]:
+        """A tile's window, and a view of the part of `grid` that lies under it."""
         (cone, j, s), tile, layout = key, self.tiling.tile(key), self.tiling.grid
-        radii, slopes = np.array(tile.radii), np.array(tile.slopes)
+        outwards = grid[cone // 10 - 1, layout.k_max :: 1 if cone % 10 == 1 else -1]  # by |k|
+        columns = slice(tile.slopes.start + layout.n // 2, tile.slopes.stop + layout.n // 2)
+        block = outwards[tile.radii.start : tile.radii.stop, columns]
         radial, angular = self.tiling.radial_window(j), self.tiling.angular_window(j, s)
-        if self.phased:
-            radial = radial * np.exp(1j * radii * (0.5 if j >= 0 else 2))
-            slopes, angular = slopes[::-1], angular[::-1]
-        k = radii if cone % 10 == 1 else -radii
-        index = cone // 10 - 1, *np.ix_(k + layout.k_max, slopes + layout.n // 2)
-        return np.outer(radial, angular), index
+        if not self.phased:
+            return np.outer(radial, angular), block
+        phase = np.exp(1j * np.array(tile.radii) * (0.5 if j >= 0 else 2))
+        return np.outer(radial * phase, angular[::-1]), block[:, ::-1]
 
     def _lowpass(self) -> tuple[Array, slice]:
         centre, radius = self.tiling.grid.k_max, self.tiling.lowpass_radius

@@ -14,7 +14,7 @@ from .._runtime.types import Array
 
 SIDE = 512
 
-_LUMA = (0.299, 0.587, 0.114)
+_LUMA = (0.299, 0.587, 0.114)  # of red, green and blue, by ITU-R BT.601
 _USUAL_CROP = np.s_[53:565, 100:612]  # the part of sporco's wider picture that the square one shows
 
 

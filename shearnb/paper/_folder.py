@@ -1,24 +1,18 @@
 """The folder that `shearnb reproduce` fills. A file is rewritten only if it has really changed."""
 
-from __future__ import annotations
-
 import csv
 import io
 import os
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import Any
 
 from .._runtime.atomic import atomic_write
-from .._runtime.extras import require
 from . import _readme
+from ._figures import CAPTIONS
 from ._formats import FORMATS
-from ._table import Cell, Table, sheet_of
-
-if TYPE_CHECKING:
-    from collections.abc import Callable
-
-    from matplotlib.figure import Figure
+from ._published import PUBLISHED
+from ._table import Table, sheet_of
 
 _JITTER = 3  # the factor by which a timing may move without counting as a change
 _DPI = 200
@@ -47,57 +41,45 @@ class Folder:
             raise PermissionError(f"cannot write into {os.fspath(path)!r}: permission denied")
 
     def add_table(self, table: Table) -> None:
-        steady = sheet_of(self._without_jitter(table))
+        sheet = sheet_of(self._with_stored_timings(table))
         for suffix, render in FORMATS.items():
-            self._write(f"table_{table.number}.{suffix}", render(steady).encode())
+            self._write(f"table_{table.number}.{suffix}", render(sheet).encode())
 
-    def add_figure(self, number: int, draw: Callable[[], Figure]) -> None:
-        # The user's own style must not reach these files. Type 42 embeds fonts as printers want.
-        with require("matplotlib.style", "paper").context(["default", {"pdf.fonttype": 42}]):
-            figure = draw()
-            for suffix, metadata in _METADATA.items():
-                file = io.BytesIO()
-                figure.savefig(file, format=suffix, dpi=_DPI, metadata=metadata)
-                self._write(f"figure_{number}.{suffix}", file.getvalue())
+    def add_figure(self, number: int, figure: Any) -> None:
+        for suffix, metadata in _METADATA.items():
+            file = io.BytesIO()
+            figure.savefig(file, format=suffix, dpi=_DPI, metadata=metadata)
+            self._write(f"figure_{number}.{suffix}", file.getvalue())
+
+    def copy_figures(self, source: Path) -> None:
+        for path in source.glob("figure_*"):
+            self._write(path.name, path.read_bytes())
 
     def add_readme(self) -> None:
         """It shows whatever the folder holds, so that a partial run leaves it whole."""
-        tables = {n: self._read(f"table_{n}.md") for n in _readme.TABLES}
-        figures = [n for n in _readme.CAPTIONS if (self.path / f"figure_{n}.png").is_file()]
+        tables = {n: self._read(f"table_{n}.md") for n in PUBLISHED}
+        figures = [n for n in CAPTIONS if (self.path / f"figure_{n}.png").is_file()]
         grades = [line.get("grade") or "ungraded" for n in tables for line in self._records(n)]
         self._write("README.md", _readme.readme(tables, grades, figures).encode())
 
-    def _without_jitter(self, table: Table) -> Table:
-        """The table, with the stored values of timings if they are near enough."""
-        stored = self._stored_values(table.number)
+    def _with_stored_timings(self, table: Table) -> Table:
+        """The table with the timings of the last run, if the setup is the same and they are near.
 
-        def is_near(cell: Cell) -> bool:
-            old = stored.get((cell.row, cell.column, cell.status), 0.0)
-            return 0 < old / _JITTER <= cell.computed <= old * _JITTER
-
-        # The timed values come from one fit, so they stay or go together. Its constant swings
-        # with its exponent, and says nothing of whether the speed has changed.
-        timed = [cell for cell in table.cells if cell.status == "machine-dependent"]
-        if _readme.setup() not in self._old_readme or not all(
-            (cell.row, cell.column, cell.status) in stored
-            and (is_near(cell) or cell.row == "M_speed2")
-            for cell in timed
-        ):
-            return table
-        cells = (
-            replace(cell, computed=stored[cell.row, cell.column, cell.status])
-            if cell in timed
-            else cell
-            for cell in table.cells
-        )
-        return replace(table, cells=tuple(cells))
-
-    def _stored_values(self, number: int) -> dict[tuple[str, str, str], float]:
-        lines = self._records(number)
+        They come from one fit, so they stay or go together. The fit's constant, M_speed2, swings
+        with its exponent and has no say.
+        """
+        timed = {c.row: c.computed for c in table.cells if c.status == "machine-dependent"}
         try:
-            return {(x["row"], x["column"], x["status"]): float(x["computed"]) for x in lines}
-        except (KeyError, TypeError, ValueError):  # a damaged file is written anew
-            return {}
+            lines = {line["row"]: line for line in self._records(table.number)}
+            stored = {row: float(lines[row]["computed"]) for row in timed}
+        except (KeyError, TypeError, ValueError):  # a missing or damaged file is written anew
+            return table
+        rows = timed.keys() - {"M_speed2"}
+        near = all(stored[row] / _JITTER <= timed[row] <= stored[row] * _JITTER for row in rows)
+        if not near or _readme.setup() not in self._old_readme:
+            return table
+        cells = (replace(c, computed=stored.get(c.row, c.computed)) for c in table.cells)
+        return replace(table, cells=tuple(cells))
 
     def _records(self, number: int) -> list[dict[str, str]]:
         try:

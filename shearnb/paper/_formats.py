@@ -14,7 +14,7 @@ TIMED = " (timed)"
 _LINE_WIDTH = 88
 _LATEX = {
     **{character: f"\\{character}" for character in "#$%&_{}"},
-    **{character: f"${character}$" for character in "<>|*"},
+    **{character: f"${character}$" for character in "<>|"},
     "\\": r"\textbackslash{}",
     "^": r"\textasciicircum{}",
     "~": r"\textasciitilde{}",
@@ -60,17 +60,20 @@ def as_markdown(sheet: Sheet) -> str:
 
 
 def as_latex(sheet: Sheet) -> str:
-    """A `table` environment that needs the booktabs package, as the paper's own do."""
+    """A `table` environment that fits the text of an `article`, and needs the booktabs package."""
     rows = sheet.rows
+    if rows[0][-1] == "grade":  # only a reproduced cell has one, so it can stand for that word
+        rows = [[*row[:-2], row[-2].replace("reproduced", row[-1])] for row in rows]
     heading, *body = (" & ".join(map(_latex_cell, row)) + r" \\" for row in rows)
+    heading = re.sub(r"(\S+) protocol", r"\\shortstack[l]{\1\\\\protocol}", heading)  # two lines
     below = (rf"\par\smallskip {_escape_latex(text)}" for text in sheet.below)
     lines = [
         r"% Needs \usepackage{booktabs}.",
         r"\begin{table}[ht]",
-        r"\centering\footnotesize",
+        r"\centering\footnotesize\setlength{\tabcolsep}{3pt}",
         rf"\caption{{{_escape_latex(sheet.title)}}}",
-        rf"\label{{tab:shearnb-{sheet.number}}}",
-        rf"\begin{{tabular}}{{{'l' * len(rows[0])}}}",
+        rf"\label{{tab:shearnb-{sheet.number}}}\smallskip",
+        rf"\begin{{tabular}}{{@{{}}{'l' * len(rows[0])}@{{}}}}",
         *(r"\toprule", heading, r"\midrule", *body, r"\bottomrule"),
         r"\end{tabular}",
         r"\par\raggedright",
@@ -81,7 +84,7 @@ def as_latex(sheet: Sheet) -> str:
 
 
 def as_csv(sheet: Sheet) -> str:
-    """No field can pass for a formula: a user's file name never starts a note."""
+    """A user's file name never starts a field, so a spreadsheet cannot take it for a formula."""
     file = io.StringIO()
     csv.writer(file, lineterminator="\n").writerows(sheet.records)
     return file.getvalue()
@@ -104,6 +107,7 @@ def _escape_latex(text: str) -> str:
 
 
 def _latex_cell(text: str) -> str:
+    """Numbers become mathematics in the cells "x", "below x", "x to y" and "x (timed)"."""
     words = text.split(" ")
     if words[0] == "below" or words[1:2] in ([], ["to"], [TIMED.strip()]):
         return " ".join(map(_latex_word, words))
@@ -112,6 +116,6 @@ def _latex_cell(text: str) -> str:
 
 def _latex_word(text: str) -> str:
     if number := re.fullmatch(r"(-?[\d.]+)(?:e(-?\d+))?", text):
-        power = rf" \cdot 10^{{{number[2]}}}" if number[2] else ""
+        power = rf"{{\cdot}}10^{{{number[2]}}}" if number[2] else ""
         return f"${number[1]}{power}$"
     return _escape_latex(text)

@@ -7,17 +7,16 @@ import numpy as np
 
 from .. import measures
 from .._transform import ShearletTransform
-from ..measures._frame import gram_errors, recovery_errors
+from ..measures._atoms import probed
+from ..measures._frame import adjoint_errors, gram_errors, recovery_errors
 from ..measures._images import random_images
 from ..measures._protocol import Scores, numbers
 from ..measures._toolbox import Toolbox
 from ._published import ONLY_COLUMN, PUBLISHED
 from ._table import Cell, Table, judged
-from ._tolerances import RANDOM, ROUND_OFF, SAMPLE, SOLVER, Gap
+from ._tolerances import RANDOM, ROUND_OFF, SAMPLE, SOLVER, KnownDifference
 
-_TOOLBOX = (
-    "the authors' scaling (no weights, and division by the roots of the grid's and the tile's size)"
-)
+_SCALING = "the toolbox's scaling (no weights, and division by the roots of grid and tile size)"
 
 
 def table4() -> Table:
@@ -32,15 +31,16 @@ def table4() -> Table:
         for j in scales
     ]
     for j in scales:
-        theirs = max(
+        authors = max(
             np.abs(toolbox.joined_tile(grid, j, s)).max() for s in toolbox.tiling.shears(j)
         )
         others = max(peak for key, peak in parseval.items() if key[1] == j and key != (11, j, 0))
-        cells.append(judged(4, "c1_max", j, theirs, others))
+        cells.append(judged(4, "c1_max", j, authors, others))
     protocol = (
-        f"N = 512; c0_max is from the tile (11, j, 0). Ours: R = 4, {_TOOLBOX}, a line one row off "
-        "the origin, and c1_max from cone 21 alone, with joined seams. As defined: R = 8, Parseval "
-        "scaling, a line through the origin, and c1_max from all unaligned tiles."
+        "N = 512; c0_max is from the tile (11, j, 0). Authors' protocol, inferred by matching this "
+        f"table: R = 4, {_SCALING}, a line one row off the origin, and c1_max from cone 21 alone, "
+        "with joined seams. Text's protocol: R = 8, Parseval scaling, a line through the origin, "
+        "and c1_max from all unaligned tiles."
     )
     title = "The largest coefficients of a horizontal line"
     return Table(4, title, protocol, tuple(cells), ("maximum", "j"))
@@ -49,74 +49,81 @@ def table4() -> Table:
 def table5() -> Table:
     """Table 5: algebraic exactness [D1], isometry [D2] and tightness [D3]."""
     transform = ShearletTransform((512, 512))
-    (theirs, text), (their_tight, text_tight) = (
-        _both(measure, transform) for measure in (measures.isometry, measures.tightness)
+    authors = numbers(
+        measures.algebraic_exactness(transform)
+        | measures.isometry(transform, method="authors")
+        | measures.tightness(transform, method="authors")
     )
-    theirs |= their_tight | numbers(measures.algebraic_exactness(transform))
-    text |= text_tight
-    uniform, normal = (random_images((512, 512), SAMPLE, 0, kind) for kind in ("uniform", "normal"))
+    normal = list(random_images(transform.shape, SAMPLE))
+    text = {  # the other four cells are the same in both protocols
+        "M_isom1": max(gram_errors(transform, normal[:5])),
+        "M_tight1": max(adjoint_errors(probed(transform), normal[:5])),
+    }
+    # As W* W = Id, the errors of [D3] are those of [D2], and scatter alike.
+    uniform = random_images(transform.shape, SAMPLE, uniform=True)
     random = RANDOM.for_worst_of_five(gram_errors(transform, uniform))
     solver = SOLVER.for_worst_of_five(recovery_errors(transform, normal))
 
-    def cell(name: str, as_defined: float | None = None, **rules: Any) -> Cell:
-        return judged(5, name, ONLY_COLUMN, theirs[name], as_defined, **rules)
+    def cell(name: str, **rules: Any) -> Cell:
+        return judged(5, name, ONLY_COLUMN, authors[name], text.get(name), **rules)
 
-    # As W* W = Id, the errors of [D3] are those of [D2], and scatter alike.
     cells = [
-        cell("M_alg", tolerance=ROUND_OFF, digits=2, floor=1e-14),
-        cell("M_isom1", text["M_isom1"], tolerance=random),
+        cell("M_alg", tolerance=ROUND_OFF, digits=2, round_off=1e-14),
+        cell("M_isom1", tolerance=random),
         cell("M_isom2", digits=4),
         cell("M_isom3", tolerance=solver, digits=2),
-        cell("M_tight1", text["M_tight1"], tolerance=random),
+        cell("M_tight1", tolerance=random),
         cell("M_tight2", tolerance=solver, digits=2),
     ]
     protocol = (
-        "N = 512, R = 8; the worst of 5 random images. Conjugate gradients stop at a residual of "
-        "1e-6. For M_isom1 and M_tight1, ours has uniform pixels, as the authors drew them, and as "
-        "defined has normal ones. The interval is where a worst of 5 may lie, by the scatter of "
-        f"{SAMPLE} images."
+        "N = 512, R = 8; the worst of 5 random images. Authors' protocol, inferred: uniform pixels "
+        "for M_isom1 and M_tight1, and conjugate gradients stopped at a relative residual of 1e-6. "
+        "Text's protocol: normal pixels. The interval is where a worst of 5 may lie, by the "
+        f"scatter of {SAMPLE} images."
     )
     return Table(5, "Exactness, isometry and tightness, [D1]–[D3]", protocol, tuple(cells))
 
 
 def table6() -> Table:
     """Table 6: the localisation [D4] of the reference shearlet."""
-    theirs, text = _both(measures.localisation, ShearletTransform((512, 512)))
-    gaps = {
-        "M_supp": Gap(
-            "Of the same order, and the cause of the rest is not known. Both values say that the "
-            "spectrum nearly vanishes around zero.",
-            "2.40e-5",
+    authors, text = _both(measures.localisation, ShearletTransform((512, 512)))
+    known = {
+        "M_supp": KnownDifference(
+            "The cause is not known. The same rule meets the toolbox's logs at N = 128 and 256.",
+            recorded="2.45e-5",
         ),
-        "M_smooth2": Gap(
+        "M_smooth2": KnownDifference(
             "The cause is not known. The spectrum's modulus, in place of its complex values, does "
             "not give the published value either. Ours is near 0.27, but round-off could tip "
             "that second digit.",
-            "0.27",
+            recorded="0.27",
         ),
     }
     # The Hölder fits reach down to round-off, which shows in their later digits.
     digits = {"M_decay1": 4, "M_supp": 3, "M_decay2": 4, "M_smooth1": 3, "M_smooth2": 1}
     cells = [
-        judged(6, name, ONLY_COLUMN, theirs[name], text[name], gap=gaps.get(name), digits=count)
+        judged(6, name, ONLY_COLUMN, authors[name], text[name], known=known.get(name), digits=count)
         for name, count in digits.items()
     ]
     protocol = (
-        "N = 512, R = 8. Ours: the image whose pseudo-polar transform is nearest to the squared "
-        "windows of the tiles (11, 3, 0) and (12, 3, 0), with no majorant. As defined: the sum of "
-        "the two shearlets, with a monotone majorant."
+        "N = 512, R = 8. Authors' protocol: the image whose pseudo-polar transform is nearest to "
+        "the squared windows of the tiles (11, 3, 0) and (12, 3, 0), with no majorant; M_smooth1 "
+        "is a median over 62 rows, which is inferred. Text's protocol: the sum of the two "
+        "shearlets, with a monotone majorant."
     )
     return Table(6, "Localisation in space and frequency, [D4]", protocol, tuple(cells))
 
 
 def table7() -> Table:
     """Table 7: shear invariance [D5] at each scale."""
-    theirs, text = _both(measures.shear_invariance, ShearletTransform((256, 256)))
-    cells = [judged(7, row, j, theirs[f"{row},{j}"], text[f"{row},{j}"]) for row, j in PUBLISHED[7]]
+    authors, text = _both(measures.shear_invariance, ShearletTransform((256, 256)))
+    cells = [
+        judged(7, row, j, authors[f"{row},{j}"], text[f"{row},{j}"]) for row, j in PUBLISHED[7]
+    ]
     protocol = (
-        f"N = 256, R = 8; a line and its shear by ½. Ours: {_TOOLBOX}, which shrinks the fine "
-        "scales, on twin sums of a line one row off the origin. As defined: Parseval scaling, on "
-        "single tiles of a line through the origin; the pixel staircase aliases the fine scales."
+        f"N = 256, R = 8; a line and its shear by ½. Authors' protocol: {_SCALING}, on twin sums "
+        "of a line one row off the origin. Text's protocol: Parseval scaling, on single tiles of a "
+        "line through the origin; the pixel staircase aliases the fine scales."
     )
     return Table(7, "Shear invariance, [D5]", protocol, tuple(cells), ("measure", "j"))
 
@@ -128,38 +135,38 @@ def table8() -> Table:
         judged(8, name, ONLY_COLUMN, timed[name], tolerance=None, digits=digits)
         for name, digits in {"M_speed1": 3, "M_speed2": 2, "M_speed3": 3}.items()
     ]
-    theirs, text = _both(measures.geometric_exactness, ShearletTransform((256, 256)))
+    authors, text = _both(measures.geometric_exactness, ShearletTransform((256, 256)))
     cells += [
-        judged(8, name, ONLY_COLUMN, value, text[name], digits=4) for name, value in theirs.items()
+        judged(8, name, ONLY_COLUMN, value, text[name], digits=4) for name, value in authors.items()
     ]
     protocol = (
         "R = 8. Speed: N = 32 to 512, on all cores, against SciPy's FFT on one. Geometry: N = 256, "
-        f"and slopes of the base-2 logarithm over j = 1, 2, 3. Ours: {_TOOLBOX}, the phased "
-        "window, twin sums, and lines one pixel off the origin. As defined: Parseval scaling, "
-        "single tiles, and lines through the origin."
+        f"and slopes of the base-2 logarithm over j = 1, 2, 3. Authors' protocol: {_SCALING}, twin "
+        "sums, lines one pixel off the origin, and the phased window, which is partly inferred. "
+        "Text's protocol: Parseval scaling, single tiles, and lines through the origin."
     )
     return Table(8, "Speed and geometric exactness, [D6] and [D7]", protocol, tuple(cells))
 
 
 def table9() -> Table:
     """Table 9: robustness [D8] against thresholding and quantisation."""
-    theirs = numbers(measures.robustness(ShearletTransform((512, 512)), method="authors"))
+    authors = numbers(measures.robustness(ShearletTransform((512, 512)), method="authors"))
     text = numbers(measures.robustness(ShearletTransform((256, 256))))
-    floor = Gap(
-        "The published value is the accuracy of the authors' solver, and ours runs further.",
-        "1.0e-12",  # the residual at which ours stops
-        ROUND_OFF,
+    solver = KnownDifference(
+        "The published value is presumably where the authors' solver stopped. Ours runs further.",
+        recorded="1.0e-12",  # the residual at which ours stops
+        tolerance=ROUND_OFF,
     )
     cells = []
     for row, level in PUBLISHED[9]:
-        name = f"{row},{level}"
-        gap, digits = floor if name == "M_thres1,2" else None, 2 if row == "M_thres1" else 3
-        values = theirs[name], text[name]
-        cells.append(judged(9, row, level, *values, gap=gap, digits=digits, floor=1e-11))
+        name, digits = f"{row},{level}", 2 if row == "M_thres1" else 3
+        values, known = (authors[name], text[name]), solver if name == "M_thres1,2" else None
+        cells.append(judged(9, row, level, *values, known=known, digits=digits, round_off=1e-11))
     protocol = (
-        "R = 8; the relative error of a Gaussian, recovered from damaged coefficients. Ours: "
-        f"N = 512, {_TOOLBOX}, the phased window, and the error of the complex image. As defined: "
-        "N = 256, Parseval scaling, and conjugate gradients stopped at a residual of 1e-6."
+        "R = 8; the relative error of a Gaussian, recovered from damaged coefficients. Authors' "
+        f"protocol, partly inferred: N = 512, {_SCALING}, the phased window, and the error of the "
+        "complex image. Text's protocol: N = 256, Parseval scaling, and conjugate gradients "
+        "stopped at a residual of 1e-6."
     )
     return Table(9, "Robustness, [D8]", protocol, tuple(cells), ("measure", "p or q"))
 
@@ -167,5 +174,5 @@ def table9() -> Table:
 def _both(
     measure: Callable[..., Scores], transform: ShearletTransform
 ) -> tuple[dict[str, float], dict[str, float]]:
-    """A measure as the authors took it, and as their text defines it."""
+    """A measure by the authors' protocol, and by the text's."""
     return numbers(measure(transform, method="authors")), numbers(measure(transform, method="text"))

@@ -2,6 +2,7 @@
 
 import platform
 from collections.abc import Collection, Mapping
+from contextlib import suppress
 from importlib import metadata
 
 from .. import __version__
@@ -9,12 +10,10 @@ from .._runtime.threads import available_cores
 from ..measures._markup import escape_markdown, markdown_grid
 from ._figures import CAPTIONS
 from ._formats import FORMATS
-from ._published import PUBLISHED
-from ._table import counted
+from ._table import headline
 from ._tolerances import TOLERANCES
 
 MARK = "<!-- Written by `shearnb reproduce`, which will undo any edit. -->"
-TABLES = tuple(PUBLISHED)
 
 _PACKAGES = ("numpy", "scipy", "numba", "matplotlib", "pillow", "sporco")
 _INTRODUCTION = """\
@@ -24,12 +23,13 @@ The nine tables and eleven figures of Kutyniok, Shahram and Zhuang, *ShearLab: A
 a Digital Parabolic Scaling Algorithm* (SIAM Journal on Imaging Sciences 5(4), 2012;
 arXiv:1106.1319), computed by shearnb at the paper's full sizes.
 
-**Ours** follows the protocol that the authors really used. **As defined** follows the paper's text,
-where that is another protocol. A cell is
+Every value beside a published one is ours. The **authors' protocol** is the one that gives the
+published values. Parts of it were read in their toolbox and parts were inferred, as shearnb's
+`docs/evidence.md` lists. The **text's protocol** follows the paper's text, where that differs.
+A cell is
 
-- `reproduced` if ours is within [its tolerance](#tolerances) of the published value. Its **grade**
-  says what that is worth: `printed digits` if ours rounds to the published value, and otherwise the
-  kind of tolerance;
+- `reproduced` if the authors' protocol comes within [its tolerance](#tolerances) of the published
+  value. Its **grade** is `printed digits` if it rounds to that value, or else the tolerance's name;
 - `differs` if it is not, with a note on what is known of the cause;
 - `machine-dependent` if it is a timing;
 - `new` if the paper has N/A."""
@@ -37,10 +37,7 @@ where that is another protocol. A cell is
 
 def readme(tables: Mapping[int, str], grades: Collection[str], figures: Collection[int]) -> str:
     """`tables` holds the Markdown of each table, or nothing if it has not been written."""
-    parts = [MARK, _INTRODUCTION]
-    if grades:
-        parts.append(escape_markdown(f"Cells by grade: {counted(grades)}."))
-    parts.append("## Tables")
+    parts = [MARK, _INTRODUCTION, escape_markdown(headline(grades)), "## Tables"]
     for n, text in tables.items():
         files = _links(f"table_{n}", FORMATS)
         body = text.removeprefix(f"**Table {n}.** ")  # the heading says it
@@ -64,9 +61,8 @@ def tolerances() -> str:
 def setup() -> str:
     versions = [f"shearnb {__version__}", f"Python {platform.python_version()}"]
     for package in _PACKAGES:
-        versions += [
-            f"{package} {found.version}" for found in metadata.distributions(name=package)
-        ][:1]
+        with suppress(metadata.PackageNotFoundError):
+            versions.append(f"{package} {metadata.version(package)}")
     machine = f"{platform.system()} on {platform.machine()}, with {available_cores()} core(s)"
     return escape_markdown(f"The latest run used {', '.join(versions)}; {machine}.")
 

@@ -8,11 +8,10 @@ from dataclasses import dataclass, field
 from ..measures._markup import rounded
 from ._formats import TIMED, Sheet, as_markdown, as_text
 from ._published import ONLY_COLUMN, PUBLISHED
-from ._tolerances import DETERMINISTIC, GRADES, Gap, Tolerance
+from ._tolerances import DETERMINISTIC, GRADES, OTHER_BARBARA, KnownDifference, Tolerance
 
 CSV_COLUMNS = ("row", "column", "published", "computed", "as_defined", "status", "note", "grade")
-
-_UNGRADED = ("differs", "machine-dependent", "new")
+_HEADS = ("published", "authors' protocol", "interval", "text's protocol", "status", "grade")
 
 
 @dataclass(frozen=True)
@@ -25,9 +24,10 @@ class Cell:
     published : float or None
         None where the paper has N/A.
     computed : float
-        Ours, by the protocol that the authors really followed.
+        Ours by the authors' protocol, the one that gives the published values. Parts of it were
+        read in their toolbox, and parts were inferred.
     as_defined : float or None
-        Ours by the paper's text, where that is another protocol.
+        Ours by the text's protocol, where that is another one.
     status : {"reproduced", "differs", "machine-dependent", "new"}
     note : str
         Why the cell differs, or what else a reader must know of it.
@@ -52,7 +52,7 @@ class Cell:
     _digits: int = field(default=3, repr=False)  # those on which all machines agree
     grade: str = ""
     interval: tuple[float, float] | None = None
-    _floor: float = field(default=0, repr=False)  # below it, no digit is the same on all machines
+    _floor: float = field(default=0, repr=False)  # a value below this is round-off
 
 
 @dataclass(frozen=True, repr=False)
@@ -96,18 +96,30 @@ def printed_of(cell: Cell) -> str:
     return cell._printed
 
 
-def counted(grades: Iterable[str]) -> str:
-    """How many cells have each grade, from the strongest to the weakest."""
+def headline(grades: Iterable[str]) -> str:
+    """How many published values are reproduced, and how well. Another Barbara counts apart."""
     counts = Counter(grades)
-    order = dict.fromkeys([*GRADES, *_UNGRADED, *counts])
-    return ", ".join(f"{grade} ({counts[grade]})" for grade in order if counts[grade])
+    near = counts.pop(OTHER_BARBARA.grade, 0)
+    reproduced = sum(counts[grade] for grade in GRADES)
+    order = dict.fromkeys([*GRADES, "differs", "machine-dependent", "new", *counts])
+    listed = ", ".join(f"{grade} ({counts[grade]})" for grade in order if counts[grade])
+    compared = reproduced + counts["differs"] + counts["FAILED"]
+    sentences = []
+    if compared:
+        sentences.append(f"Reproduced: {reproduced} of {compared} values. By grade: {listed}.")
+    if near:
+        sentences.append(
+            f"Counted apart: {near} values of Table 2, which come from another Barbara, and whose "
+            "tolerance was taken from the result."
+        )
+    return " ".join(sentences)
 
 
 def sheet_of(table: Table) -> Sheet:
     """Values are rounded, so that machines agree."""
     notes = list(dict.fromkeys(cell.note for cell in table.cells if cell.note))
     labels = len(table._headings)
-    rows = [[*table._headings, "published", "ours", "interval", "as defined", "status", "grade"]]
+    rows = [[*table._headings, *_HEADS]]
     rows += [[cell.row, cell.column][:labels] + _shown(cell, notes) for cell in table.cells]
     filled = [i for i in range(len(rows[0])) if any(row[i] for row in rows[1:])]
     rows = [[row[i] for i in filled] for row in rows] if table.cells else rows
@@ -155,14 +167,15 @@ def judged(
     as_defined: float | None = None,
     *,
     tolerance: Tolerance | None = DETERMINISTIC,
-    gap: Gap | None = None,
+    known: KnownDifference | None = None,
     note: str = "",
     digits: int = 3,
-    floor: float = 0,
+    round_off: float = 0,
 ) -> Cell:
-    """Compare a value with the published one.
+    """A cell of Table `number`, with `computed` compared with the published value.
 
-    A timing has no `tolerance`. A value below `floor` is round-off, and is shown as that bound.
+    A timing has no `tolerance`. The values are shown with the `digits` on which all machines
+    agree, or as a bound if they are below `round_off`.
     """
     printed, ok, grade = PUBLISHED[number][row, str(column)], True, ""
     if not (math.isfinite(computed) and math.isfinite(as_defined or 0)):
@@ -171,12 +184,12 @@ def judged(
         status = "new"
     elif tolerance is None:
         status = "machine-dependent"
-    elif gap is not None:
-        status, ok = "differs", gap.tolerance.admits(computed, gap.recorded)
-        moved = f"FAILED: this known difference has left its recorded value, {gap.recorded}."
-        note = f"{gap.note if ok else moved} {note}"
+    elif known is not None:
+        status, ok = "differs", known.tolerance.admits(computed, known.recorded)
+        moved = f"FAILED: this known difference has left its recorded value, {known.recorded}."
+        note = f"{known.note if ok else moved} {note}"
     elif tolerance.admits(computed, printed):
-        status, grade = "reproduced", tolerance.grade_of(computed, printed)
+        status, grade = "reproduced", tolerance.grade_of(computed, printed, digits)
     else:
         status, ok = "differs", False
         note = f"FAILED: outside its tolerance ({tolerance.rule}). {note}"
@@ -193,5 +206,5 @@ def judged(
         _digits=digits,
         grade=grade or status,
         interval=tolerance.interval if tolerance else None,
-        _floor=floor,
+        _floor=round_off,
     )

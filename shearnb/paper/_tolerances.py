@@ -36,9 +36,10 @@ class Tolerance:
         (least, most), (first, last) = _rounding_to(printed), self.interval
         return first <= value <= last and first <= most and least <= last
 
-    def grade_of(self, value: float, printed: str) -> str:
-        # Only a deterministic value earns its digits: a random one may hit them by luck.
-        return EQUAL if self is DETERMINISTIC and _is_between(value, printed, 1, 1) else self.grade
+    def grade_of(self, value: float, printed: str, digits: int) -> str:
+        """A value that is random, or has fewer stable `digits`, hits the printed ones by luck."""
+        stable = self is DETERMINISTIC and digits >= len(Decimal(printed).as_tuple().digits)
+        return EQUAL if stable and _is_between(value, printed, 1, 1) else self.grade
 
     def for_mean_of_five(self, errors: Sequence[float]) -> "Tolerance":
         """Where the mean of five more such errors may lie, given that ours is uncertain too."""
@@ -77,8 +78,8 @@ DETERMINISTIC = _within(
     "within 2%",
     "all but those below",
     0.02,
-    "Nothing is random, but the authors stopped their iterations early, and the paper leaves "
-    "details such as borders open.",
+    "Nothing is random, but the toolbox stops its iterations early, and the paper leaves details "
+    "such as borders open.",
 )
 RANDOM = Tolerance(
     "random scatter",
@@ -88,15 +89,18 @@ RANDOM = Tolerance(
     f"allows {_DEVIATIONS} standard deviations of a mean of five (Table 1) or a worst of five "
     "(Table 5).",
 )
-OTHER_SCAN = _within(
+OTHER_BARBARA = _within(
     "another picture",
     "Table 2, Choices 1 and 2",
     0.15,
-    "The authors took the palette indices of one GIF file, and any other copy has other pixels. "
-    "The figure is what was observed on sporco's copy, not a bound with a reason.",
+    "The toolbox takes the palette indices of one GIF file, and any other copy has other pixels. "
+    "This tolerance was taken from the result on sporco's copy, so meeting it proves little.",
 )
-OTHER_SCAN_CHOICE3 = _within(
-    OTHER_SCAN.grade, "Table 2, Choice 3", 0.35, "This too is only what was observed on that copy."
+OTHER_BARBARA_CHOICE3 = _within(
+    OTHER_BARBARA.grade,
+    "Table 2, Choice 3",
+    0.35,
+    "This too was taken from the result on that copy.",
 )
 SOLVER = Tolerance(
     "round-off or solver",
@@ -114,12 +118,12 @@ ROUND_OFF = Tolerance(
     high=10,
 )
 
-TOLERANCES = (DETERMINISTIC, RANDOM, OTHER_SCAN, OTHER_SCAN_CHOICE3, SOLVER, ROUND_OFF)
+TOLERANCES = (DETERMINISTIC, RANDOM, OTHER_BARBARA, OTHER_BARBARA_CHOICE3, SOLVER, ROUND_OFF)
 GRADES = (EQUAL, *dict.fromkeys(each.grade for each in TOLERANCES))  # the strongest first
 
 
-class Gap(NamedTuple):
-    """A known difference from the paper. Ours is held to its own `recorded` value instead."""
+class KnownDifference(NamedTuple):
+    """A cell that is not reproduced. Ours is held to its own `recorded` value instead."""
 
     note: str
     recorded: str

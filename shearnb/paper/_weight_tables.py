@@ -4,16 +4,12 @@ import os
 from collections.abc import Iterator
 from statistics import fmean
 
-import numpy as np
-
-from .._runtime.types import Array
 from .._transform import ShearletTransform
 from ..measures._frame import condition_number, gram_errors
 from ..measures._images import random_images
-from ..measures._protocol import relative_error
 from ._barbara import SIDE, Barbara, load_barbara
 from ._table import Table, judged
-from ._tolerances import DETERMINISTIC, OTHER_SCAN, OTHER_SCAN_CHOICE3, RANDOM, SAMPLE
+from ._tolerances import DETERMINISTIC, OTHER_BARBARA, OTHER_BARBARA_CHOICE3, RANDOM, SAMPLE
 
 _SIZES = (32, 64, 128, 256, 512)
 _HEADINGS = ("weights", "N")
@@ -23,16 +19,14 @@ def table1() -> Table:
     """Table 1: the mean of ‖P* w P x − x‖ / ‖x‖ over random images, for each weight choice."""
     cells = []
     for row, n, transform in _transforms():
-        uniform, normal = (
-            gram_errors(transform, random_images((n, n), SAMPLE, 0, kind))
-            for kind in ("uniform", "normal")
-        )
+        uniform = gram_errors(transform, random_images((n, n), SAMPLE, uniform=True))
+        normal = gram_errors(transform, random_images((n, n), SAMPLE))
         tolerance = RANDOM.for_mean_of_five(uniform)
         cells.append(judged(1, row, n, fmean(uniform), fmean(normal), tolerance=tolerance))
     protocol = (
-        f"R = 8; the mean over {SAMPLE} images, where the paper has 5. Ours: pixels uniform on "
-        "[0, 1), as the authors drew them. As defined: standard normal pixels. The interval is "
-        "where a mean of 5 may lie, by the scatter of our images."
+        f"R = 8; the mean over {SAMPLE} images, where the paper has 5. Authors' protocol: pixels "
+        "uniform on [0, 1), as in the toolbox. Text's protocol: standard normal pixels. The "
+        "interval is where a mean of 5 may lie, by the scatter of our images."
     )
     return Table(1, "The error of P*wP on random images", protocol, tuple(cells), _HEADINGS)
 
@@ -41,32 +35,27 @@ def table2(*, barbara: str | os.PathLike[str] | None = None) -> Table:
     """Table 2: ‖P* w P x − x‖ / ‖x‖ for the photograph Barbara.
 
     `barbara` is a 512 × 512 image file; by default the sporco package's copy is used. Of a file
-    with a palette, the indices are taken, as the authors did with their barbara.gif.
+    with a palette, the indices are taken, as the authors' toolbox does with its barbara.gif.
     """
     return barbara_table(load_barbara(barbara))
 
 
 def barbara_table(image: Barbara) -> Table:
+    pictures = [image.grey] if image.indices is None else [image.indices, image.grey]
     cells = []
     for row, n, transform in _transforms():
-        sampled = np.s_[:: SIDE // n, :: SIDE // n]
-        by_grey = _error(transform, image.grey[sampled])
-        if image.indices is None:
-            tolerance = OTHER_SCAN_CHOICE3 if row == "Choice 3" else OTHER_SCAN
-            cells.append(judged(2, row, n, by_grey, tolerance=tolerance, note=image.source))
-        else:
-            by_index = _error(transform, image.indices[sampled])
-            cells.append(
-                judged(2, row, n, by_index, by_grey, tolerance=DETERMINISTIC, note=image.source)
-            )
-    protocol = (
-        "R = 8; every (512/N)-th pixel. The authors took the palette indices of their barbara.gif. "
-    ) + (
-        f"This is another copy, so it need only be {OTHER_SCAN.rule} of their values "
-        f"({OTHER_SCAN_CHOICE3.rule} for Choice 3), which is what was observed on sporco's copy."
-        if image.indices is None
-        else "Ours: the same. As defined: the grey values."
-    )
+        errors = gram_errors(transform, (pixels[:: SIDE // n, :: SIDE // n] for pixels in pictures))
+        loose = OTHER_BARBARA_CHOICE3 if row == "Choice 3" else OTHER_BARBARA
+        tolerance = loose if image.indices is None else DETERMINISTIC
+        cells.append(judged(2, row, n, *errors, tolerance=tolerance, note=image.source))
+    protocol = "R = 8; every (512/N)-th pixel. The toolbox takes the palette indices of its GIF. "
+    if image.indices is None:
+        protocol += (
+            f"This is another copy, so it need only be {OTHER_BARBARA.rule} of the published "
+            f"values ({OTHER_BARBARA_CHOICE3.rule} for Choice 3), as sporco's copy was found to be."
+        )
+    else:
+        protocol += "Authors' protocol: the same. Text's protocol: the grey values."
     return Table(2, "The error of P*wP on Barbara", protocol, tuple(cells), _HEADINGS)
 
 
@@ -74,7 +63,7 @@ def table3() -> Table:
     """Table 3: the condition number of P* w P."""
     cells = [judged(3, row, n, condition_number(T), digits=4) for row, n, T in _transforms()]
     protocol = (
-        "R = 8. The extreme eigenvalues come from Lanczos' method; the authors stopped a power "
+        "R = 8. The extreme eigenvalues come from Lanczos' method; the toolbox stops a power "
         "method after 50 steps."
     )
     return Table(3, "The condition number of P*wP", protocol, tuple(cells), _HEADINGS)
@@ -84,7 +73,3 @@ def _transforms() -> Iterator[tuple[str, int, ShearletTransform]]:
     for choice in (1, 2, 3):
         for n in _SIZES:
             yield f"Choice {choice}", n, ShearletTransform((n, n), weights=f"choice{choice}")
-
-
-def _error(transform: ShearletTransform, image: Array) -> float:
-    return relative_error(transform.gram(image), image)

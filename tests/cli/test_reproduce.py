@@ -13,7 +13,7 @@ import pytest
 from PIL import Image
 
 from shearnb import paper
-from shearnb.cli import main
+from shearnb.cli import main, reproduce
 from shearnb.cli.reproduce import NAMES
 from shearnb.paper import _readme
 from shearnb.paper._published import PUBLISHED
@@ -41,12 +41,32 @@ def run_noisy(run, monkeypatch):
     def noisy(ratio, round_off=7e-16):
         timed = {"M_speed1": 1 + ratio / 1000, "M_speed2": ratio**-4.0, "M_speed3": ratio}
         cells = [judged(8, name, "value", value, tolerance=None) for name, value in timed.items()]
-        exactness = judged(5, "M_alg", "value", round_off, tolerance=ROUND_OFF, floor=1e-14)
+        exactness = judged(5, "M_alg", "value", round_off, tolerance=ROUND_OFF, round_off=1e-14)
         monkeypatch.setattr(paper, "table8", lambda: paper.Table(8, "Speed", "", tuple(cells)))
         monkeypatch.setattr(paper, "table5", lambda: paper.Table(5, "Exact", "", (exactness,)))
         assert run("table5", "table8") == 0
 
     return noisy
+
+
+@pytest.fixture
+def processes(monkeypatch):
+    """The second processes that a run starts, on what it takes for a machine with two cores."""
+    started = []
+
+    class Noted(subprocess.Popen):
+        def __init__(self, command, **options):
+            super().__init__(command, **options)
+            if "reproduce" in command:
+                started.append(self)
+
+    monkeypatch.setattr(subprocess, "Popen", Noted)
+    monkeypatch.setattr(reproduce, "available_cores", lambda: 2)
+    return started
+
+
+def quick_table7():
+    return paper.Table(7, "Done", "", (judged(7, "M_shear", 4, 0.003),))
 
 
 def read_csv(path):
@@ -92,8 +112,9 @@ def test_it_writes_what_was_asked_for(run, out, capsys):
     assert f"numpy {np.__version__}" in readme(out)
     assert "Not made yet: run `shearnb reproduce table1`" in readme(out)
     printed = capsys.readouterr()
-    assert "4 reproduced\nBy grade: printed digits (4)\n1 table(s) and 1 figure(s)" in printed.out
-    assert "Cells by grade: printed digits (4)." in readme(out)
+    counts = "Reproduced: 4 of 4 values. By grade: printed digits (4)."
+    assert f"4 reproduced\n{counts}\n1 table(s) and 1 figure(s)" in printed.out
+    assert counts in readme(out)
     assert "1/2" in printed.err  # the progress bar
 
 
@@ -179,12 +200,59 @@ def test_an_interrupted_run_leaves_a_readme_of_what_is_there(run, out, monkeypat
     def interrupt():
         raise KeyboardInterrupt
 
-    cell = judged(7, "M_shear", 4, 0.003)
-    monkeypatch.setattr(paper, "table7", lambda: paper.Table(7, "Done", "", (cell,)))
+    monkeypatch.setattr(paper, "table7", quick_table7)
     monkeypatch.setattr(paper, "table9", interrupt)
     assert run("table7", "table9") == 130
     assert set(stamps(out)) == {"README.md", "table_7.csv", "table_7.md", "table_7.tex"}
     assert "### Table 7\n\nDone" in readme(out)
+
+
+@pytest.mark.slow
+def test_a_second_process_draws_the_same_files_but_not_while_table_8_is_timed(
+    run, out, processes, monkeypatch
+):
+    def timed():
+        assert not processes
+        return paper.Table(8, "Speed", "", (judged(8, "M_speed3", "value", 9, tolerance=None),))
+
+    monkeypatch.setattr(paper, "table7", quick_table7)
+    monkeypatch.setattr(paper, "table8", timed)
+    assert run("table7", "table8", "figure8") == 0
+    assert [process.returncode for process in processes] == [0]
+    before = stamps(out)
+    assert run("figure8") == 0  # with no table to compute, it draws in this process
+    assert len(processes) == 1
+    assert stamps(out) == before
+
+
+@pytest.mark.parametrize(("error", "status"), [(KeyboardInterrupt, 130), (MemoryError, 1)])
+def test_a_stopped_run_ends_its_second_process(run, out, processes, monkeypatch, error, status):
+    def stop():
+        raise error
+
+    monkeypatch.setattr(paper, "table7", quick_table7)
+    monkeypatch.setattr(paper, "table9", stop)
+    assert run("table7", "table9", "figure8") == status
+    (process,) = processes
+    assert process.returncode not in (None, 0)
+    assert not Path(process.args[process.args.index("--out") + 1]).exists()
+    assert set(stamps(out)) == {"README.md", "table_7.csv", "table_7.md", "table_7.tex"}
+
+
+@pytest.mark.slow
+def test_if_the_second_process_fails_this_one_draws_and_reports(
+    run, out, processes, monkeypatch, capsys
+):
+    def fail():
+        raise RuntimeError("no fonts")
+
+    monkeypatch.setattr(reproduce, "_SHEARNB", "raise SystemExit(1)")
+    monkeypatch.setattr(paper, "table7", quick_table7)
+    monkeypatch.setattr(paper, "figure9", fail)
+    assert run("table7", "figure8", "figure9") == 1
+    assert "shearnb: error: no fonts" in capsys.readouterr().err
+    assert "![Figure 8]" in readme(out)
+    assert "Not made yet: run `shearnb reproduce figure9`" in readme(out)
 
 
 @pytest.mark.parametrize("name", ["table10", "figure0", "Table1", "3"])

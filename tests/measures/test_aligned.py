@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from shearnb import ShearletBands, measures
-from shearnb.measures._aligned import AlignedBands
+from shearnb.measures._shearlets import AlignedBands
 
 
 @pytest.mark.parametrize("analytic", [False, True])

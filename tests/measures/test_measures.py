@@ -10,7 +10,7 @@ import pytest
 import direct_sums
 from shearnb import ShearletTransform, measures
 from shearnb.measures import Band, NotApplicable, _speed
-from shearnb.measures._localisation import decay_rate, holder_exponent
+from shearnb.measures._localisation import decay_rates, holder_exponents
 from shearnb.measures._toolbox import Toolbox
 
 METHODS = ["text", "authors"]
@@ -179,10 +179,10 @@ def test_the_seed_decides_the_result(measure):
 def test_decay_rates_are_log_log_slopes():
     distance = np.abs(np.arange(32) - 16) + 1.0
     values = np.outer(distance**-2, distance**-3)
-    assert decay_rate(values, majorant=False) == pytest.approx(-2.5)
-    assert decay_rate(1 / values, majorant=False) == pytest.approx(2.5)
-    assert decay_rate(1 / values, majorant=True) == pytest.approx(0, abs=1e-9)
-    assert isinstance(decay_rate(np.zeros((8, 8)), majorant=True), NotApplicable)
+    assert decay_rates(values, majorant=False) == pytest.approx([-2] * 32 + [-3] * 32)
+    assert decay_rates(1 / values, majorant=False).mean() == pytest.approx(2.5)
+    assert decay_rates(1 / values, majorant=True) == pytest.approx(0, abs=1e-9)
+    assert np.isnan(decay_rates(np.zeros((8, 8)), majorant=True)).all()
 
 
 def test_holder_exponents_against_a_fit_at_each_pixel():
@@ -195,7 +195,7 @@ def test_holder_exponents_against_a_fit_at_each_pixel():
             if max(abs(p[0] - q[0]), abs(p[1] - q[1])) <= 4 and values[p] != values[q]
         ]
         slopes.append(np.polyfit(*np.log(pairs).T, 1)[0])
-    assert holder_exponent(values) == pytest.approx(np.mean(slopes))
+    assert holder_exponents(values).ravel() == pytest.approx(slopes)
 
 
 @pytest.mark.parametrize("as_published", [False, True])
@@ -221,14 +221,15 @@ def test_localisation_measures_the_reference_atom_and_its_centred_spectrum(metho
     dft = np.exp(-2j * np.pi * np.outer(*[np.arange(-16, 16)] * 2) / 32)
     spectrum = dft @ atom @ dft
     scores = measures.localisation(T, method=method)
+    near_zero, average = (slice(13, 20), np.mean) if majorant else (slice(12, 19), np.median)
     # A difference that is zero by symmetry may or may not round to zero.
-    assert scores.pop("M_smooth2") == pytest.approx(holder_exponent(spectrum), abs=0.03)
+    assert scores.pop("M_smooth2") == pytest.approx(holder_exponents(spectrum).mean(), abs=0.03)
     assert scores == pytest.approx(
         {
-            "M_decay1": decay_rate(atom, majorant=majorant),
-            "M_supp": np.abs(spectrum[13:20, 13:20]).max() / np.abs(spectrum).max(),
-            "M_decay2": decay_rate(spectrum, majorant=majorant),
-            "M_smooth1": holder_exponent(atom),
+            "M_decay1": decay_rates(atom, majorant=majorant).mean(),
+            "M_supp": np.abs(spectrum[near_zero, near_zero]).max() / np.abs(spectrum).max(),
+            "M_decay2": decay_rates(spectrum, majorant=majorant).mean(),
+            "M_smooth1": average(holder_exponents(atom)),
         },
         rel=1e-4,
     )
@@ -271,7 +272,7 @@ def test_geometric_exactness_against_plain_sums(method):
 def test_robustness_against_a_dense_solve(method):
     T = transform(16)
     u = np.arange(-8, 8) + (method == "authors")
-    image = np.exp(-np.add.outer(u**2, u**2) / 512)
+    image = np.exp(-np.add.outer(u**2, u**2) / (512 if method == "text" else 16))
     tiles, gains = scaled_tiles(T, image, method, phased=method == "authors")
     ranked = np.sort(np.abs(np.concatenate([tile.ravel() for tile in tiles.values()])))[::-1]
     gram, m = gram_matrix(T), ranked[0]
@@ -287,8 +288,11 @@ def test_robustness_against_a_dense_solve(method):
         return np.linalg.norm(wrong) / np.linalg.norm(image)
 
     step = m / 2**6.5
+    # Coefficients that tie at the cut go in the text's protocol, and stay in the authors'.
+    count = len(ranked) / 64
+    cut = 1.000001 * ranked[int(count)] if method == "text" else 0.999999 * ranked[math.ceil(count)]
     expected = {
-        "M_thres1,6": error(lambda c: c * (np.abs(c) > 1.000001 * ranked[len(ranked) // 64])),
+        "M_thres1,6": error(lambda c: c * (np.abs(c) > cut)),
         "M_thres2,0.041": error(lambda c: c * (np.abs(c) >= m * (1 - 2**-0.041))),
         "M_quant,6.5": error(lambda c: np.round(c / step) * step),
     }
@@ -297,6 +301,37 @@ def test_robustness_against_a_dense_solve(method):
     # The text's solver may leave its residual times the condition number.
     slack = 1e-6 * np.linalg.cond(gram) if method == "text" else 1e-11
     assert {name: scores[name] for name in expected} == pytest.approx(expected, abs=slack)
+
+
+@pytest.mark.parametrize("method", [*METHODS, "comparable"])
+def test_levels_choose_the_cases_of_robustness(method):
+    T = transform(16)
+    usual = measures.robustness(T, method=method)
+    levels = {"M_quant": np.array([7.0, 4.5]), "M_thres1": (0, 2.5, 64), "M_thres2": [0]}
+    scores = measures.robustness(T, method=method, levels=levels)
+    assert (
+        " ".join(scores) == "M_quant,7 M_quant,4.5 M_thres1,0 M_thres1,2.5 M_thres1,64 M_thres2,0"
+    )
+    assert scores["M_quant,7"] == usual["M_quant,7"] < scores["M_quant,4.5"]
+    assert scores["M_thres1,0"] <= scores["M_thres1,2.5"] <= scores["M_thres1,64"]
+    assert scores["M_thres2,0"] < 1e-5  # nothing is dropped
+
+
+@pytest.mark.parametrize(
+    ("levels", "message"),
+    [
+        ([5], "must be a dict of lists"),
+        ({"M_quant": 5}, "must be a dict of lists"),
+        ({"quant": [5]}, "each key of levels must be one of"),
+        ({"M_quant": "5"}, "each level of M_quant must be"),
+        ({"M_quant": [-1]}, "zero or positive"),
+        ({"M_quant": [math.nan]}, "finite"),
+        ({"M_quant": [2000]}, "at most 64"),
+    ],
+)
+def test_bad_levels_are_refused(levels, message):
+    with pytest.raises((ValueError, TypeError), match=message):
+        measures.robustness(transform(16), levels=levels)
 
 
 def test_speed_recovers_a_known_law_from_the_best_times(monkeypatch):

@@ -16,7 +16,7 @@ from shearnb.measures import Band, Curvelets, NotApplicable, Wavelets, scorecard
 from shearnb.measures._atoms import probed
 from toy_transforms import Fourier, Pixels, Rescaled, Wedges
 
-PEER_MODULES = ("pyshearlab_mind.pyShearLab2D", "curvelets.numpy", "pywt")
+OTHER_LIBRARIES = ("pyshearlab_mind.pyShearLab2D", "curvelets.numpy", "pywt")
 PAGE = "# Title ½\r\n\r\n<!-- scorecard -->\nstale\n<!-- end -->\n\nAfter.\n<!-- end -->\n"
 
 card_of = partial(scorecard, size=32, timed=False)
@@ -181,7 +181,7 @@ def test_the_card_marks_the_winners_and_lists_our_losses():
     (outright,) = re.findall("- to (.*)", card.markdown())
     assert re.fullmatch("wavelets: .*real numbers per pixel.*", outright)
     assert "adjoint" not in outright
-    assert "a variant draws: error of the adjoint" in card.markdown()
+    assert "a variant ties: error of the adjoint" in card.markdown()
     assert "**" not in re.search("smoothness in space.*", card.markdown())[0]
     assert "loses" not in str(card_of({"a": Pixels, "b": Wavelets}))
 
@@ -251,7 +251,7 @@ def test_a_bad_size_is_refused(size):
         card_of({"it": Pixels}, size=size)
 
 
-def test_a_missing_peer_is_skipped_and_named(monkeypatch):
+def test_a_missing_library_is_skipped_and_named(monkeypatch):
     monkeypatch.setitem(sys.modules, "pywt", None)
     card = card_of({"pixels": Pixels, "PyWavelets": Wavelets})
     assert (list(card.scores), list(card.skipped)) == (["pixels"], ["PyWavelets"])
@@ -262,9 +262,9 @@ def test_a_missing_peer_is_skipped_and_named(monkeypatch):
 
 @pytest.fixture
 def quick_contenders(monkeypatch):
-    peers = {name: b for name, b in measures.contenders().items() if "shearnb" not in name}
-    monkeypatch.setattr("shearnb.measures._scorecard.contenders", lambda: {"a": Pixels, **peers})
-    for module in PEER_MODULES:
+    others = {name: b for name, b in measures.contenders().items() if "shearnb" not in name}
+    monkeypatch.setattr("shearnb.measures._scorecard.contenders", lambda: {"a": Pixels, **others})
+    for module in OTHER_LIBRARIES:
         monkeypatch.setitem(sys.modules, module, None)
 
 
@@ -281,7 +281,9 @@ def test_the_command_scores_every_contender_and_updates_only_the_marked_part(tmp
     assert "Skipped" not in printed
 
 
-def test_the_command_runs_without_peers_on_an_ascii_console(quick_contenders, monkeypatch):
+def test_the_command_runs_without_other_libraries_on_an_ascii_console(
+    quick_contenders, monkeypatch
+):
     console = io.TextIOWrapper(io.BytesIO(), encoding="ascii")
     monkeypatch.setattr(sys, "stdout", console)
     assert main(["compare", "--size", "64", "--untimed"]) == 0

@@ -1,15 +1,19 @@
 """The paper's figures: complete, legible, repeatable, and showing what their captions say."""
 
 import io
+import pickle
 
+import matplotlib.style
 import numpy as np
 import pytest
 
-from shearnb import ShearletTransform
+from shearnb import ShearletTransform, paper
 from shearnb.measures import reference_atom
-from shearnb.paper._figures import CAPTIONS, FIGURES, _ingredients, _lines
+from shearnb.paper._figures import CAPTIONS, _ingredients, _lines
 
 pytestmark = pytest.mark.slow
+
+FIGURES = {n: getattr(paper, f"figure{n}") for n in range(1, 12)}
 
 
 def as_png(figure):
@@ -19,7 +23,7 @@ def as_png(figure):
 
 
 def test_all_eleven_have_captions():
-    assert list(FIGURES) == list(CAPTIONS) == list(range(1, 12))
+    assert list(CAPTIONS) == list(FIGURES)
     assert [draw.__name__ for draw in FIGURES.values()] == [f"figure{n}" for n in FIGURES]
 
 
@@ -78,6 +82,33 @@ def test_the_lines_of_figure_11_pass_through_the_origin():
 
 def test_drawing_twice_gives_the_same_file():
     assert as_png(FIGURES[6]()) == as_png(FIGURES[6]())
+
+
+@pytest.mark.parametrize("number", [2, 4, 7, 10])
+def test_the_users_settings_do_not_reach_a_figure(number):
+    expected = as_png(FIGURES[number]())
+    own = {"text.usetex": True, "font.size": 20, "xtick.color": "r", "savefig.transparent": True}
+    with matplotlib.style.context(["dark_background", own]), np.errstate(all="raise"):
+        assert as_png(FIGURES[number]()) == expected
+        assert matplotlib.rcParams["text.usetex"]
+        assert np.geterr()["under"] == "raise"
+
+
+def test_a_figure_can_be_pickled():
+    assert len(pickle.loads(pickle.dumps(paper.figure8())).axes) == 3
+
+
+@pytest.mark.parametrize(
+    "setup",
+    ["", "%matplotlib inline", "import matplotlib.pyplot as plt; plt.style.use('dark_background')"],
+)
+def test_a_new_kernel_shows_a_figure_once(setup):
+    nbformat, nbclient = pytest.importorskip("nbformat"), pytest.importorskip("nbclient")
+    cells = [f"{setup}\nfrom shearnb import paper", "paper.figure8()", "display(paper.figure8())"]
+    notebook = nbformat.v4.new_notebook(cells=list(map(nbformat.v4.new_code_cell, cells)))
+    nbclient.execute(notebook)
+    shown = [["image/png" in output.data for output in cell.outputs] for cell in notebook.cells]
+    assert shown == [[], [True], [True]]
 
 
 @pytest.mark.parametrize(("number", "oversampling"), [(2, 2), (3, 4)])

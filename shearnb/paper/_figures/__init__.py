@@ -1,31 +1,20 @@
-"""The paper's eleven figures. Each is a new matplotlib Figure that pyplot knows nothing of."""
+"""The paper's eleven figures: their captions, and the style that they all have."""
 
-from __future__ import annotations
+from collections.abc import Iterator
+from contextlib import contextmanager
 
-from collections.abc import Callable
-from typing import TYPE_CHECKING
+import numpy as np
 
-from ._flowcharts import figure7
-from ._geometry import figure1, figure2, figure3, figure5
-from ._ingredients import figure4, figure8, figure9
-from ._lines import figure6, figure10, figure11
+from ...plot._shared import matplotlib
 
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
 
-FIGURES: dict[int, Callable[[], Figure]] = {
-    1: figure1,
-    2: figure2,
-    3: figure3,
-    4: figure4,
-    5: figure5,
-    6: figure6,
-    7: figure7,
-    8: figure8,
-    9: figure9,
-    10: figure10,
-    11: figure11,
-}
+@contextmanager
+def default_style() -> Iterator[None]:
+    """Set aside the user's settings of matplotlib and NumPy. It also works as a decorator."""
+    style = ["default", {"pdf.fonttype": 42}]  # type 42 embeds fonts as printers want
+    with matplotlib("style").context(style), np.errstate(all="warn", under="ignore"):
+        yield
+
 
 CAPTIONS: dict[int, str] = {
     1: "The four cones of the frequency plane, and the tiles into which shearlets cut them.",

@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from ...plot._shared import BLUE, ORANGE, matplotlib
+from . import default_style
 from ._layout import new_figure
 
 if TYPE_CHECKING:
@@ -34,6 +35,7 @@ _INVERSE = [
 ]
 
 
+@default_style()
 def figure7() -> Figure:
     """Flowcharts of the transform and of its inverse."""
     figure = new_figure(8, 5.2)
@@ -44,7 +46,8 @@ def figure7() -> Figure:
 
 
 def _draw_chart(ax: Axes, steps: list[tuple[str, str]], title: str, colour: str) -> None:
-    half, pitch = 0.25, (len(_INVERSE) - 1) / (len(steps) - 1)
+    half = 0.25  # of a box's height
+    pitch = (len(_INVERSE) - 1) / (len(steps) - 1)  # makes both charts as tall as the longer one
     for index, (step, result) in enumerate(steps):
         y = index * pitch
         face = "0.93" if index in (0, len(steps) - 1) else (colour, 0.25)

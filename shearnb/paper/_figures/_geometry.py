@@ -10,12 +10,14 @@ from ... import plot
 from ..._fourier import grid_frequencies
 from ..._transform import ShearletTransform, settings_of
 from ...plot._shared import BLUE, ORANGE, label_frequency_plane
+from . import default_style
 from ._layout import new_figure, point_up
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
+@default_style()
 def figure1() -> Figure:
     """The four cones, and the tiling of the frequency plane."""
     figure = new_figure(9, 4.1)
@@ -37,11 +39,13 @@ def figure1() -> Figure:
     return figure
 
 
+@default_style()
 def figure2() -> Figure:
     """The pseudo-polar grid for N = 4."""
     return _grid_figure(2, r"\Omega")
 
 
+@default_style()
 def figure3() -> Figure:
     """The pseudo-polar grid for N = 4 and R = 4."""
     return _grid_figure(4, r"\Omega_R")
@@ -67,6 +71,7 @@ def _grid_figure(oversampling: int, name: str) -> Figure:
     return figure
 
 
+@default_style()
 def figure5() -> Figure:
     """The points of one tile under the inverse shear and the map θ."""
     j, s = 1, 1

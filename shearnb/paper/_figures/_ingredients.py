@@ -11,12 +11,14 @@ from ..._transform import ShearletTransform, settings_of
 from ..._weights import grid_weights
 from ...measures import reference_atom
 from ...plot._shared import BLUE, ORANGE, add_colorbar, show_magnitudes, show_signed
+from . import default_style
 from ._layout import centred, new_figure, point_up, steady
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
+@default_style()
 def figure4() -> Figure:
     """The three choices of weights for N = 128 and R = 8."""
     n, k_max, unit = 128, 512, 1e-6
@@ -51,6 +53,7 @@ def figure4() -> Figure:
     return figure
 
 
+@default_style()
 def figure8() -> Figure:
     """The windows W₀ and W, and the ramp ν."""
     figure = new_figure(9.5, 2.7)
@@ -74,8 +77,9 @@ def _fraction(value: float) -> str:
     return f"{value:g}".replace("-", "−").replace("0.25", "¼").replace("0.5", "½")
 
 
+@default_style()
 def figure9() -> Figure:
-    """The reference shearlet of [D4], and the image that the authors measured in its place."""
+    """The reference shearlet of [D4], and the image that gives the published Table 6."""
     n = 512
     transform = ShearletTransform((n, n))
     step = float(settings_of(transform).grid.default_m0) / n  # of ω, between the DFT's frequencies

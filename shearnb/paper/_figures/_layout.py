@@ -7,7 +7,6 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ..._runtime.types import Array
-from ...plot._shared import matplotlib
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -15,7 +14,9 @@ if TYPE_CHECKING:
 
 
 def new_figure(width: float, height: float) -> Figure:
-    return matplotlib("figure").Figure(figsize=(width, height), layout="constrained")
+    from . import _paper_figure  # here, as the tables must work without matplotlib
+
+    return _paper_figure.Figure(figsize=(width, height), layout="constrained")
 
 
 def steady(values: Array) -> Array:

@@ -11,6 +11,7 @@ from ..._fourier import ppft
 from ..._runtime.types import Array
 from ...measures import edge_images, line_image
 from ...plot._shared import add_colorbar, show_magnitudes
+from . import default_style
 from ._layout import centred, new_figure, point_up, steady
 
 if TYPE_CHECKING:
@@ -18,9 +19,10 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
     from matplotlib.image import AxesImage
 
-_DECADES = 2
+_DECADES = 2  # the span of the colour scales
 
 
+@default_style()
 def figure6() -> Figure:
     """A horizontal and a sloping line, and their transforms."""
     figure = new_figure(8, 6.8)
@@ -33,6 +35,7 @@ def figure6() -> Figure:
     return figure
 
 
+@default_style()
 def figure10() -> Figure:
     """The line of [D5] and its shear, and their transforms on Ω¹."""
     figure, n = new_figure(8.4, 6.8), 256
@@ -53,6 +56,7 @@ def figure10() -> Figure:
     return figure
 
 
+@default_style()
 def figure11() -> Figure:
     """The eight lines of [D7], and their transforms."""
     figure, lines = new_figure(9.8, 9.2), edge_images(256, centred=True)
