@@ -7,15 +7,15 @@ this one computes the tables. It writes into a temporary folder, never into the 
 from __future__ import annotations
 
 import os
-import subprocess
 import sys
 import time
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from functools import partial
 from pathlib import Path
+from subprocess import DEVNULL, Popen
 from tempfile import TemporaryDirectory
 from typing import TYPE_CHECKING, Any
 
@@ -24,6 +24,7 @@ from .._runtime.threads import available_cores, default_workers
 
 if TYPE_CHECKING:
     from ..paper import Table
+    from ..paper._folder import Folder
 
 NAMES = (*(f"table{n}" for n in range(1, 10)), *(f"figure{n}" for n in range(1, 12)))
 
@@ -71,7 +72,7 @@ def _reproduce(options: Namespace) -> int:
     jobs = {name: getattr(paper, name) for name in NAMES if name in (options.names or NAMES)}
     # Whatever can be refused is refused before the work starts.
     progress = require("tqdm", "paper").tqdm
-    if figures := [name for name in jobs if name.startswith("figure")]:
+    if any(name.startswith("figure") for name in jobs):
         require("matplotlib", "paper")
     if "table2" in jobs:
         jobs["table2"] = partial(barbara_table, load_barbara(options.barbara))
@@ -79,37 +80,14 @@ def _reproduce(options: Namespace) -> int:
         raise ValueError("--barbara is for Table 2 alone; add the name table2, or leave it out")
     if not options.out:
         raise ValueError("--out is empty; give the name of a folder")
-    folder, tables, cores = Folder(options.out), list["Table"](), available_cores()
 
-    def make(name: str) -> None:
-        bar.set_description_str(name)
-        if name in figures:
-            folder.add_figure(int(name.removeprefix("figure")), jobs[name]())
-        else:
-            tables.append(jobs[name]())
-            folder.add_table(tables[-1])
-        bar.update()
+    folder = Folder(options.out)
+    try:
+        with progress(total=len(jobs), bar_format=_BAR, leave=False) as bar:
+            tables = _fill(folder, jobs, bar)
+    finally:
+        folder.add_readme()  # even after Ctrl-C, it must agree with the files
 
-    with ExitStack() as stack:
-        stack.callback(folder.add_readme)  # even after Ctrl-C, it must agree with the files
-        bar = stack.enter_context(progress(total=len(jobs), bar_format=_BAR, leave=False))
-        if "table8" in jobs:  # it holds timings, so nothing may run beside it
-            make("table8")
-        untimed = [name for name in jobs if name.startswith("table") and name != "table8"]
-        drawing = None
-        if figures and untimed and cores > 1:
-            drawing, drawn = stack.enter_context(_second_process(figures))
-        for name in untimed:
-            with default_workers(cores - 1 if drawing and drawing.poll() is None else cores):
-                make(name)
-        bar.set_description_str("figures")
-        if drawing and drawing.wait() == 0:
-            folder.copy_figures(drawn)
-        else:  # also if the second process failed, so that the cause is reported from here
-            for name in figures:
-                make(name)
-
-    tables.sort(key=lambda table: table.number)
     for table in tables:
         print(_summary(table))
     if tables:
@@ -122,18 +100,45 @@ def _reproduce(options: Namespace) -> int:
     return _verdict(tables)
 
 
+def _fill(folder: Folder, jobs: dict[str, Callable[[], Any]], bar: Any) -> list[Table]:
+    """Run the jobs and write their files. The tables are returned in the paper's order."""
+    figures = [name for name in jobs if name.startswith("figure")]
+    untimed = [name for name in jobs if name not in (*figures, "table8")]
+    tables, cores, drawing = [], available_cores(), None
+
+    def make(name: str) -> None:
+        bar.set_description_str(name)
+        if name in figures:
+            folder.add_figure(int(name.removeprefix("figure")), jobs[name]())
+        else:
+            tables.append(jobs[name]())
+            folder.add_table(tables[-1])
+        bar.update()
+
+    if "table8" in jobs:  # it holds timings, so nothing may run beside it
+        make("table8")
+    with ExitStack() as stack:
+        if figures and untimed and cores > 1:
+            drawing, drawn = stack.enter_context(_second_process(figures))
+        for name in untimed:
+            with default_workers(cores - 1 if drawing and drawing.poll() is None else cores):
+                make(name)
+        bar.set_description_str("figures")
+        if drawing and drawing.wait() == 0:
+            folder.copy_figures(drawn)
+        else:  # also if the second process failed, so that the cause is reported from here
+            for name in figures:
+                make(name)
+    return sorted(tables, key=lambda table: table.number)
+
+
 @contextmanager
-def _second_process(figures: list[str]) -> Iterator[tuple[subprocess.Popen[bytes], Path]]:
+def _second_process(figures: list[str]) -> Iterator[tuple[Popen[bytes], Path]]:
     """This command, running for `figures`, and its temporary folder. Both end with the block."""
     with TemporaryDirectory() as out:
         command = [sys.executable, "-P", "-c", _SHEARNB, "reproduce", "--workers=1", "--out", out]
-        same_packages = os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)}
-        with subprocess.Popen(
-            command + figures,
-            env=same_packages,
-            stdout=subprocess.DEVNULL,
-            stderr=subprocess.STDOUT,
-        ) as process:
+        env = os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)}  # the same packages as here
+        with Popen(command + figures, env=env, stdout=DEVNULL, stderr=DEVNULL) as process:
             try:
                 yield process, Path(out)
             finally:

@@ -57,10 +57,9 @@ def processes(monkeypatch):
     class Noted(subprocess.Popen):
         def __init__(self, command, **options):
             super().__init__(command, **options)
-            if "reproduce" in command:
-                started.append(self)
+            started.append(self)
 
-    monkeypatch.setattr(subprocess, "Popen", Noted)
+    monkeypatch.setattr(reproduce, "Popen", Noted)
     monkeypatch.setattr(reproduce, "available_cores", lambda: 2)
     return started
 
