@@ -21,13 +21,13 @@ def setup(app: Sphinx) -> None:
 
 def _make_pages(app: Sphinx) -> None:
     shutil.rmtree(FOLDER, ignore_errors=True)
-    cards = gallery.cards()
-    recipes = matching("notebooks/recipes/*.ipynb") + matching("notebooks/recipes/*.md")
-    own_data, *others = _sections(app)
-    top = [own_data, write("recipes.md", f"# Recipes\n\n{cards}{toctree(recipes)}"), *others]
+    course, recipes = matching("notebooks/*.ipynb"), matching("notebooks/recipes/*.ipynb")
+    cards = gallery.cards(course)
+    recipe_page = write("recipes.md", f"# Recipes\n\n{gallery.cards(recipes)}{toctree(recipes)}")
+    paper, own_data, *others = _sections(app)
     endings = {
-        "README": toctree(top),
-        "notebooks/README": toctree(matching("notebooks/*.ipynb")),
+        "README": toctree([paper, own_data, recipe_page, *others]),
+        "notebooks/README": toctree(course),
     }
 
     def complete(app: Sphinx, name: str, source: list[str]) -> None:

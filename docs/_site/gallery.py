@@ -1,4 +1,4 @@
-"""The gallery: a card for each recipe, with its notebook's title and first picture."""
+"""A gallery: a card for each notebook, with its title and its first picture."""
 
 import base64
 import io
@@ -9,24 +9,26 @@ import nbformat
 from PIL import Image
 from sphinx.errors import ExtensionError
 
-from generated import ROOT, matching, write
+from generated import ROOT, write
 
 
-def cards() -> str:
-    found = map(_card, matching("notebooks/recipes/*.ipynb"))
-    return "\n".join(["```{container} gallery", *found, "```"])
+def cards(notebooks: list[str]) -> str:
+    return "\n".join(["```{container} gallery", *filter(None, map(_card, notebooks)), "```"])
 
 
-def _card(recipe: str) -> str:
-    cells = nbformat.read(ROOT / recipe[1:], as_version=4).cells
+def _card(notebook: str) -> str | None:
+    cells = nbformat.read(ROOT / notebook[1:], as_version=4).cells
     title = re.search(r"^# (.+)", cells[0].source, flags=re.MULTILINE)
+    if not title:
+        raise ExtensionError(f"{notebook} needs a title in its first cell")
     outputs = [output.get("data", {}) for cell in cells for output in cell.get("outputs", [])]
     pictures = [
         data[kind] for data in outputs for kind in ("image/png", "image/jpeg") if kind in data
     ]
-    if not (title and pictures):
-        raise ExtensionError(f"{recipe} needs a title in its first cell, and a stored picture")
+    if not pictures:
+        return None
     picture = Image.open(io.BytesIO(base64.b64decode(pictures[0])))
-    picture.thumbnail((900, 600))
+    picture.thumbnail((1200, 900))
     picture.save(small := io.BytesIO(), "webp", quality=85)
-    return f"- [![]({write(Path(recipe).stem + '.webp', small.getvalue())}){title[1]}]({recipe})"
+    thumbnail = write(Path(notebook).stem + ".webp", small.getvalue())
+    return f"- [![]({thumbnail})<span>{title[1]}</span>]({notebook})"

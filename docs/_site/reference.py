@@ -13,7 +13,7 @@ from sphinx.util.inspect import signature, stringify_signature
 
 from generated import write
 
-_SUBMODULES = "reference", "windows", "measures", "paper", "plot", "torch"
+_SUBMODULES = "reference", "windows", "strategies", "measures", "paper", "plot", "torch"
 MODULES = ["shearnb", *(f"shearnb.{name}" for name in _SUBMODULES)]
 _documented: set[str] = set()
 

@@ -53,7 +53,7 @@ class Settings:
 
     @cached_property
     def tiling(self) -> Tiling:
-        return Tiling(self.grid, self.nu, self.dilation, self.n_scales)  # type: ignore[arg-type, unused-ignore]
+        return Tiling(self.grid, self.nu, self.dilation, self.n_scales)
 
     @cached_property
     def compact_weights(self) -> Array:
@@ -96,7 +96,7 @@ def _tabulated(nu: Ramp, grid: Grid, dilation: int, n_scales: int) -> Ramp:
         asked.append(x)
         return x
 
-    tiling = Tiling(grid, recording_ramp, dilation, n_scales)  # type: ignore[arg-type, unused-ignore]
+    tiling = Tiling(grid, recording_ramp, dilation, n_scales)
     tiling.lowpass_window()
     for j in tiling.scales:
         tiling.radial_window(j)
