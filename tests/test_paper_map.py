@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 import shearnb
-from shearnb._verify import CLAIMS
+from shearnb._verify.catalogue import CLAIMS
 
 DOCS = Path(__file__).parent.parent / "docs"
 PAGE = (DOCS / "paper-map.md").read_text(encoding="utf-8")
