@@ -1,7 +1,7 @@
 """Hypothesis strategies that draw transforms, images and shears, for properties of your own.
 
-They need the extra ``verify``. Give your property ``@settings(deadline=None)``, because the first
-call of a transform plans it, and may compile its kernels.
+They need the extra ``verify``. The first call of a transform plans it, and may compile its kernels.
+So give your property ``@settings(deadline=None, suppress_health_check=[HealthCheck.too_slow])``.
 """
 
 import weakref

@@ -12,20 +12,23 @@ from .._runtime.types import Array
 from .._transform import Coefficients, ShearletTransform, options_of
 from .._weights import grid_weights
 from ..strategies import (
+    RANDOM_WEIGHTS,
     calls_of,
     dilations,
+    double_types,
     images,
     impulse,
     largest_shear,
     named_ramps,
     noise,
+    random_weights,
     seeds,
     transforms,
 )
 from ..windows import ramp
 from .claim import claim, excess, image_for, noise_like, norm, relative_error, the_grid, worst
 from .section_2 import choices, indices, kernel_matrix, symmetric_basis
-from .section_3 import any_weights, the_papers_form
+from .section_3 import any_weights, factors, the_papers_form
 
 OURS = "shearnb"
 EIGENVALUES = 1e-8  # the accuracy that is asked of the frame bounds
@@ -143,6 +146,30 @@ def own_ramp(nu: str, d: int) -> float:
     return relative_error(own.ravel(), named.ravel())
 
 
+@claim("own weights", OURS, kind=st.sampled_from(RANDOM_WEIGHTS), sector=st.integers(0, 1))
+def own_weights(kind: str, sector: int) -> float:
+    """S and S* S follow weights that lack symmetries in one sector alone, also for a real image."""
+    w = random_weights(8, 8, "by |k|", seed=0)
+    w[sector] = random_weights(8, 8, kind, seed=0)[sector]
+    T, x = ShearletTransform((7, 8), weights=w), noise((7, 8), 0)
+    return worst(factors(T, x), gram_operator(T, x))
+
+
+@claim("first guess", OURS, scale=st.sampled_from([1e-3, 1.0, 1e3]))
+def first_guess(scale: float) -> float:
+    """From the solution as its first guess, the inverse takes no step."""
+    T, x = ShearletTransform((7, 8)), scale * noise((7, 8), 0)
+    return T.inverse(T.forward(x), x0=x, return_info=True)[1].steps
+
+
+@claim("linear operator", OURS, dtype=double_types)
+def linear_operator(dtype: str) -> float:
+    """As a SciPy operator on vectors, S has the same S* S."""
+    T, x = ShearletTransform((7, 8)), noise((7, 8), 0, dtype)
+    S = T.as_linear_operator(dtype=dtype)
+    return relative_error(S.H @ (S @ x.ravel()), T.gram(x).ravel())
+
+
 # Many small images, which share a call, and a few that are large enough to be split among threads.
 stacks = st.sampled_from([(40, 9, 12), (3, 30, 30), (1, 150, 130), (2, 200, 200)])
 
@@ -150,7 +177,7 @@ stacks = st.sampled_from([(40, 9, 12), (3, 30, 30), (1, 150, 130), (2, 200, 200)
 @claim(
     "batches and threads",
     OURS,
-    x=calls_of(noise, shape=stacks, seed=0, dtype=st.sampled_from(["float64", "complex128"])),
+    x=calls_of(noise, shape=stacks, seed=0, dtype=double_types),
 )
 def batches_and_threads(x: Array) -> float:
     """Three threads on a stack give what one thread gives for each image."""

@@ -45,6 +45,7 @@ def frequencies(n: int, R: int) -> Array:
 
 
 def square_for(w: Array) -> Any:
+    """The images that these weights are for."""
     return images((w.shape[2] - 1,) * 2)
 
 
@@ -127,12 +128,13 @@ def printed_isometry_condition(w: Array) -> float:
 
 
 def asymmetry(w: Array) -> float:
+    """How much w changes if the sectors swap, or if k or ℓ is negated."""
     return worst(*(relative_error(np.flip(w, axis), w) for axis in range(3)))
 
 
 @claim("weights' symmetries", "Section 2.1, [S1]–[S4]", w=fitted)
 def symmetries(w: Array) -> float:
-    """The weights are not negative, and stay the same if the sectors swap or k or ℓ is negated."""
+    """The fitted weights have the grid's symmetries, and are not negative."""
     return worst(asymmetry(w), relative_error(abs(w), w))
 
 
@@ -209,27 +211,29 @@ def angular_partition(xi: float, j: int, nu: Any) -> float:
     return abs(np.sum(V(2**j * xi - np.arange(-(2**j), 2**j + 1), nu=nu) ** 2) - 1)
 
 
-dyadic = st.sampled_from([4, 8, 16, 32, 64])  # N, and R below, for which the counts are whole
-whole = st.sampled_from([2, 8, 32])
+# The paper's formulas give whole numbers if N is a power of 2, and R/2 a power of 4.
+powers_of_2, twice_powers_of_4 = st.sampled_from([4, 8, 16, 32, 64]), st.sampled_from([2, 8, 32])
 
 
 def tile_size_error(n: int, R: int, *, clipped: bool) -> float:
+    """How far the tiles' shapes are from L¹ × L², with or without clipping at the grid's edge."""
     T, errors = ShearletTransform((n, n), oversampling=R, weights=None), []
     for cone, j, s in T.keys():
         first, last = max(4 ** (j - 1) * R / 2, 1), 4 ** (j + 1) * R / 2
         height = (min(last, R * n / 2) if clipped or j == T.scales[-1] else last) - first + 1
-        width = n + 1 if j < 0 else n / 2**j + 1 if abs(s) < 2**j else n / 2 ** (j + 1) + 1
+        on_seam = abs(s) == 2**j
+        width = (n if j < 0 else n / 2 ** (j + on_seam)) + 1
         errors.append(abs(np.divide(T.tile_shape((cone, j, s)), (height, width)) - 1))
     return worst(*errors)
 
 
-@claim("tile sizes", "(2.22), (2.23)", n=dyadic, R=whole)
+@claim("tile sizes", "(2.22), (2.23)", n=powers_of_2, R=twice_powers_of_4)
 def tile_sizes(n: int, R: int) -> float:
     """A tile has L¹ rows and L² columns, if the radii stop at the grid's edge."""
     return tile_size_error(n, R, clipped=True)
 
 
-@claim("printed tile sizes", "(2.22)", true=False, n=dyadic, R=whole)
+@claim("printed tile sizes", "(2.22)", true=False, n=powers_of_2, R=twice_powers_of_4)
 def printed_tile_sizes(n: int, R: int) -> float:
     """The same holds as printed, where only the finest scale stops at the edge."""
     return tile_size_error(n, R, clipped=False)
@@ -246,10 +250,11 @@ def tiles(T: ShearletTransform, J: Array) -> float:
 
     That is Algorithm A.1's form of the definition. The low-pass has the window W₀ instead.
     """
-    (n, R), d, nu, c = sizes_of(J), T.dilation, options_of(T)["nu"], T.window(J)
-    k, ell, top = np.arange(1, R * n // 2 + 1), np.arange(-n // 2, n // 2 + 1), R * n // 2
+    (n, R), d, nu = sizes_of(J), T.dilation, options_of(T)["nu"]
+    top = R * n // 2  # the largest radius, and the row of k = 0
+    k, ell = np.arange(1, top + 1), np.arange(-n // 2, n // 2 + 1)
     cones = np.array([J[0, top + k], J[0, top - k], J[1, top + k], J[1, top - k]])
-    errors = []
+    c, errors = T.window(J), []
     for j in T.scales:
         xi, seam = 2 * k / R / d**j, largest_shear(j, d)
         rows = (1 / d <= xi) & (xi <= d)
@@ -259,7 +264,7 @@ def tiles(T: ShearletTransform, J: Array) -> float:
             block = ring[..., abs(eta) <= 1] * V(eta[abs(eta) <= 1], nu=nu)
             found = [c[cone, j, s] for cone in (11, 12, 21, 22)]
             errors.append(abs(found - np.fft.ifft2(block, norm="ortho")))
-    peak = d ** T.scales[0] * R / 2
+    peak = d ** T.scales[0] * R / 2  # the radius of the coarsest scale, where W₀ reaches zero
     k = np.arange(-min(math.ceil(peak), top), min(math.ceil(peak), top) + 1)
     centre = J[:, top + k] * W0(k[:, None] / peak, nu=nu, dilation=d)
     return worst(*errors, abs(c.lowpass - np.fft.ifft2(centre, norm="ortho"))) / worst(abs(J))
