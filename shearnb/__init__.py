@@ -10,7 +10,7 @@ import os
 import sys
 from types import ModuleType
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 
 # The public names are listed once, in __init__.pyi, where type checkers and editors read them too.
 # Numba and SciPy take a second to load, so each name is imported when it is first used.

@@ -1,6 +1,8 @@
 """The transform inside other people's programs: threads, forks, pickles and clusters."""
 
 import gc
+import importlib.util
+import mmap
 import os
 import pickle
 import shutil
@@ -73,6 +75,15 @@ def test_recycled_memory_is_overwritten_in_full_and_never_while_in_use(T, dtype,
     assert again.lowpass.ctypes.data == address or sys.platform == "win32"
     np.testing.assert_array_equal(again.ravel(), expected.ravel())
     np.testing.assert_array_equal(view, expected[key][::-1].imag)
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="the constant is Linux's")
+def test_memory_is_recycled_where_python_lacks_the_constant_as_condas_does(monkeypatch):
+    monkeypatch.delattr(mmap, "MADV_FREE", raising=False)
+    module = importlib.util.module_from_spec(recycling.__spec__)
+    recycling.__spec__.loader.exec_module(module)
+    module.recycled_empty("test", (module._SMALLEST,), np.dtype(np.uint8))
+    assert list(module._spares) == ["test"]
 
 
 def test_compiled_functions_have_distinct_names():

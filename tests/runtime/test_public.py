@@ -25,7 +25,7 @@ EXPORTED = {
 PROTOCOLS = range(2, pickle.HIGHEST_PROTOCOL + 1)  # torch.save uses 2
 
 
-@pytest.mark.parametrize("path", [path for path in EXPORTED if path.count(".") == 1])
+@pytest.mark.parametrize("path", EXPORTED)
 def test_a_public_object_has_its_source(path):
     name = path.rpartition(".")[2]
     lines = inspect.getsource(EXPORTED[path]).splitlines()

@@ -7,6 +7,7 @@ takes it back whenever it is short of memory.
 
 import math
 import mmap
+import sys
 import weakref
 from contextlib import suppress
 
@@ -15,6 +16,8 @@ import numpy as np
 from ..types import Array, DType
 
 _SMALLEST = 8 * 2**20  # the C library recycles smaller blocks by itself
+# A Python that was built on an old Linux, as conda's is, lacks the name. Its value is from mman.h.
+_MADV_FREE = getattr(mmap, "MADV_FREE", 8 if sys.platform == "linux" else 0)
 
 _spares: dict[str, mmap.mmap] = {}
 
@@ -22,7 +25,7 @@ _spares: dict[str, mmap.mmap] = {}
 def recycled_empty(role: str, shape: tuple[int, ...], dtype: DType) -> Array:
     """An uninitialised array that shares its memory with no living one."""
     nbytes = math.prod(shape) * dtype.itemsize
-    if nbytes < _SMALLEST or not hasattr(mmap, "MADV_FREE"):
+    if nbytes < _SMALLEST or not _MADV_FREE:
         return np.empty(shape, dtype)
     block = _spares.pop(role, None)
     if block is None or len(block) != nbytes:
@@ -40,5 +43,5 @@ def recycled_empty(role: str, shape: tuple[int, ...], dtype: DType) -> Array:
 
 def _keep(role: str, block: mmap.mmap) -> None:
     with suppress(OSError):
-        block.madvise(mmap.MADV_FREE)
+        block.madvise(_MADV_FREE)
         _spares[role] = block
