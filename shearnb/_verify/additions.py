@@ -146,12 +146,22 @@ def own_ramp(nu: str, d: int) -> float:
     return relative_error(own.ravel(), named.ravel())
 
 
-@claim("own weights", OURS, kind=st.sampled_from(RANDOM_WEIGHTS), sector=st.integers(0, 1))
-def own_weights(kind: str, sector: int) -> float:
+kinds, few_seeds = st.sampled_from(RANDOM_WEIGHTS), st.integers(0, 4)
+
+
+@claim(
+    "own weights",
+    OURS,
+    kind=kinds,
+    sector=st.integers(0, 1),
+    n=st.sampled_from([2, 8]),
+    seed=few_seeds,
+)
+def own_weights(kind: str, sector: int, n: int, seed: int) -> float:
     """S and S* S follow weights that lack symmetries in one sector alone, also for a real image."""
-    w = random_weights(8, 8, "by |k|", seed=0)
-    w[sector] = random_weights(8, 8, kind, seed=0)[sector]
-    T, x = ShearletTransform((7, 8), weights=w), noise((7, 8), 0)
+    w = random_weights(n, 8, "by |k|", seed)
+    w[sector] = random_weights(n, 8, kind, seed)[sector]
+    T, x = ShearletTransform((n, n), weights=w, n_scales=1), noise((n, n), seed)
     return worst(factors(T, x), gram_operator(T, x))
 
 
