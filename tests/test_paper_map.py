@@ -31,7 +31,7 @@ def test_each_function_exists(name):
 
 
 def test_a_function_links_to_the_file_that_defines_it():
-    links = re.findall(r"\[`([a-z][\w.]+)`]\((.+?)\)", " ".join(cells("function")))
+    links = re.findall(r"\[`([\w.]+)`]\((.+?)\)", " ".join(cells("function")))
     assert links
     for name, path in links:
         source = inspect.getsourcefile(inspect.unwrap(operator.attrgetter(name)(shearnb)))
@@ -39,8 +39,8 @@ def test_a_function_links_to_the_file_that_defines_it():
 
 
 def test_each_name_of_the_reference_exists():
-    assert names("reference")
-    assert [name for name in names("reference") if not hasattr(shearnb.reference, name)] == []
+    assert names("in `reference`")
+    assert [name for name in names("in `reference`") if not hasattr(shearnb.reference, name)] == []
 
 
 def test_each_claim_exists():
