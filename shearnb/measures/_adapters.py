@@ -132,7 +132,7 @@ class Curvelets(_Adapter):
         if checks.integer(wedges, "wedges", minimum=3) % 3:
             raise ValueError(f"wedges must be a multiple of 3, got {wedges}")
         self._require_multiple(2**self.n_scales * wedges // 3)  # else it is silently wrong
-        require_memory(400 * math.prod(self.shape), f"curvelets for {self.shape}")
+        require_memory(400 * math.prod(self.shape), f"curvelets for {self.shape}")  # roughly
         self._udct = library.UDCT(
             shape=self.shape, num_scales=self.n_scales + 1, wedges_per_direction=wedges
         )

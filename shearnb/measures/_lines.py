@@ -41,7 +41,7 @@ def shear_invariance(transform: Transform, *, method: str = "text") -> Scores:
         reason = 'it compares positions in sheared tiles; use method="comparable"'
         return not_applicable([f"M_shear,{j}" for j in scales], reason)
     flat, sheared = (_tiles(transform, image, method) for image in images)
-    keys = dict(enumerate(Shearlets(transform).keys, start=1))
+    keys = dict(enumerate(Shearlets(transform).keys, start=1))  # band 0 is the low-pass
     scores: Scores = {}
     for j, found in pairs.items():
         # Cone 11 alone: the bands of a complex transform repeat each direction in cone 12.
@@ -71,7 +71,7 @@ def geometric_exactness(transform: Transform, *, method: str = "text") -> Scores
     n, bands = side(frame.shape), frame.bands
     scales = [j for j in scales_of(bands)[:-1] if _directions(bands, j) >= _LEAST_DIRECTIONS]
     if isinstance(transform, ShearletTransform) and method != "comparable":
-        scales = [j for j in scales if j > 0]
+        scales = [j for j in scales if j > 0]  # at scale 0, no tile has the slope ½
     elif method == "authors":
         return not_applicable(_GEOMETRY, NEEDS_GRID)
     if len(scales) < 2:

@@ -78,7 +78,7 @@ def robustness(
             return min(each.keeping(int(image.size * share)) for each in recoveries)
         if method == "text":
             return recovery.keeping(int(len(recovery.ranked) * share))
-        # The toolbox keeps the coefficient at the cut, and all that tie with it.
+        # The toolbox keeps all that tie at the cut. Its exact rank is inferred from the logs.
         moduli = recovery.ranked[::2]  # one for each complex coefficient
         cut = min(math.ceil(len(moduli) * share), len(moduli) - 1)
         return recovery.thresholded(moduli[cut] / _TIE)

@@ -5,6 +5,7 @@ inferred by matching numbers.
 """
 
 from collections.abc import Sequence
+from functools import cache
 
 import numpy as np
 import scipy.fft
@@ -29,10 +30,11 @@ class Toolbox:
     """
 
     def __init__(self, transform: ShearletTransform, *, phased: bool = False) -> None:
-        if transform.tight:
+        if transform.tight:  # its Gram operator is the identity, and `inverse` needs P* w P
             transform = ShearletTransform(**{**options_of(transform), "tight": False})
         self.transform, self.phased = transform, phased
         self.tiling = settings_of(transform).tiling
+        self._radial_window = cache(self.tiling.radial_window)
         self.keys, self.weights = self.tiling.keys(), transform.weights
         self.bands = [Band(None), *(Band(key[1], transform.orientation(key)) for key in self.keys)]
 
@@ -79,7 +81,7 @@ class Toolbox:
         outwards = grid[cone // 10 - 1, layout.k_max :: 1 if cone % 10 == 1 else -1]  # by |k|
         columns = slice(tile.slopes.start + layout.n // 2, tile.slopes.stop + layout.n // 2)
         block = outwards[tile.radii.start : tile.radii.stop, columns]
-        radial, angular = self.tiling.radial_window(j), self.tiling.angular_window(j, s)
+        radial, angular = self._radial_window(j), self.tiling.angular_window(j, s)
         if not self.phased:
             return np.outer(radial, angular), block
         phase = np.exp(1j * np.array(tile.radii) * (0.5 if j >= 0 else 2))

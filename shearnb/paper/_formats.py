@@ -18,9 +18,6 @@ _LATEX = {
     "\\": r"\textbackslash{}",
     "^": r"\textasciicircum{}",
     "~": r"\textasciitilde{}",
-    "‖": r"$\|$",
-    "−": "$-$",
-    "×": r"$\times$",
     "½": "1/2",
     "–": "--",
 }

@@ -97,7 +97,8 @@ def test_localisation(n, scale, monkeypatch):
     monkeypatch.setattr(_images, "PAPER_RTOL", 1e-5)
     logged = logs.LOCALISATION[n, scale]
     scores = measures.localisation(square(n), method="authors")
-    for name in ["M_decay1", "M_decay2", *["M_supp"] * (n < 512)]:
+    assert (scores["M_supp"] == pytest.approx(logged["M_supp"], rel=SEVEN_DIGITS)) == (n < 512)
+    for name in ["M_decay1", "M_decay2"]:
         assert scores[name] == pytest.approx(logged[name], rel=RECOVERED), name
     # Round-off decides which differences are zero, and moves this one by up to 0.1% more.
     assert scores["M_smooth1"] == pytest.approx(logged["M_smooth1"], rel=RECOVERED + 0.001)
