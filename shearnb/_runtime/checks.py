@@ -29,7 +29,7 @@ def as_numbers(values: ArrayLike, name: str) -> Array:
 
 
 def numbers_and_mask(values: Any, name: str) -> tuple[Array, Array | None]:
-    """The same for what may be masked, and where it is so, if anywhere.
+    """The values as an array of numbers, and their mask, or None if none of them is masked.
 
     `numpy.asarray` drops the masks of NumPy, astropy and Dask, and those of a list's items.
     """
@@ -80,7 +80,7 @@ def clean(values: ArrayLike, name: str) -> Array:
 
 @quiet_arithmetic
 def finite(array: Array, name: str) -> Array:
-    """The rest of `clean`, for a caller that has used `as_numbers` and checked the memory."""
+    """The result of `as_numbers` as a contiguous array of its working type. It must be finite."""
     converted = np.require(array, working_type(array.dtype), ["C", "A", "W", "E"])
     require_finite_result(converted, array, name)  # a long double may not fit
     return converted

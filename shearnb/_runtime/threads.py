@@ -23,7 +23,7 @@ _POINTS_PER_WORKER = 50_000  # for fewer, waking a thread takes longer than the 
 _POOL_SIZE = 64  # room for many callers at once; a thread starts only when it is needed
 _VARIABLES = ("NUMBA_NUM_THREADS", "OMP_NUM_THREADS")  # joblib and Dask set them for their workers
 
-_chosen: int | None = None
+_default_workers: int | None = None
 
 
 def _allowed_cores() -> int:
@@ -34,8 +34,8 @@ def _allowed_cores() -> int:
 
 def available_cores() -> int:
     """The default number of threads: one for each core that this process is meant to use."""
-    if _chosen is not None:
-        return _chosen
+    if _default_workers is not None:
+        return _default_workers
     cores = math.ceil(min(_allowed_cores(), cgroups.cpu_quota()))
     for name in _VARIABLES:
         with suppress(ValueError):  # unset, or no number
@@ -48,12 +48,12 @@ def available_cores() -> int:
 @contextmanager
 def default_workers(count: int | None) -> Iterator[None]:
     """Set the default number of threads for the whole process. None leaves it as it is."""
-    global _chosen
-    before, _chosen = _chosen, count or _chosen
+    global _default_workers
+    before, _default_workers = _default_workers, count or _default_workers
     try:
         yield
     finally:
-        _chosen = before
+        _default_workers = before
 
 
 def _start_pool() -> None:
@@ -82,6 +82,8 @@ def split(count: int, parts: int) -> list[tuple[int, int]]:
 def run_all(function: Callable[[Task], None], tasks: Iterable[Task], workers: int) -> None:
     """Call `function` on every task, on this thread and up to `workers` - 1 others."""
     queue = deque(partial(function, task) for task in tasks)
+    jobs: list[Future[None]] = []  # one for each thread of the pool that is asked to assist
+    busy_threads: set[int] = set()
 
     # A cancelled job stays in the pool for a while. It sees only the emptied queue, not the arrays.
     def drain() -> None:
@@ -93,29 +95,27 @@ def run_all(function: Callable[[Task], None], tasks: Iterable[Task], workers: in
             task()
 
     def assist() -> None:
-        assistants.add(threading.get_ident())
+        busy_threads.add(threading.get_ident())
         try:
             with borrowed_workspace():
                 drain()
         finally:
-            assistants.remove(threading.get_ident())
+            busy_threads.remove(threading.get_ident())
 
-    assistants: set[int] = set()
-    others: list[Future[None]] = []
     try:
         with suppress(RuntimeError):  # no thread can start, as at interpreter exit: work alone
             for _ in range(min(workers, len(queue)) - 1):
-                others.append(_pool.submit(assist))
+                jobs.append(_pool.submit(assist))
         drain()
-        for other in others:
-            if not other.cancel():
-                other.result()
+        for job in jobs:
+            if not job.cancel():
+                job.result()
     except BaseException:
         # The others write into the caller's scratch memory, so they must stop before it goes on.
         queue.clear()
-        if busy := [other for other in others if not other.cancel()]:
+        if busy := [job for job in jobs if not job.cancel()]:
             from .._kernels.compiling.interrupts import compiling_interrupted
 
-            with compiling_interrupted(assistants):
+            with compiling_interrupted(busy_threads):
                 wait(busy)
         raise

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from .._kernels import Array as Array
+from .._kernels import Array as Array  # the kernels need it too, and cannot import from here
 
 DType = np.dtype[Any]
 Key = tuple[int, int, int]  # (cone, scale j, shear s)
