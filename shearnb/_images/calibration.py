@@ -51,7 +51,7 @@ def calibrated(pixels: Array, metadata: Metadata) -> Array:
     with np.errstate(all="ignore"):
         if display["cf"] == _OPTICAL_DENSITY:
             return np.log10(255 / np.maximum(255 - x if _darkens(metadata) else x, 0.5))
-        x += _SIGNED_SHIFT * (display[STORED_TYPE] == "int16")
+        x += _SIGNED_SHIFT if display[STORED_TYPE] == "int16" else 0
         terms = (np.float64(display.get(f"c{i}", 0)) for i in range(5))
         # Denoising may overshoot 0, below which most curves are not defined.
         x = x if display["cf"] <= _LAST_POLYNOMIAL else x.clip(0)
@@ -77,22 +77,22 @@ def retyped(picture: Picture) -> Picture:
         return picture
     if stored == "uint8":  # any other type would be stretched from its least to its greatest value
         display = {"min": 0, "max": 255} | display
-    shift = _SIGNED_SHIFT * (stored == "int16")
+    shift = _SIGNED_SHIFT if stored == "int16" else 0
     is_applied = is_calibrated(display) and pixels.dtype.kind == "f"
 
-    def moved(ends: Any) -> list[float]:
-        pairs = np.reshape(ends, (-1, 2)) - shift
+    def in_new_values(ranges: Any) -> list[float]:
+        pairs = np.reshape(ranges, (-1, 2)) - shift
         pairs = np.sort(calibrated(pairs, metadata)) if is_applied else pairs
         return [float(end) for end in pairs.flat]
 
     if "min" in display and "max" in display:
-        display["min"], display["max"] = moved([display["min"], display["max"]])
+        display["min"], display["max"] = in_new_values([display["min"], display["max"]])
     if "Ranges" in display:
-        display["Ranges"] = moved(display["Ranges"])
-    if is_applied:
+        display["Ranges"] = in_new_values(display["Ranges"])
+    if is_applied:  # a slice at a time, to need no float64 copy of the whole
         pixels = np.stack([calibrated(part, metadata).astype(pixels.dtype) for part in pixels])
-        first, last = calibrated(np.array([1, 254]) - shift, metadata)
-        if last < first:  # a falling curve would invert the display
+        dark, bright = calibrated(np.array([1, 254]) - shift, metadata)
+        if bright < dark:  # a falling curve would invert the display, so reverse the tables too
             metadata = replace(metadata, table=metadata.colours(256)[:, ::-1].tobytes())
             if "LUTs" in display:
                 display["LUTs"] = [np.array(each[:, ::-1]) for each in display["LUTs"]]

@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from .._runtime.extras import require
-from .pixels import UnsupportedError
+from .decoding import UnsupportedError
 
 _SEGMENT = re.compile(rb"\xff[^\x00\x01\xd0-\xd8\xff]")
 _RESTART = re.compile(rb"\xff[\xd0-\xd7]")

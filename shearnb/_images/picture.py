@@ -13,6 +13,7 @@ from .._runtime.types import Array
 # Time, depth, channels, rows, columns, colours (grey or RGB, perhaps with alpha), and unnamed.
 AXES = "TZCYXSQ"
 WIDEN = 257  # one step of 8-bit colour in 16 bits: 255 × 257 = 65535
+BYTES_PER_COLOUR = 6  # in a colour table: red, green and blue, of 16 bits each
 # What a pixel's samples usually are: grey (K), red, green, blue, alpha. U is any other.
 _USUAL_SAMPLES = {1: "K", 2: "KA", 3: "RGB", 4: "RGBA"}
 
@@ -51,7 +52,8 @@ class Metadata:
     png_colours: bytes = b""  # a PNG's chunks on gamma and primaries, as they were stored
     steps: Mapping[str, Spacing] = field(default_factory=dict)  # by axis
     dialect: str = ""  # the kind of TIFF: "imagej", "ome", or "planar" for channels within one page
-    display: Mapping[str, Any] = field(default_factory=dict)  # ImageJ's or OME's own keys
+    # Under ImageJ's or OME's own keys: calibration, ranges, origin, labels, regions and channels.
+    display: Mapping[str, Any] = field(default_factory=dict)
     table: bytes = b""  # the colours that grey values are shown in: rows of R, G and B, as "<u2"
     is_inverted: bool = False  # whether 0 is shown as white; a table overrides this
     samples: str = ""  # a letter for each entry of the axis S, if they are not the usual ones
@@ -65,11 +67,6 @@ class Metadata:
             return np.tile(ramp[::-1] if self.is_inverted else ramp, (3, 1))
         table = np.frombuffer(self.table, "<u2").reshape(3, -1)
         return table[:, np.arange(count) * table.shape[1] // count]
-
-    def turned(self, orientation: Any) -> "Metadata":
-        """The metadata after this EXIF orientation is applied; 5 to 8 swap rows and columns."""
-        swap = {"X": "Y", "Y": "X"} if orientation in (5, 6, 7, 8) else {}
-        return replace(self, steps={swap.get(a, a): step for a, step in self.steps.items()})
 
 
 class Picture(NamedTuple):
@@ -111,6 +108,19 @@ class Picture(NamedTuple):
         axes, shape = zip(*((a, n) for a, n in lengths if n > 1 or a in "YX"), strict=True)
         return Picture(np.reshape(self.pixels, shape), "".join(axes), self.metadata)
 
+    def upright(self, orientation: Any) -> "Picture":
+        """With an EXIF or TIFF orientation applied, 1 to 8. Viewers ignore any other value."""
+        pixels, axes, metadata = self
+        if orientation in (5, 6, 7, 8):
+            pixels, swap = pixels.swapaxes(axes.index("Y"), axes.index("X")), {"X": "Y", "Y": "X"}
+            steps = {swap.get(axis, axis): step for axis, step in metadata.steps.items()}
+            metadata = replace(metadata, steps=steps)
+        if orientation in (2, 3, 6, 7):
+            pixels = np.flip(pixels, axes.index("X"))
+        if orientation in (3, 4, 7, 8):
+            pixels = np.flip(pixels, axes.index("Y"))
+        return Picture(pixels, axes, metadata)
+
 
 def valid_steps(**steps: tuple[Any, Any]) -> dict[str, Spacing]:
     """The steps, given as (size, unit), whose size is a positive number."""
@@ -134,3 +144,11 @@ def resolution_in(metadata: Metadata, unit: str) -> tuple[float, float] | None:
     """Pixels to this unit, across and down, if the metadata tell."""
     across, down = (metadata.steps[a].per(unit) if a in metadata.steps else None for a in "XY")
     return (across, down) if across and down else None
+
+
+def whole_resolution(metadata: Metadata, unit: str, most: int) -> tuple[int, ...] | None:
+    """The resolution for a format that holds whole numbers, if they are right to 0.1%."""
+    resolution = resolution_in(metadata, unit)
+    if resolution and all(n <= most and abs(round(n) - n) <= 1e-3 * n for n in resolution):
+        return tuple(map(round, resolution))
+    return None

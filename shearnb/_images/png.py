@@ -4,8 +4,8 @@ import struct
 import zlib
 from collections.abc import Iterator
 
-from .picture import Metadata, resolution_in, steps_of_resolution
-from .pixels import UnsupportedError, whole_resolution
+from .decoding import UnsupportedError
+from .picture import Metadata, steps_of_resolution, whole_resolution
 
 _SIGNATURE_BYTES, _HEADER_END = 8, 33
 _SAMPLES = {0: 1, 2: 3, 3: 1, 4: 2, 6: 4}  # by colour type
@@ -84,8 +84,8 @@ def with_png_metadata(data: bytes, metadata: Metadata) -> tuple[bytes, bool]:
     added = metadata.png_colours
     if metadata.profile:
         added += _chunk(b"iCCP", b"ICC profile\0\0" + zlib.compress(metadata.profile))
-    in_metres = whole_resolution(resolution_in(metadata, "m"), 2**31 - 1)
-    resolution = in_metres or whole_resolution(resolution_in(metadata, ""), 2**31 - 1)
+    in_metres = whole_resolution(metadata, "m", 2**31 - 1)
+    resolution = in_metres or whole_resolution(metadata, "", 2**31 - 1)
     if resolution:
         added += _chunk(b"pHYs", struct.pack(">IIB", *resolution, bool(in_metres)))
     return data[:_HEADER_END] + added + data[_HEADER_END:], bool(resolution)

@@ -2,52 +2,52 @@
 
 import io
 import struct
-from typing import Any, BinaryIO
+from typing import Any
 
 import numpy as np
 
 from .._runtime.extras import require
 from .._runtime.types import Array
-from .jpeg import require_all_jpeg_rows, require_known_jpeg
-from .picture import Metadata, Picture, Spacing, steps_of_resolution
-from .pixels import (
-    ACROSS_TAG,
-    DOWN_TAG,
-    ORIENTATION_TAG,
-    UNIT_TAG,
+from .decoding import (
     UnsupportedError,
     chosen_page,
     fewest_channels,
     other_colour_space,
     require_room,
-    upright,
 )
+from .jpeg import require_all_jpeg_rows, require_known_jpeg
+from .picture import Metadata, Picture, Spacing, steps_of_resolution
 from .png import png_metadata, require_all_png_rows, require_known_png
 
+_ORIENTATION_TAG, _ACROSS_TAG, _DOWN_TAG, _UNIT_TAG = 274, 282, 283, 296  # of EXIF
 _PNG_DEPTH_OFFSET = 24
 _BMP_HEADER_SIZES = (12, 16, 40, 52, 56, 64, 108, 124)
 _BMP_DEPTHS = (0, 1, 2, 4, 8, 16, 24, 32, 64)
 _BMP_COMPRESSIONS = (0, 1, 2, 3, 4, 5, 6, 11, 12, 13)
 
 
-def read_raster(file: BinaryIO, page: int | None, whole: bool) -> Picture:
-    """One frame. `whole` is ignored, since the commands cannot write an animation."""
-    pillow, data = require("PIL.Image", "images"), file.read()
-    if data.startswith(b"\xff"):
+def read_raster(data: bytes, kind: str, page: int | None) -> Picture:
+    """One frame of a file of this kind. The commands cannot write a whole animation."""
+    pillow = require("PIL.Image", "images")
+    if kind == "JPEG":
         require_known_jpeg(data)
-    elif data.startswith(b"\x89"):
+    elif kind == "PNG":
         require_known_png(data)
     try:
-        with pillow.open(io.BytesIO(data), formats=["PNG", "JPEG", "GIF", "BMP", "WEBP"]) as image:
-            require_room((image.height, image.width), 8 if image.format == "PNG" else 4)
+        with pillow.open(io.BytesIO(data), formats=[kind.upper()]) as image:
+            require_room((image.height, image.width), bytes_each=8 if kind == "PNG" else 4)
             # Cameras append previews and depth maps to a JPEG. Those are not pages.
-            count = 1 if image.format == "MPO" else getattr(image, "n_frames", 1)
-            image.seek(chosen_page(count, page))
-            exif = _exif(image)
-            pixels, metadata = _contents(image, data, count, exif)
-            orientation = exif.get(ORIENTATION_TAG)
-            axes = "YXS"[: pixels.ndim]
-            return Picture(upright(pixels, orientation), axes, metadata.turned(orientation))
+            frames = 1 if kind == "JPEG" else getattr(image, "n_frames", 1)
+            image.seek(chosen_page(frames, page))
+            exif, profile = _exif(image), image.info.get("icc_profile") or b""
+            if kind == "PNG":
+                require_all_png_rows(data)
+                pixels, metadata = _png(image, data, frames), png_metadata(data, profile)
+            else:
+                pixels, metadata = _decoded(image), Metadata(profile, steps=_steps(image, exif))
+            if kind == "JPEG":
+                require_all_jpeg_rows(data, image)
+            orientation = exif.get(_ORIENTATION_TAG)
     except pillow.DecompressionBombError:
         raise UnsupportedError(
             f"declares more than {2 * pillow.MAX_IMAGE_PIXELS:,} pixels, the limit for this "
@@ -57,11 +57,12 @@ def read_raster(file: BinaryIO, page: int | None, whole: bool) -> Picture:
         raise ValueError("its header is unreadable") from None
     except OSError as error:
         if str(error).startswith("Unsupported BMP") and _is_valid_bmp(data):
-            kind = str(error).removeprefix("Unsupported BMP ")
+            feature = str(error).removeprefix("Unsupported BMP ")
             raise UnsupportedError(
-                f"is a BMP whose {kind} is unsupported; convert it to PNG or TIFF"
+                f"is a BMP whose {feature} is unsupported; convert it to PNG or TIFF"
             ) from None
         raise
+    return Picture(pixels, "YXS"[: pixels.ndim], metadata).upright(orientation)
 
 
 def _is_valid_bmp(data: bytes) -> bool:
@@ -74,17 +75,6 @@ def _is_valid_bmp(data: bytes) -> bool:
     return depth in _BMP_DEPTHS and compression in _BMP_COMPRESSIONS
 
 
-def _contents(image: Any, data: bytes, count: int, exif: Any) -> tuple[Array, Metadata]:
-    profile = image.info.get("icc_profile") or b""
-    if image.format == "PNG":
-        require_all_png_rows(data)
-        return _png(image, data, count), png_metadata(data, profile)
-    pixels = _decoded(image)
-    if image.format in ("JPEG", "MPO"):
-        require_all_jpeg_rows(data, image)
-    return pixels, Metadata(profile, steps=_steps(image, exif))
-
-
 def _steps(image: Any, exif: Any) -> dict[str, Spacing]:
     """Pillow's own "dpi" of a JPEG is 72 where the file gives none, so it is not used."""
     if image.format == "BMP":
@@ -93,8 +83,8 @@ def _steps(image: Any, exif: Any) -> dict[str, Spacing]:
     across, down = image.info.get("jfif_density", (1, 1))
     if unit := {1: "in", 2: "cm"}.get(image.info.get("jfif_unit")):
         return steps_of_resolution(across, down, unit)
-    if ACROSS_TAG in exif and (unit := {2: "in", 3: "cm"}.get(exif.get(UNIT_TAG, 2))):
-        return steps_of_resolution(exif[ACROSS_TAG], exif.get(DOWN_TAG, exif[ACROSS_TAG]), unit)
+    if _ACROSS_TAG in exif and (unit := {2: "in", 3: "cm"}.get(exif.get(_UNIT_TAG, 2))):
+        return steps_of_resolution(exif[_ACROSS_TAG], exif.get(_DOWN_TAG, exif[_ACROSS_TAG]), unit)
     return steps_of_resolution(across, down, "") if across != down else {}
 
 
@@ -115,11 +105,11 @@ def _decoded(image: Any) -> Array:
     return np.asarray(image.convert("L")) > 0 if image.mode == "1" else np.asarray(image)
 
 
-def _png(image: Any, data: bytes, count: int) -> Array:
+def _png(image: Any, data: bytes, frames: int) -> Array:
     """Uses libpng for 16 bits and for a transparent colour, both of which Pillow would drop."""
     is_deep = data[_PNG_DEPTH_OFFSET] == 16
-    if not is_deep and (image.mode == "P" or "transparency" not in image.info or count > 1):
+    if not is_deep and (image.mode == "P" or "transparency" not in image.info or frames > 1):
         return _decoded(image)
-    if count > 1:
+    if frames > 1:
         raise UnsupportedError("is an animated 16-bit PNG; save its frames as a TIFF stack")
     return require("imagecodecs", "images").png_decode(data)

@@ -6,7 +6,7 @@ import re
 import stat
 import threading
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from typing import Any, BinaryIO, cast
 
@@ -16,13 +16,20 @@ from .._runtime import checks
 from .._runtime.memory.limit import TooLargeError
 from .._runtime.public import public
 from .._runtime.types import Array
+from .decoding import UnsupportedError, chosen_page, require_room
 from .picture import Picture
-from .pixels import UnsupportedError, chosen_page, require_room
 from .raster import read_raster
 from .tiff import read_tiff
 
-Reader = Callable[[BinaryIO, int | None, bool], Picture]
-
+_SIGNATURES = {
+    "PNG": rb"\x89PNG",
+    "JPEG": rb"\xff\xd8\xff",
+    "GIF": rb"GIF8[79]a",
+    "BMP": rb"BM....\0\0\0\0",
+    "WebP": rb"RIFF....WEBP",
+    "TIFF": rb"II[*+]\0|MM\0[*+]",
+    ".npy": rb"\x93NUMPY",
+}
 _IGNORE_PILLOW = "ignore", None, Warning, re.compile(r"PIL\."), 0
 
 
@@ -52,17 +59,24 @@ def read_picture(
     """An image with its metadata. With `whole` and no page, all of a TIFF or .npy stack."""
     name = repr(os.fspath(path))
     page = None if page is None else checks.integer(page, "page", minimum=0)
+    whole = whole and page is None
     if not stat.S_ISREG(os.stat(path).st_mode):
         raise OSError(f"cannot read {name}: it is a folder, pipe or device, and not a file")
     with open(path, "rb") as file:
         try:
-            kind, reader = _identify(file.read(16))
+            kind = _identify(file.read(16))
             file.seek(0)
             with _quietly():
-                pixels, axes, metadata = reader(file, page, whole)
-        except (UnsupportedError, TooLargeError) as error:
-            public = TooLargeError if isinstance(error, TooLargeError) else ValueError
-            raise public(f"{name} {error}") from None
+                if kind == "TIFF":
+                    pixels, axes, metadata = read_tiff(file, page, whole)
+                elif kind == ".npy":
+                    pixels, axes, metadata = _read_npy(file, page, whole)
+                else:
+                    pixels, axes, metadata = read_raster(file.read(), kind, page)
+        except TooLargeError as error:
+            raise TooLargeError(f"{name} {error}") from None
+        except UnsupportedError as error:
+            raise ValueError(f"{name} {error}") from None
         except (ImportError, MemoryError):
             raise
         except Exception as error:  # decoders raise every kind of error for bad data
@@ -75,19 +89,10 @@ def read_picture(
     return Picture(np.require(pixels, pixels.dtype.newbyteorder("="), ["C", "W"]), axes, metadata)
 
 
-def _identify(start: bytes) -> tuple[str, Reader]:
-    signatures: list[tuple[bytes, str, Reader]] = [
-        (rb"\x89PNG", "PNG", read_raster),
-        (rb"\xff\xd8\xff", "JPEG", read_raster),
-        (rb"GIF8[79]a", "GIF", read_raster),
-        (rb"BM....\0\0\0\0", "BMP", read_raster),
-        (rb"RIFF....WEBP", "WebP", read_raster),
-        (rb"II[*+]\0|MM\0[*+]", "TIFF", read_tiff),
-        (rb"\x93NUMPY", ".npy", _read_npy),
-    ]
-    for signature, kind, reader in signatures:
+def _identify(start: bytes) -> str:
+    for kind, signature in _SIGNATURES.items():
         if re.match(signature, start, re.DOTALL):
-            return kind, reader
+            return kind
     if not start:
         raise UnsupportedError("is empty; copy or save it again")
     if start.startswith(b"PK"):
@@ -95,7 +100,7 @@ def _identify(start: bytes) -> tuple[str, Reader]:
             "is a zip or .npz archive, not an image; saved coefficients are read by "
             "'shearnb reconstruct' or shearnb.load"
         )
-    kinds = ", ".join(kind for _, kind, _ in signatures)
+    kinds = ", ".join(_SIGNATURES)
     raise UnsupportedError(f"is in none of the formats {kinds}; convert it to one of them")
 
 
@@ -107,17 +112,17 @@ def _read_npy(file: BinaryIO, page: int | None, whole: bool) -> Picture:
         held = "pickled objects, which are unsafe to load" if dtype.hasobject else f"{dtype} values"
         raise UnsupportedError(f"holds {held}; save a plain array of numbers")
     plane = "YXS" if len(shape) > 2 and shape[-1] <= 4 else "YX"
-    axes, whole = plane.rjust(len(shape), "Q"), whole and page is None
+    axes = plane.rjust(len(shape), "Q")
     if len(shape) < 2 or 0 in shape or (axes.count("Q") > 1 and not whole):
         raise UnsupportedError(
             f"holds an array of shape {shape}; an image is (height, width) or (height, width, "
             "1 to 4 channels), with at least one pixel"
         )
-    is_cut = "Q" in axes and not whole
-    index = chosen_page(shape[0] if is_cut else 1, page)
-    require_room(shape[is_cut:], dtype.itemsize)
+    is_page = "Q" in axes and not whole
+    index = chosen_page(shape[0] if is_page else 1, page)
+    require_room(shape[1:] if is_page else shape, dtype.itemsize)
     stored = np.load(file.name, mmap_mode="r")  # mapped, so that a large stack is not read whole
-    return Picture(np.array(stored[index] if is_cut else stored), axes[is_cut:])
+    return Picture(np.array(stored[index]), plane) if is_page else Picture(np.array(stored), axes)
 
 
 @contextmanager

@@ -9,17 +9,15 @@ import numpy as np
 
 from .._runtime.extras import require
 from .._runtime.types import Array
-from .picture import WIDEN, Metadata, Picture
-from .pixels import (
-    ORIENTATION_TAG,
+from .decoding import (
     UnsupportedError,
     chosen_page,
     fewest_channels,
     other_colour_space,
     require_room,
-    upright,
 )
-from .tiff_damage import directory_offsets, has_room, missing_planes, require_all_pixels
+from .picture import WIDEN, Metadata, Picture
+from .tiff_damage import has_room, missing_planes, require_all_pixels, structure_offsets
 from .tiff_metadata import (
     MIN_IS_BLACK,
     MIN_IS_WHITE,
@@ -45,7 +43,7 @@ def read_tiff(file: BinaryIO, page: int | None, whole: bool) -> Picture:
     with tifffile.TiffFile(file) as tiff:
         if not tiff.pages:
             raise ValueError("it lists no image")
-        directories, ome = directory_offsets(tiff), own_ome(tiff)
+        offsets, ome = structure_offsets(tiff), own_ome(tiff)
     file.seek(0)
     xml = {"is_ome": False} if ome is None else {"omexml": ElementTree.tostring(ome, "unicode")}
     with tifffile.TiffFile(file, **xml, **_NO_OTHER_FILES) as tiff:
@@ -53,26 +51,26 @@ def read_tiff(file: BinaryIO, page: int | None, whole: bool) -> Picture:
         pages = [each for each in pages if not (each.is_reduced or each.is_mask)]
         if not pages:
             raise UnsupportedError("lists only previews, as raw photographs do; export it as TIFF")
-        is_whole = whole and page is None
-        chosen = pages if is_whole else [pages[chosen_page(len(pages), page)]]
+        chosen = pages if whole else [pages[chosen_page(len(pages), page)]]
         for each in chosen:
             _require_known(each, tifffile)
-            require_all_pixels(each, directories)
-        metadata = tiff_metadata(chosen[0], ome)
-        packed = _packed_series(tiff, directories) if ome is None else None
-        if packed is None:
-            metadata = replace(metadata, caveat=missing_planes(pages, ome, directories))
-        elif is_whole and len(_series(tiff)) == 1:
+            require_all_pixels(each, offsets)
+        packed = _packed_series(tiff, offsets) if ome is None else None
+        caveat = missing_planes(pages, ome, offsets) if packed is None else ""
+        metadata = replace(tiff_metadata(chosen[0], ome), caveat=caveat)
+
+        if whole and packed is not None and len(_series(tiff)) == 1:
             require_room(packed.shape, packed.dtype.itemsize)
-            return _picture(packed.asarray(), packed.axes, pages[0], metadata)
-        if is_whole and len(pages) > 1:
-            series = [] if metadata.caveat else _series(tiff)
-            return _picture(*_stack(series, pages), pages[0], metadata)
-        if (packed is not None and len(pages) == 1) or (pages[0].imagedepth > 1 and not is_whole):
+            samples, axes = packed.asarray(), packed.axes
+        elif whole and len(pages) > 1:  # with a caveat, the description no longer fits the pages
+            samples, axes = _stack([] if caveat else _series(tiff), pages)
+        elif (packed is not None and len(pages) == 1) or (pages[0].imagedepth > 1 and not whole):
             raise UnsupportedError("holds a stack in one TIFF page; save it with a page a slice")
-        if len(pages) > 1:
-            metadata = of_one_plane(metadata, page or 0, tiff.imagej_metadata or {})
-        return _picture(chosen[0].asarray(), chosen[0].axes, chosen[0], metadata)
+        else:
+            samples, axes = chosen[0].asarray(), chosen[0].axes
+            if len(pages) > 1:
+                metadata = of_one_plane(metadata, page or 0, tiff.imagej_metadata or {})
+        return _picture(samples, axes, chosen[0], metadata)
 
 
 def _series(tiff: Any) -> list[Any]:
@@ -83,11 +81,11 @@ def _series(tiff: Any) -> list[Any]:
         return []
 
 
-def _packed_series(tiff: Any, directories: set[int]) -> Any:
+def _packed_series(tiff: Any, offsets: set[int]) -> Any:
     """The stack whose planes all follow one directory, as ImageJ saves beyond 4 GB; or None."""
     for series in _series(tiff)[:1]:
         is_longer = series.size > len(series) * series.keyframe.size
-        if is_longer and has_room(series.keyframe, series.nbytes, directories):
+        if is_longer and has_room(series.keyframe, series.nbytes, offsets):
             return series
     return None
 
@@ -138,29 +136,28 @@ def _picture(samples: Array, axes: str, page: Any, metadata: Metadata) -> Pictur
         axes = page.axes.rjust(samples.ndim, "Q")
     named = "".join(axis if axis in "TZCYXS" else "Q" for axis in axes)
     samples, axes, _ = Picture(samples, named).squeezed()
+    # The axis of a pixel's own samples, which a description may call by another letter than S.
     if page.samplesperpixel > 1:
-        place = samples.ndim - len(page.axes) + page.axes.index("S")
+        inner = samples.ndim - len(page.axes) + page.axes.index("S")
     else:
-        place, samples, axes = samples.ndim, samples[..., None], axes + "S"
+        inner, samples, axes = samples.ndim, samples[..., None], axes + "S"
     pixels = samples
     if not metadata.table:
-        pixels = np.moveaxis(_as_values(np.moveaxis(samples, place, -1), page), -1, place)
-    if axes[place] in "SQ":
-        roles = _roles(page, pixels.shape[place])
-        kind = "S" if roles else "Q" if "C" in axes else "C"
-        axes = axes[:place] + kind + axes[place + 1 :]
-        if roles != Picture(pixels, axes).samples:
+        pixels = np.moveaxis(_as_values(np.moveaxis(samples, inner, -1), page), -1, inner)
+    if axes[inner] in "SQ":
+        roles = _roles(page, pixels.shape[inner])
+        letter = "S" if roles else "Q" if "C" in axes else "C"
+        axes = axes[:inner] + letter + axes[inner + 1 :]
+        if roles != Picture(pixels, axes).samples:  # only unusual ones are recorded
             metadata = replace(metadata, samples=roles)
-    plane, orientation = (axes.index("Y"), axes.index("X")), page.tags.valueof(ORIENTATION_TAG)
-    pixels = np.moveaxis(upright(np.moveaxis(pixels, plane, (0, 1)), orientation), (0, 1), plane)
-    return Picture(pixels, axes, metadata.turned(orientation)).squeezed()
+    return Picture(pixels, axes, metadata).upright(page.tags.valueof("Orientation")).squeezed()
 
 
 def _require_known(page: Any, tifffile: Any) -> None:
     photometric = page.photometric
     is_jpeg = page.compression in _JPEG_COMPRESSIONS and page.planarconfig == 1  # decoded to RGB
-    known = [MIN_IS_WHITE, MIN_IS_BLACK, RGB, PALETTE] + [_YCBCR] * is_jpeg
-    if photometric not in known:
+    is_known = photometric in (MIN_IS_WHITE, MIN_IS_BLACK, RGB, PALETTE)
+    if not (is_known or (is_jpeg and photometric == _YCBCR)):
         name = getattr(photometric, "name", "unknown")
         raise other_colour_space("CMYK" if photometric == _CMYK else name)
     if page.dtype is None or page.compression not in tifffile.TIFF.DECOMPRESSORS:
@@ -178,13 +175,14 @@ def _roles(page: Any, count: int) -> str:
         "A" if each in (PREMULTIPLIED, STRAIGHT) else "U" for each in page.extrasamples
     )
     if page.photometric == PALETTE:  # looked up by now, and without an alpha that is all opaque
-        return ("K" if count < 3 else "RGB") + (extras[:1] or "A") * (count % 2 == 0)
+        colours = "K" if count < 3 else "RGB"
+        return (colours + (extras or "A"))[:count]
     if page.photometric <= MIN_IS_BLACK:
         return ("K" + extras).ljust(count, "U")[:count] if "A" in extras else ""
     if (page.parent.imagej_metadata or {}).get("channels") == count and page.bitspersample == 16:
         return ""  # ImageJ saves three channels as RGB if the first is labelled "Red"
     # Some writers leave out the tag that would call a fourth sample alpha.
-    return ("RGB" + (extras or "A" * (count == 4))).ljust(count, "U")[:count]
+    return ("RGB" + (extras or ("A" if count == 4 else ""))).ljust(count, "U")[:count]
 
 
 def _as_values(samples: Array, page: Any) -> Array:

@@ -26,7 +26,7 @@ _BYTE_COMPRESSIONS = (5, 8, 32946, 32773, 34925, 50000)  # LZW, Deflate twice, P
 _ALIGNMENT = 16  # Pillow pads each page with zeros to a multiple of so many bytes
 
 
-def directory_offsets(tiff: Any) -> set[int]:
+def structure_offsets(tiff: Any) -> set[int]:
     """Where the directories and their tags' values start. Raises if the file ends before one."""
     tifffile, file, layout = require("tifffile", "images"), tiff.filehandle, tiff.tiff
 
@@ -57,20 +57,20 @@ def directory_offsets(tiff: Any) -> set[int]:
     return directories | values
 
 
-def has_room(page: Any, nbytes: int, directories: set[int]) -> bool:
-    """Whether so many bytes, from the page's first pixel on, precede any directory and the end."""
+def has_room(page: Any, nbytes: int, offsets: set[int]) -> bool:
+    """Whether so many bytes, from the page's first pixel on, precede the end and all `offsets`."""
     start = page.dataoffsets[0]
-    later = (offset for offset in directories if offset > start)
+    later = (offset for offset in offsets if offset > start)
     return bool(start + nbytes <= min(later, default=page.parent.filehandle.size))
 
 
-def require_all_pixels(page: Any, directories: set[int]) -> None:
+def require_all_pixels(page: Any, offsets: set[int]) -> None:
     count, size = math.prod(page.chunked), page.parent.filehandle.size
     segments = list(zip(page.dataoffsets, page.databytecounts, strict=True))[:count]
     if not page.size or len(segments) < count or max(map(sum, segments)) > size:
         raise ValueError("some of its pixels are missing")
     if page.is_contiguous and sum(page.databytecounts) < page.nbytes:
-        is_whole = has_room(page, page.nbytes, directories)  # some writers miscount the bytes
+        is_whole = has_room(page, page.nbytes, offsets)  # some writers miscount the bytes
     else:
         is_whole = all(_is_full(page, index, *segment) for index, segment in enumerate(segments))
     if not is_whole:
@@ -95,11 +95,12 @@ def _is_full(page: Any, index: int, offset: int, length: int) -> bool:
     rows = min(depth, page.imagedepth - z) * min(height, page.imagelength - y)
     bits = page.bitspersample
     pixel_bytes = (sum(bits) if isinstance(bits, tuple) else bits * samples) / 8
+    # A tile at the right edge is either padded to its full width, or cropped to the image.
     cropped = rows * math.ceil(min(width, page.imagewidth - x) * pixel_bytes)
     return bool(length >= rows * math.ceil(width * pixel_bytes) or length == cropped)
 
 
-def missing_planes(pages: list[Any], ome: ElementTree.Element | None, directories: set[int]) -> str:
+def missing_planes(pages: list[Any], ome: ElementTree.Element | None, offsets: set[int]) -> str:
     """A warning if the description promises more planes than there are pages, or else nothing.
 
     Raises if the file shows that it was cut off, and not that a program took pages out.
@@ -108,7 +109,7 @@ def missing_planes(pages: list[Any], ome: ElementTree.Element | None, directorie
     # OME's description counts the previews too.
     if promised <= len(pages if ome is None else pages[0].parent.pages):
         return ""
-    if _ends_within_a_plane(pages[-1], directories):
+    if _ends_within_a_plane(pages[-1], offsets):
         raise ValueError(f"it ends before the last of its {promised} planes")
     return (
         f"holds {len(pages)} of the {promised} planes that its description promises, and was read "
@@ -128,16 +129,17 @@ def _described_planes(page: Any, ome: ElementTree.Element | None) -> int:
         return int(notes.get("images", 1) // separate_samples)
     shape = re.search(r'shape(?:": \[|=\()([\d, ]*)', page.shaped_description or "")
     lengths = [int(n) for n in re.findall(r"\d+", shape[1]) if n != "1"] if shape else []
-    return math.prod(lengths[: -sum(n > 1 for n in page.shape) or None])
+    page_axes = sum(n > 1 for n in page.shape)  # the last axes of tifffile's shape are a page's
+    return math.prod(lengths[: -page_axes or None])
 
 
-def _ends_within_a_plane(page: Any, directories: set[int]) -> bool:
+def _ends_within_a_plane(page: Any, offsets: set[int]) -> bool:
     """Whether bytes that nothing points to follow the page's pixels, and then the file ends.
 
     So ends a stack that has one directory for all its planes, once it is cut off.
     """
     file, end = page.parent.filehandle, page.dataoffsets[0] + page.nbytes
-    if not page.is_contiguous or max(directories) >= end:
+    if not page.is_contiguous or max(offsets) >= end:
         return False
     file.seek(end)
     rest = file.read(_ALIGNMENT)

@@ -9,7 +9,6 @@ import numpy as np
 from .._runtime.types import Array
 from .imagej import imagej_display, imagej_notes, imagej_steps, of_one_imagej_plane
 from .picture import WIDEN, Metadata, Spacing, steps_of_resolution, valid_steps
-from .pixels import ACROSS_TAG, DOWN_TAG, UNIT_TAG
 
 MIN_IS_WHITE, MIN_IS_BLACK, RGB, PALETTE = 0, 1, 2, 3  # photometric interpretations
 PREMULTIPLIED, STRAIGHT = 1, 2  # kinds of alpha
@@ -44,8 +43,8 @@ def own_ome(tiff: Any) -> ElementTree.Element | None:
 
 def tiff_metadata(page: Any, ome: ElementTree.Element | None) -> Metadata:
     profile = page.tags.valueof("InterColorProfile")
-    across, down = (_ratio(page.tags.valueof(tag)) for tag in (ACROSS_TAG, DOWN_TAG))
-    unit = RESOLUTION_UNITS.get(page.tags.valueof(UNIT_TAG, 2), "")
+    across, down = (_ratio(page.tags.valueof(tag)) for tag in ("XResolution", "YResolution"))
+    unit = RESOLUTION_UNITS.get(page.tags.valueof("ResolutionUnit", 2), "")
     steps, notes = steps_of_resolution(across, down, unit), imagej_notes(page.parent)
     display: dict[str, Any] = {}
     if ome is not None and (pixels := _ome_pixels(ome, page.index)) is not None:

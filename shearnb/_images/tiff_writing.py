@@ -5,8 +5,8 @@ from typing import Any, BinaryIO
 from .._runtime.extras import require
 from .calibration import STORED_TYPE
 from .imagej import TEXT_KEYS, for_description, unescaped
-from .picture import Metadata, Picture, resolution_in
-from .pixels import CALIBRATION, CHANNEL_TABLES, INVERSION, ORIGIN, TABLE
+from .losses import CALIBRATION, CHANNEL_TABLES, INVERSION, ORIGIN, PIXEL_SIZE, STEP_NAMES, TABLE
+from .picture import BYTES_PER_COLOUR, Metadata, Picture, resolution_in
 from .tiff_metadata import CURVE_TAGS, RESOLUTION_UNITS, SHORT, STRAIGHT, VALUE_TAGS
 
 OME_TYPES = ("int8", "int16", "int32", "uint8", "uint16", "uint32", "float32", "float64", "bool")
@@ -18,26 +18,26 @@ _COLOUR_MAP_TAG = 320
 
 
 def write_tiff(file: BinaryIO, picture: Picture) -> set[str]:
-    """Returns what the file holds: the letters of axes with a step, and other metadata's names."""
+    """Returns the names of the metadata that the file holds."""
     picture, metadata = picture.squeezed(), picture.metadata
     dialect = metadata.dialect
     if metadata.table and dialect != "ome" and not _fits_a_palette(picture):
         dialect = "imagej"  # the only one with tables for other types
     if dialect == "imagej" and _fits_imagej(picture):
         picture = picture.ordered("TZCYXS")
-        options, axes = _for_imagej(picture)
+        options, held = _for_imagej(picture)
     elif dialect in ("imagej", "ome") and picture.pixels.dtype.name in OME_TYPES:
         picture = _with_planes_last(_with_depth(picture))
-        options, axes = _for_ome(picture)
+        options, held = _for_ome(picture)
     else:
         picture = _with_planes_last(picture)
-        options, axes = _resolution_tags(metadata)
+        options, held = _resolution_tags(metadata)
         is_flat = picture.axes in ("YX", "YXS", "SYX")
         options |= {"metadata": None if is_flat else {"axes": picture.axes}, "ome": False}
     if metadata.profile:
         options["iccprofile"] = metadata.profile
-    options |= _samples(picture)
-    held = {*axes, *_add_display(options, picture)}
+    options |= _sample_options(picture)
+    held |= _add_display(options, picture)
     require("tifffile", "images").imwrite(file, picture.pixels, **options)
     return held
 
@@ -51,7 +51,7 @@ def _add_display(options: dict[str, Any], picture: Picture) -> set[str]:
         for code, kind, count, value in metadata.tags
         if code not in CURVE_TAGS or count in (levels, 3 * levels)
     ]
-    held = {VALUE_TAGS[tag[0]] for tag in tags}
+    held = {VALUE_TAGS[code] for code, *_ in tags}
     if is_imagej:
         held |= {CALIBRATION, CHANNEL_TABLES, ORIGIN}
     if metadata.is_inverted and is_grey:
@@ -62,7 +62,7 @@ def _add_display(options: dict[str, Any], picture: Picture) -> set[str]:
             entries = metadata.colours(256).ravel().tolist()  # an array would keep its byte order
             tags.append((_COLOUR_MAP_TAG, SHORT, len(entries), entries, False))
             held.add(TABLE)
-        elif _fits_a_palette(picture) and "planarconfig" not in options:
+        elif _fits_a_palette(picture) and "planarconfig" not in options:  # one sample a pixel
             options |= {"colormap": metadata.colours(levels), "photometric": "palette"}
             held.add(TABLE)
     options["extratags"] = tags
@@ -71,7 +71,7 @@ def _add_display(options: dict[str, Any], picture: Picture) -> set[str]:
 
 def _fits_a_palette(picture: Picture) -> bool:
     """A palette has an entry for each value of the type."""
-    dtype, entries = picture.pixels.dtype, len(picture.metadata.table) // 6
+    dtype, entries = picture.pixels.dtype, len(picture.metadata.table) // BYTES_PER_COLOUR
     return dtype == "uint8" or (dtype == "uint16" and entries == 2**16)
 
 
@@ -87,27 +87,27 @@ def _with_planes_last(picture: Picture) -> Picture:
     return picture if is_in_order else picture.ordered("YXS")
 
 
-def _samples(picture: Picture) -> dict[str, Any]:
+def _sample_options(picture: Picture) -> dict[str, Any]:
     """Which axis lies within the pages, and what it holds."""
     axes, extras = picture.axes, picture.samples.lstrip("KRGB")
     options: dict[str, Any] = {"photometric": "rgb" if "R" in picture.samples else "minisblack"}
     if extras:
         options["extrasamples"] = [STRAIGHT * (extra == "A") for extra in extras]
-    if axes[-1] != "X":
+    if axes[-1] != "X":  # samples or channels come last
         options["planarconfig"] = "contig"
     elif "S" in axes or (axes.endswith("CYX") and picture.metadata.dialect == "planar"):
         options["planarconfig"] = "separate"
     return options
 
 
-def _resolution_tags(metadata: Metadata) -> tuple[dict[str, Any], str]:
-    """The options for tifffile and the axes whose steps they hold."""
+def _resolution_tags(metadata: Metadata) -> tuple[dict[str, Any], set[str]]:
+    """The options for tifffile and the name of the pixel size if they hold it."""
     own = metadata.steps["X"].symbol if "X" in metadata.steps else ""
     code = {"": 1, "in": 2}.get(own, 3)  # centimetres, the only metric unit of baseline TIFF
     resolution = resolution_in(metadata, RESOLUTION_UNITS[code])
     if not resolution or not _are_ratios(resolution):
-        return {}, ""
-    return {"resolution": resolution, "resolutionunit": code}, "XY"
+        return {}, set()
+    return {"resolution": resolution, "resolutionunit": code}, {PIXEL_SIZE}
 
 
 def _are_ratios(values: tuple[float, float]) -> bool:
@@ -124,7 +124,7 @@ def _fits_imagej(picture: Picture) -> bool:
     )
 
 
-def _for_imagej(picture: Picture) -> tuple[dict[str, Any], str]:
+def _for_imagej(picture: Picture) -> tuple[dict[str, Any], set[str]]:
     steps = picture.metadata.steps
     # An empty mode keeps tifffile from making one up.
     notes = {"mode": "", **picture.metadata.display, "axes": picture.axes.replace("Q", "Z")}
@@ -135,13 +135,14 @@ def _for_imagej(picture: Picture) -> tuple[dict[str, Any], str]:
     if "X" in steps and "Y" in steps and steps["X"].unit:
         resolution = 1 / steps["X"].size, 1 / steps["Y"].size
         if _are_ratios(resolution):
-            options, held = {"resolution": resolution, "resolutionunit": 1}, "XY"
+            options, held = {"resolution": resolution, "resolutionunit": 1}, {PIXEL_SIZE}
             notes["unit"] = steps["X"].unit
             if steps["Y"].unit != steps["X"].unit:
                 notes["yunit"] = steps["Y"].unit
     for axis, key, unit_key in [("Z", "spacing", "zunit"), ("T", "finterval", "tunit")]:
         if axis in steps:
-            notes[key], held = steps[axis].size, held + axis
+            notes[key] = steps[axis].size
+            held.add(STEP_NAMES[axis])
             if steps[axis].unit not in ("", "sec" if axis == "T" else notes.get("unit")):
                 notes[unit_key] = steps[axis].unit
     notes |= {key: for_description(text) for key, text in notes.items() if key.endswith("unit")}
@@ -151,14 +152,17 @@ def _for_imagej(picture: Picture) -> tuple[dict[str, Any], str]:
     return options | {"imagej": True, "metadata": notes, "software": False}, held
 
 
-def _for_ome(picture: Picture) -> tuple[dict[str, Any], str]:
+def _for_ome(picture: Picture) -> tuple[dict[str, Any], set[str]]:
     options, held = _resolution_tags(picture.metadata)
     notes: dict[str, Any] = {"axes": picture.axes}
     channels = picture.metadata.display.get("Channel", {})
     if {*map(len, channels.values())} == {picture.length("C")} and picture.axes[-1] != "C":
         notes["Channel"] = channels
+    lost = set()  # the pixel size is lost if either X or Y is
     for axis, step in picture.metadata.steps.items():
         if step.symbol in _OME_TIMES if axis == "T" else step.per("m"):
             key = "TimeIncrement" if axis == "T" else f"PhysicalSize{axis}"
-            notes[key], notes[f"{key}Unit"], held = step.size, step.symbol, held + axis
-    return options | {"ome": True, "metadata": notes}, held
+            notes[key], notes[f"{key}Unit"] = step.size, step.symbol
+        else:
+            lost.add(STEP_NAMES[axis])
+    return options | {"ome": True, "metadata": notes}, held | ({*STEP_NAMES.values()} - lost)

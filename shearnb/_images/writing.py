@@ -12,15 +12,11 @@ from .._runtime.atomic import atomic_write
 from .._runtime.extras import require
 from .._runtime.types import Array, DType
 from .calibration import is_calibrated, retyped
-from .imagej import ORIGIN_KEYS
-from .picture import Metadata, Picture, resolution_in
-from .pixels import CALIBRATION, CHANNEL_TABLES, INVERSION, ORIGIN, TABLE, whole_resolution
+from .losses import CALIBRATION, INVERSION, PIXEL_SIZE, TABLE, names_in
+from .picture import Picture, whole_resolution
 from .png import says_more_than_srgb, with_png_metadata
-from .tiff_metadata import VALUE_TAGS
 from .tiff_writing import OME_TYPES, write_tiff
 
-_CHANNEL_NAMES = {1: "grey", 2: "grey and alpha", 3: "colour", 4: "colour and alpha"}
-_STEP_NAMES = {"X": "pixel size", "Y": "pixel size", "Z": "slice spacing", "T": "frame interval"}
 _ADVICE = "write .tif or .npy"
 _PROFILE_SPACE = slice(16, 20)  # where an ICC profile names its colour space
 
@@ -49,18 +45,18 @@ def _write_png(file: BinaryIO, picture: Picture) -> set[str]:
         image.save(plain, "PNG")
     data, holds_size = with_png_metadata(plain.getvalue(), picture.metadata)
     file.write(data)
-    return held | {*"XY" * holds_size}
+    return held | {PIXEL_SIZE} if holds_size else held
 
 
 def _write_jpeg(file: BinaryIO, picture: Picture) -> set[str]:
     """Applies any colour table to the pixels, since a JPEG has no palette."""
-    dpi = whole_resolution(resolution_in(picture.metadata, "in"), 2**16 - 1)
+    dpi = whole_resolution(picture.metadata, "in", 2**16 - 1)
     options = {"dpi": dpi or (0, 0), "icc_profile": picture.metadata.profile}
     image, held = _for_pillow(picture)
     if held:
         image = image.convert("RGB" if picture.metadata.table else "L")
     image.save(file, "JPEG", quality=95, subsampling=0, **options)
-    return held | {*"XY" * bool(dpi)}
+    return held | {PIXEL_SIZE} if dpi else held
 
 
 def _write_gif(file: BinaryIO, picture: Picture) -> set[str]:
@@ -87,16 +83,15 @@ def _write_gif(file: BinaryIO, picture: Picture) -> set[str]:
 
 class Format(NamedTuple):
     name: str
-    write: Callable[[BinaryIO, Picture], set[str]]  # returns what `write_tiff` does
+    write: Callable[[BinaryIO, Picture], set[str]]  # returns the names of the metadata it held
     dtypes: tuple[str, ...] = ()  # none: any
-    channels: tuple[int, ...] = (1, 2, 3, 4)
     longest_side: int = 2**63
 
 
 NPY = Format(".npy", _write_npy)
 TIFF = Format("TIFF", write_tiff)
 PNG = Format("PNG", _write_png, ("uint8", "uint16", "bool"), longest_side=10**6)
-JPEG = Format("JPEG", _write_jpeg, ("uint8",), (1, 3), longest_side=65500)
+JPEG = Format("JPEG", _write_jpeg, ("uint8",), longest_side=65500)
 GIF = Format("GIF", _write_gif, ("uint8",), longest_side=65535)
 FORMATS = {".png": PNG, ".tif": TIFF, ".tiff": TIFF, ".npy": NPY}
 FORMATS |= {".jpg": JPEG, ".jpeg": JPEG, ".gif": GIF}
@@ -118,11 +113,12 @@ def _is_ome(path: str) -> bool:
 
 def require_fit(path: str, picture: Picture, dtype: DType) -> None:
     """Refuse a picture of which the format would lose bits, channels or planes."""
-    form, flat = format_of(path), picture.squeezed().ordered("YXCS")
-    channels = flat.length("S") * flat.length("C")
+    form = format_of(path)
     if form is NPY:
         return
-    if dtype.char in "gG" or (dtype.kind == "b" and channels > 1):
+    flat = picture.squeezed().ordered("YXCS")
+    channels = flat.length("S") * flat.length("C")
+    if dtype.type in (np.longdouble, np.clongdouble) or (dtype.kind == "b" and channels > 1):
         problem = f"does not hold this kind of {dtype} image; write .npy"
     elif form is TIFF:
         if not _is_ome(path) or dtype.name in OME_TYPES:
@@ -137,8 +133,8 @@ def require_fit(path: str, picture: Picture, dtype: DType) -> None:
     elif dtype.name not in form.dtypes:
         convert = "" if dtype.kind == "c" else ", or convert the pixels with --dtype"
         problem = f"holds {' or '.join(form.dtypes)} pixels, not {dtype}; {_ADVICE}{convert}"
-    elif channels not in form.channels:
-        problem = f"does not hold {_CHANNEL_NAMES[channels]}; write .png"
+    elif form is JPEG and flat.has_alpha:
+        problem = f"does not hold {'grey' if channels == 2 else 'colour'} and alpha; write .png"
     elif max(flat.pixels.shape[:2]) > form.longest_side:
         problem = f"holds at most {form.longest_side} pixels a side; {_ADVICE}"
     else:
@@ -156,11 +152,7 @@ def write_picture(path: str, picture: Picture) -> list[str]:
         lost.append(CALIBRATION)
     if form not in (NPY, TIFF):
         picture = picture.squeezed().ordered("YXCS")
-    # A palette of greys is read as grey, which its profile of RGB does not describe.
-    is_rgb = "R" in picture.samples or (form is not TIFF and picture.length("C") == 3)
-    is_rgb |= bool(metadata.table) or (metadata.is_inverted and form is PNG)  # as a palette
-    is_misfit = metadata.profile[_PROFILE_SPACE] == (b"GRAY" if is_rgb else b"RGB ")
-    if metadata.profile and (form in (NPY, GIF) or is_misfit):
+    if metadata.profile and not _holds_profile(form, picture):
         lost.append("colour profile")
         metadata = replace(metadata, profile=b"")
     elif not metadata.profile and form is not PNG and says_more_than_srgb(metadata.png_colours):
@@ -171,22 +163,16 @@ def write_picture(path: str, picture: Picture) -> list[str]:
         held = form.write(file, picture._replace(metadata=metadata))
     if form is NPY and metadata.dialect in ("imagej", "ome") and set(picture.axes) & set("TZC"):
         lost.append(f"names of the axes ({picture.ordered('S').axes})")
-    lost += [name for name in _display_metadata(metadata) if name not in held]
-    return lost + sorted({_STEP_NAMES[axis] for axis in metadata.steps if axis not in held})
+    return lost + [name for name in names_in(metadata) if name not in held]
 
 
-def _display_metadata(metadata: Metadata) -> list[str]:
-    """The names of the metadata that say how the values are shown, and what they stand for."""
-    display = metadata.display
-    present = {
-        TABLE: metadata.table,
-        INVERSION: metadata.is_inverted and not metadata.table,
-        CHANNEL_TABLES: "LUTs" in display,
-        CALIBRATION: is_calibrated(display),
-        ORIGIN: any(display.get(key) for key in ORIGIN_KEYS),
-    }
-    tags = [VALUE_TAGS[code] for code, *_ in metadata.tags]
-    return [name for name, is_present in present.items() if is_present] + tags
+def _holds_profile(form: Format, picture: Picture) -> bool:
+    """A palette of greys is read as grey, for example, which its RGB profile does not describe."""
+    metadata = picture.metadata
+    is_palette = metadata.table or (metadata.is_inverted and form is PNG)
+    is_rgb = is_palette or "R" in picture.samples or (form is not TIFF and picture.length("C") == 3)
+    wrong_space = b"GRAY" if is_rgb else b"RGB "
+    return form not in (NPY, GIF) and metadata.profile[_PROFILE_SPACE] != wrong_space
 
 
 def convert(values: Array, dtype: DType) -> tuple[Array, int]:

@@ -11,12 +11,9 @@ _PACKAGES = ("numpy", "pyShearLab-MIND", "curvelets", "PyWavelets")
 
 
 def register(commands: Any) -> None:
-    text = "score this transform against pyShearLab, curvelets and PyWavelets"
-    parser = commands.add_parser(
-        "compare",
-        help=text,
-        description=f"S{text[1:]}, where they are installed. It takes about a minute.",
-    )
+    task = "this transform against pyShearLab, curvelets and PyWavelets"
+    description = f"Score {task}, where they are installed. It takes about a minute."
+    parser = commands.add_parser("compare", help=f"score {task}", description=description)
     parser.add_argument(
         "--size",
         type=int,
@@ -36,14 +33,16 @@ def register(commands: Any) -> None:
 
 def _compare(options: Namespace) -> int:
     from ..measures import scorecard
-    from ..measures._pages import around_section, rewrite_section
+    from ..measures._pages import around_section, processor_name, rewrite_section
 
     if options.update is not None:
         around_section(options.update, "scorecard")  # refuse a bad page before the work
     if sys.stderr.isatty():
         print("measuring; at the default size this takes about a minute", file=sys.stderr)
     card = scorecard(size=options.size, timed=not options.untimed)
-    footer = _provenance(timed=not options.untimed)
+    footer = f"With {', '.join(_versions())}."
+    if not options.untimed:
+        footer += f"\nTimed on one thread of {processor_name()}."
     markdown = f"{card.markdown()}\n{footer}"
     print(markdown if options.markdown else f"{card}\n\n{footer}")
     if options.update is not None:
@@ -51,11 +50,9 @@ def _compare(options: Namespace) -> int:
     return 0
 
 
-def _provenance(*, timed: bool) -> str:
-    from ..measures._pages import processor_name
-
+def _versions() -> list[str]:
     found = [f"Python {platform.python_version()}"]
     for package in _PACKAGES:
         with suppress(PackageNotFoundError):
             found.append(f"{package} {version(package)}")
-    return f"With {', '.join(found)}." + f"\nTimed on one thread of {processor_name()}." * timed
+    return found

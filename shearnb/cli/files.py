@@ -86,9 +86,11 @@ class Output:
 
     def __init__(self, path: str, dtype: DType) -> None:
         self.path, self.dtype = path, dtype
-        self.clipped, self.overshoot, self.low, self.high = 0, 0.0, math.inf, -math.inf
+        self.clipped, self.overshoot = 0, 0.0  # how many values, and the furthest that one moved
+        self.low, self.high = math.inf, -math.inf  # of the pieces that were clipped
         self.has_lost_fractions = False
-        self.removed_energy = self.rounding_energy = self.total = self.drift = 0.0
+        self.removed_energy = self.rounding_energy = 0.0
+        self.total = self.drift = 0.0  # the sum of the magnitudes, and of the rounding errors
 
     def weigh_rounding(self, before: Array, after: Array, missing: Array | None) -> None:
         """Add up what the denoising removed, and what rounding its result will put back."""
@@ -118,14 +120,24 @@ class Output:
 
     def write(self, picture: Picture) -> None:
         lost = write_picture(self.path, picture)
-        is_tiny = self.overshoot <= _TINY_OVERSHOOT * (self.high - self.low) < math.inf
-        if self.clipped > (_FEW_VALUES * picture.pixels.size if is_tiny else 0):
+        self._warn_of_conversion(picture.pixels)
+        if self.dtype.kind == "f" and is_calibrated(picture.metadata.display):
+            print(f"the {self.dtype} values are the calibrated ones, as ImageJ reads them")
+        if format_of(self.path) is JPEG:
+            warn("JPEG changes pixel values; .png and .tif keep them")
+        if lost:
+            warn(f"{self.path!r} cannot hold the {', the '.join(lost)} of the original")
+
+    def _warn_of_conversion(self, pixels: Array) -> None:
+        span = self.high - self.low
+        is_tiny = math.isfinite(span) and self.overshoot <= _TINY_OVERSHOOT * span
+        if self.clipped > (_FEW_VALUES * pixels.size if is_tiny else 0):
             warn(
-                f"{self.clipped:,} of {picture.pixels.size:,} values were clipped to the range of "
+                f"{self.clipped:,} of {pixels.size:,} values were clipped to the range of "
                 f"{self.dtype} (they run from {self.low:.6g} to {self.high:.6g}); "
                 "--dtype float32 keeps them"
             )
-        elif self.has_lost_fractions and picture.pixels.max() <= 1:
+        elif self.has_lost_fractions and pixels.max() <= 1:
             warn("values are not scaled, and these were all rounded to 0 or 1")
         has_drifted = abs(self.drift) > _MOST_DRIFT * self.total
         if has_drifted or self.rounding_energy > _MOST_ROUNDING * self.removed_energy:
@@ -134,12 +146,6 @@ class Output:
                 f"rounding to {self.dtype} undoes much of the denoising{moved}; "
                 "--dtype float32 keeps it"
             )
-        if self.dtype.kind == "f" and is_calibrated(picture.metadata.display):
-            print(f"the {self.dtype} values are the calibrated ones, as ImageJ reads them")
-        if format_of(self.path) is JPEG:
-            warn("JPEG changes pixel values; .png and .tif keep them")
-        if lost:
-            warn(f"{self.path!r} cannot hold the {', the '.join(lost)} of the original")
 
 
 def warn(message: str) -> None:

@@ -6,14 +6,14 @@ from typing import Any
 
 import numpy as np
 
-from .._images import Picture, read_picture
+from .._images import read_picture
 from .._images.writing import FORMATS, NPY, format_of, require_fit, suffix_of
 from .._runtime import checks
 from .._runtime.atomic import atomic_write
 from .._runtime.extras import require
 from .._runtime.memory.limit import in_units
 from .files import IMAGE, NEW_IMAGE, Output, add_command, warn
-from .source import checked_source, planes_and_source, whole_number_type
+from .source import blank_original, planes_and_source, whole_number_type
 
 _FILE = "FILE", "a coefficient file (.npz)"
 _PICTURE_SUFFIXES = (".png", ".pdf", ".svg", ".jpg", ".jpeg")
@@ -64,23 +64,24 @@ def _reconstruct(options: Namespace) -> None:
 
     form = format_of(options.output)
     c, source = load_with_source(options.input)
-    original = checked_source(c, source, options.input)
-    dtype, channels, axes, metadata = original
-    if "Q" in axes and form is not NPY:
+    original = blank_original(c, source, options.input)
+    if "Q" in original.axes and form is not NPY:
         raise ValueError(f"{options.input!r} holds a batch {c.batch_shape} of images; write .npy")
+    dtype = original.pixels.dtype if source else None
     if options.dtype:
         if not c.is_real:
             raise ValueError(f"{options.input!r} holds a complex image; leave out --dtype")
         dtype = np.dtype(options.dtype)
     if dtype is not None:
-        require_fit(options.output, original.blank(c.transform.shape), dtype)
+        require_fit(options.output, original, dtype)
     with warnings.catch_warnings(action="ignore", category=ConvergenceWarning):
         values, info = c.transform.inverse(c, return_info=True)
     if dtype is None:
         dtype = whole_number_type(values) if form.dtypes else values.dtype
     output = Output(options.output, dtype)
-    pixels = output.converted(np.moveaxis(values, 0, -1) if channels else values)
-    output.write(Picture(pixels, axes, metadata))
+    if original.axes in ("YXS", "YXC"):  # the channels were transformed as a batch
+        values = np.moveaxis(values, 0, -1)
+    output.write(original._replace(pixels=output.converted(values)))
     if not info.converged:
         warn(f"the inverse stopped short, at a relative residual of {info.residual:.1e}")
 
@@ -97,7 +98,7 @@ def _show(options: Namespace) -> None:
     from .._transform import Coefficients, buffer_of, load_with_source
 
     c, source = load_with_source(options.input)
-    original = checked_source(c, source, options.input).blank(c.transform.shape)
+    original = blank_original(c, source, options.input)
     if original.has_alpha:  # which is no part of the picture
         c = Coefficients(c.transform, buffer_of(c)[original.all_but_alpha])
     above, below = figure.subplots(2, height_ratios=(4, 1))

@@ -19,8 +19,10 @@ def mask_of_value(value: float, picture: Picture) -> Array:
         everywhere = mask.take(picture.all_but_alpha, axis).all(axis, keepdims=True)
         mask = np.broadcast_to(everywhere, mask.shape)
     if not mask.any():
-        hint = "; give it as it is stored, before ImageJ's calibration"
-        warn(f"no pixel has the value {value:g}{hint * is_calibrated(picture.metadata.display)}")
+        message = f"no pixel has the value {value:g}"
+        if is_calibrated(picture.metadata.display):
+            message += "; give it as it is stored, before ImageJ's calibration"
+        warn(message)
     return mask
 
 
@@ -35,14 +37,15 @@ def _equal(pixels: Array, value: float) -> Array:
 
 def read_mask(path: str, picture: Picture, stored_axes: str) -> Array:
     """True where the file is neither 0 nor transparent. `stored_axes` are those before --axes."""
-    mask = read_picture(path, whole=True)
-    if is_calibrated(mask.metadata.display):  # the 0 of ImageJ's signed type is stored as 32768
-        mask = mask._replace(pixels=calibrated(mask.pixels, mask.metadata))
-    has_same_shape = mask.pixels.shape == picture.pixels.shape
-    if has_same_shape and (mask.pixels.dtype == bool or "S" not in picture.axes):
-        marks = Picture(mask.pixels != 0, mask.axes)
-    else:
-        marks = _without_colours(mask)
+    image = read_picture(path, whole=True)
+    if is_calibrated(image.metadata.display):  # the 0 of ImageJ's signed type is stored as 32768
+        image = image._replace(pixels=calibrated(image.pixels, image.metadata))
+    marks = image._replace(pixels=image.pixels != 0)
+    has_same_shape = image.pixels.shape == picture.pixels.shape
+    # A mask's colours mark whole pixels, unless it plainly has one entry for each of the values.
+    marks_each_value = has_same_shape and (image.pixels.dtype == bool or "S" not in picture.axes)
+    if "S" in marks.axes and not marks_each_value:
+        marks = _without_colours(marks)
     if has_same_shape and marks.axes == stored_axes:
         marks = marks._replace(axes=picture.axes)
     if _fits_by_name(marks, picture):
@@ -50,24 +53,22 @@ def read_mask(path: str, picture: Picture, stored_axes: str) -> Array:
     else:
         marks = _named_by_shape(marks, picture, path)
     lacking = [i for i, axis in enumerate(picture.axes) if axis not in marks.axes]
-    marked = np.broadcast_to(np.expand_dims(marks.pixels, lacking), picture.pixels.shape)
-    if mask.pixels.dtype != bool and _has_shades(mask):
+    mask = np.broadcast_to(np.expand_dims(marks.pixels, lacking), picture.pixels.shape)
+    if _has_shades(image):
         warn(f"{path!r} has several shades, and all but 0 count as marked")
-    if not marked.any():
+    if not mask.any():
         warn(
             f"{path!r} marks no pixel; a mask is white where data are missing, and black elsewhere"
         )
-    return marked
+    return mask
 
 
-def _without_colours(mask: Picture) -> Picture:
-    if "S" not in mask.axes:
-        return Picture(mask.pixels != 0, mask.axes)
-    samples = np.moveaxis(mask.pixels != 0, mask.axes.index("S"), 0)
-    marked = samples[mask.all_but_alpha].any(axis=0)
-    if mask.has_alpha:
-        marked &= samples[mask.samples.index("A")]
-    return Picture(marked, mask.axes.replace("S", ""))
+def _without_colours(marks: Picture) -> Picture:
+    samples = np.moveaxis(marks.pixels, marks.axes.index("S"), 0)
+    marked = np.logical_or.reduce(samples[marks.all_but_alpha])
+    if marks.has_alpha:
+        marked &= samples[marks.samples.index("A")]
+    return Picture(marked, marks.axes.replace("S", ""))
 
 
 def _fits_by_name(marks: Picture, picture: Picture) -> bool:
@@ -91,13 +92,14 @@ def _named_by_shape(marks: Picture, picture: Picture, path: str) -> Picture:
                     f"{picture.axes}; by their lengths they were taken as {axes}"
                 )
             return marks._replace(axes=axes)
-    shapes = " or ".join(map(str, dict.fromkeys(fitting[1:])))
+    shapes = " or ".join(map(str, dict.fromkeys(fitting[1:])))  # a mask needs no colours
     raise ValueError(
         f"the mask {path!r} has the shape {marks.pixels.shape}, and this image needs {shapes}"
     )
 
 
-def _has_shades(mask: Picture) -> bool:
+def _has_shades(image: Picture) -> bool:
     """Whether it has greys, like a JPEG's ripples, which would mark more than was meant."""
-    values = mask.pixels.max(axis=mask.axes.index("S")) if mask.length("S") == 3 else mask.pixels
-    return bool(((values != 0) & (values != values.max())).any()) and not mask.has_alpha
+    pixels = image.pixels
+    values = pixels.max(axis=image.axes.index("S")) if image.length("S") == 3 else pixels
+    return bool(((values != 0) & (values != values.max())).any()) and not image.has_alpha

@@ -121,14 +121,15 @@ def _restore(
     """Call ``work(piece, missing, channel_axis, progress)`` on each piece, and write the result."""
     pieces = Pieces(picture, are_planes=options.plane_by_plane)
     result = np.empty(picture.pixels.shape, output.dtype)
-    parts = list(zip(*map(pieces.of, (picture.pixels, mask, result)), strict=True))
-    # The noise is fitted to the first part: one near the middle, and with the most data.
-    parts = parts[len(parts) // 2 :] + parts[: len(parts) // 2]
-    parts.sort(key=lambda part: 0 if mask is None else np.count_nonzero(part[1]))
+    inputs, gaps, targets = (list(pieces.of(each)) for each in (picture.pixels, mask, result))
+    # The noise is fitted to the first piece: one near the middle, and with the most data.
+    order = list(np.roll(range(len(pieces)), -(len(pieces) // 2)))
+    if mask is not None:
+        order.sort(key=lambda index: np.count_nonzero(gaps[index]))
     with _progress_bar(len(pieces)) as show:
-        for done, (piece, missing, target) in enumerate(parts):
-            values = work(piece, missing, pieces.channel_axis, partial(show, done))
-            target[...] = output.converted(values)
+        for done, index in enumerate(order):
+            values = work(inputs[index], gaps[index], pieces.channel_axis, partial(show, done))
+            targets[index][...] = output.converted(values)
             show(done, 1)
     if unchanged is not None and output.dtype == picture.pixels.dtype:
         np.copyto(result, picture.pixels, where=unchanged)  # float64 may have rounded them

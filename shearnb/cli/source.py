@@ -4,12 +4,12 @@ import base64
 import re
 import reprlib
 from contextlib import suppress
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from .._images.imagej import plain_display
-from .._images.picture import Metadata, Picture, valid_steps
+from .._images.picture import BYTES_PER_COLOUR, Metadata, Picture, valid_steps
 from .._images.tiff_metadata import VALUE_TAGS
 from .._runtime.types import Array, DType
 
@@ -18,22 +18,7 @@ if TYPE_CHECKING:
 
 _DIALECTS = ("imagej", "ome")
 _LARGEST_EXACT = 2**32  # of the integers that an inverse to 1e-12 gives back after rounding
-_TABLE_BYTES = 256 * 3 * 2  # 256 colours of 16-bit RGB
 _LONGEST_TAG = 2**14  # entries; the header of a coefficient file must stay small
-
-
-class Source(NamedTuple):
-    """The image, as far as a coefficient file records it."""
-
-    dtype: DType | None
-    channels: int | None
-    axes: str
-    metadata: Metadata
-
-    def blank(self, shape: tuple[int, ...]) -> Picture:
-        """A picture of this kind and of this size, which takes no memory."""
-        pixels = np.broadcast_to(0, (*shape, self.channels or 1))
-        return Picture(pixels, self.axes if self.channels else "YXS", self.metadata)
 
 
 def planes_and_source(picture: Picture) -> tuple[Array, dict[str, Any]]:
@@ -46,6 +31,7 @@ def planes_and_source(picture: Picture) -> tuple[Array, dict[str, Any]]:
         )
     channels = pixels.shape[2] if pixels.ndim == 3 else None
     planes = np.moveaxis(pixels, -1, 0) if channels else pixels
+    tags = [(*head, value) for *head, value in metadata.tags if len(value) <= _LONGEST_TAG]
     optional = {
         "colour": False if "C" in axes else None,
         "profile": _base64(metadata.profile),
@@ -56,7 +42,7 @@ def planes_and_source(picture: Picture) -> tuple[Array, dict[str, Any]]:
         "inverted": metadata.is_inverted or None,
         "table": _base64(metadata.colours(256).tobytes() if metadata.table else b""),
         "display": plain_display(metadata.display) or None,
-        "tags": [tag for tag in metadata.tags if len(tag[3]) <= _LONGEST_TAG] or None,
+        "tags": tags or None,
     }
     source = {"dtype": pixels.dtype.name, "channels": channels}
     return planes, source | {key: value for key, value in optional.items() if value is not None}
@@ -66,24 +52,26 @@ def _base64(data: bytes) -> str | None:
     return base64.b64encode(data).decode() or None
 
 
-def checked_source(c: "Coefficients", source: dict[str, Any], path: str) -> Source:
+def blank_original(c: "Coefficients", source: dict[str, Any], path: str) -> Picture:
+    """A picture of the original's shape, type and metadata, whose pixels take no memory."""
+    batch, shape = c.batch_shape, c.transform.shape
     if not source:
-        return Source(None, None, "Q" * len(c.batch_shape) + "YX", Metadata())
+        return Picture(np.broadcast_to(0, batch + shape), "Q" * len(batch) + "YX")
     channels, is_colour = source.get("channels"), source.get("colour", True)
     with suppress(TypeError, ValueError, SyntaxError):
         dtype, metadata = np.dtype(str(source.get("dtype"))), _metadata(source)
         if (
             dtype.kind in ("biufc" if c.is_real else "c")
-            and c.batch_shape == (() if channels is None else (channels,))
+            and batch == (() if channels is None else (channels,))
             and (not is_colour or channels in (None, 1, 2, 3, 4, len(metadata.samples)))
             and re.fullmatch("((K|RGB)[AU]*)?", metadata.samples)
             and {*metadata.steps} <= {*"XYZT"}
-            and len(metadata.table) in (0, _TABLE_BYTES)
+            and len(metadata.table) in (0, 256 * BYTES_PER_COLOUR)
             and metadata.display == plain_display(metadata.display)
-            and all(tag[0] in VALUE_TAGS for tag in metadata.tags)
+            and all(code in VALUE_TAGS for code, *_ in metadata.tags)
         ):
             axes = "YX" if channels is None else "YXS" if is_colour else "YXC"
-            return Source(dtype, channels, axes, metadata)
+            return Picture(np.broadcast_to(np.zeros((), dtype), shape + batch), axes, metadata)
     record = reprlib.repr(source)
     raise ValueError(f"{path!r} is damaged: its source {record} does not fit its coefficients")
 

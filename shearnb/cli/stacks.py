@@ -57,6 +57,6 @@ class Pieces:
         return math.prod(self.counts)
 
     def of(self, array: Array | None) -> Iterator[Any]:
-        """Views of an array of the picture's shape."""
+        """Each piece of an array of the picture's shape, as a view; for None, as many Nones."""
         for index in np.ndindex(self.counts):
             yield None if array is None else array.transpose(self.order)[index]

@@ -39,7 +39,7 @@ def atom(
         Narrow the view to where the atom is visible. The artist holds the whole image either way.
     """
     if isinstance(transform, ShearletBands):
-        _shared.require_plane(transform)
+        _shared.require_2d_bands(transform)
         if not np.array_equal(position, (0, 0)):
             raise ValueError("a band's atom is drawn at the image's centre; leave out position")
         band = _shared.checked_band(key, transform)

@@ -40,8 +40,8 @@ def energy(
     picture = np.array([_by_angle(shares[j]) for j in scales])
 
     ax, extent = _shared.axes(ax), (0, 180, scales[0] - 0.5, scales[-1] + 0.5)
-    layout = {"extent": extent, "origin": "lower", "aspect": "auto", "interpolation": "nearest"}
-    artist = _shared.show_magnitudes(ax, picture, decades=6, **layout)
+    placement = {"extent": extent, "origin": "lower", "aspect": "auto", "interpolation": "nearest"}
+    artist = _shared.show_magnitudes(ax, picture, decades=6, **placement)
     ax.set(xlabel="orientation (degrees)", xticks=range(0, 181, 45))
     ax.set(ylabel="scale $j$", yticks=scales)
     if colorbar:

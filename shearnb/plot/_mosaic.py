@@ -55,7 +55,7 @@ def mosaic(
         chosen = _shared.checked_scales(scales, c.transform.scales)
         groups = {j: _keys_by_orientation(c, j) for j in chosen}
         height, width = c.transform.shape
-        thumbnail, label = partial(_thumbnail, c), "tiles, by increasing orientation"
+        thumbnail, label = partial(_tile_thumbnail, c), "tiles, by increasing orientation"
     else:
         bands = _shared.checked_bands(cast(ArrayLike, coefficients), transform)
         chosen = _shared.checked_scales(scales, range(len(transform.shears) + 1))
@@ -103,7 +103,7 @@ def _block(thumbnails: list[Array], columns: int) -> Array:
     block = np.full((rows * (height + gap) + 2 * gap, columns * (width + gap)), np.nan)
     for index, thumbnail in enumerate(thumbnails):
         y, x = index // columns * (height + gap), index % columns * (width + gap)
-        block[y : y + height, x : x + width] = _shared.flushed(thumbnail / top, 1)
+        block[y : y + height, x : x + width] = _shared.tiny_as_zero(thumbnail / top, 1)
     return block
 
 
@@ -116,7 +116,7 @@ def _band_thumbnail(bands: Array, band: int, size: tuple[int, int]) -> Array:
     return modulus
 
 
-def _thumbnail(c: Coefficients, key: Key, size: tuple[int, int]) -> Array:
+def _tile_thumbnail(c: Coefficients, key: Key, size: tuple[int, int]) -> Array:
     """The moduli of a tile and of its opposite, looked up at a raster of places (u, v).
 
     A point at (u, v) has the phase −2π k (v − 2ℓu/N) / (RN + 1) on Ω¹. The rates at which it turns
@@ -129,11 +129,13 @@ def _thumbnail(c: Coefficients, key: Key, size: tuple[int, int]) -> Array:
     modulus = modulus.reshape(-1, *modulus.shape[-2:]).max(axis=0)
 
     steps = np.divide(shape, size)
-    v, u = (np.indices(size).T * steps + steps / 2 - np.divide(shape, 2) - 0.5).T
+    centres = [(np.arange(size[i]) + 0.5) * steps[i] - (shape[i] + 1) / 2 for i in (0, 1)]
+    v, u = np.meshgrid(*centres, indexing="ij")
     along, across = (v, u) if cone == 11 else (u, v)
     radii, window = np.array(layout.tile(key).radii), layout.radial_window(j)
     radius = np.average(radii, weights=window**2 / radii) if window.any() else radii[0]
     slope = s / max(layout.max_shear(j), 1)
+    # By how many of the tile's rows and columns the peak moves, for each pixel along and across.
     rates = np.array([1, -2 * radius / layout.grid.n]) * modulus.shape / layout.grid.shape[1]
     # Pooling keeps a thin line from slipping between the raster's points.
     pooled = scipy.ndimage.maximum_filter(

@@ -47,7 +47,7 @@ def checked_coefficients(coefficients: object, hint: str = "") -> Coefficients:
     return coefficients
 
 
-def require_plane(transform: object) -> None:
+def require_2d_bands(transform: object) -> None:
     if not isinstance(transform, ShearletBands):
         raise TypeError(
             "expected the bands, then the shearnb.ShearletBands that made them; got "
@@ -61,7 +61,7 @@ def require_plane(transform: object) -> None:
 
 
 def checked_bands(bands: ArrayLike, transform: ShearletBands) -> Array:
-    require_plane(transform)
+    require_2d_bands(transform)
     values, shape = checks.clean(bands, "bands"), (transform.n_bands, *transform.shape)
     if values.shape[-3:] != shape:
         raise ValueError(
@@ -112,11 +112,11 @@ def show_magnitudes(ax: Axes, values: Array, decades: int | None, **options: Any
     top, colors = float(values.max()) or 1.0, matplotlib("colors")
     norm = colors.LogNorm(top / 10**decades, top) if decades else colors.Normalize(0, top)
     # Raising the small values to the scale's lower end keeps exact zeros from being drawn as holes.
-    values = np.maximum(flushed(values, top), norm.vmin)
+    values = np.maximum(tiny_as_zero(values, top), norm.vmin)
     return ax.imshow(values, cmap=MAGNITUDES, norm=norm, **options)
 
 
-def flushed(values: Array, top: float) -> Array:
+def tiny_as_zero(values: Array, top: float) -> Array:
     """With 0 for magnitudes far too small to see, on which matplotlib would underflow."""
     return np.where(values < 1e-20 * top, 0, values)
 

@@ -47,7 +47,7 @@ def tiling(
         scales = [j for j in layout.scales if _radii(layout, j, reach=0.5)[0] < limit]
         keys = [key for key in transform.keys() if key[1] in scales]
         tiles = [(key[1], _trapezium(layout, key, reach=0.5)) for key in keys]
-        scales = scales or list(layout.scales)
+        scales = scales or list(layout.scales)  # on a tiny grid none shows, but the bar needs one
 
     ax, polygons = _shared.axes(ax), _shared.matplotlib("collections").PolyCollection
     shades = require("matplotlib", "plot").colormaps["Blues"](np.linspace(0.8, 0.2, len(scales)))
@@ -72,7 +72,7 @@ def _wedges(
     transform: ShearletBands, highlight: Iterable[Any]
 ) -> tuple[list[tuple[int, Array]], list[Array]]:
     """The scale and the corners of each band's two wedges, and the highlighted bands' supports."""
-    _shared.require_plane(transform)
+    _shared.require_2d_bands(transform)
     if not isinstance(highlight, Iterable):
         raise TypeError(f"highlight must be a list of bands, such as [1]; got {highlight!r}")
     design, marked = design_of(transform), [_shared.checked_band(i, transform) for i in highlight]
@@ -107,16 +107,17 @@ def _wedge(design: Design, band: int, reach: float) -> Array:
 
 
 def _radii(layout: Tiling, j: int, reach: float) -> Array:
+    """The inner and outer radius, a fraction `reach` of the way to the next scales' peaks."""
     peaks = float(layout.dilation) ** np.arange(j - 1, j + 2)
     return np.minimum(np.interp([-reach, reach], [-1, 0, 1], peaks), layout.grid.n)
 
 
 def _trapezium(layout: Tiling, key: Key, reach: float) -> Array:
     """The corners (ωx, ωy), a fraction `reach` of the way to the peaks of the next windows."""
-    layout.tile(key)
+    layout.tile(key)  # refuses a key that does not exist
     cone, j, s = key
     top = layout.max_shear(j)
     slopes = np.clip([(s - reach) / top, (s + reach) / top], -1, 1) if top else np.array([-1, 1])
     along = _radii(layout, j, reach)[[0, 0, 1, 1]] * (1 if cone in (11, 21) else -1)
     across = -along * slopes[[0, 1, 1, 0]]
-    return np.column_stack([across, along] if cone < 20 else [along, across])
+    return np.column_stack([across, along] if cone in (11, 12) else [along, across])

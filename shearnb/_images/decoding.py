@@ -1,18 +1,12 @@
-"""What the readers and writers of all image formats have in common."""
+"""What the readers of all image formats have in common."""
 
 import math
-from typing import Any
 
 import numpy as np
 
 from .._runtime.memory.limit import LIMIT_VARIABLE, TooLargeError, in_units, memory_limit
 from .._runtime.types import Array
 
-ORIENTATION_TAG = 274  # of TIFF and of EXIF, as are the next three for the resolution
-ACROSS_TAG, DOWN_TAG, UNIT_TAG = 282, 283, 296
-# The names, in warnings, of metadata that a format may be unable to hold.
-TABLE, CHANNEL_TABLES, INVERSION = "colour table", "channels' colours", "inverted display"
-CALIBRATION, ORIGIN = "calibration of values", "origin"
 _COPIES = 3  # the decoder's, the array and its upright copy
 
 
@@ -39,28 +33,12 @@ def require_room(shape: tuple[int, ...], bytes_each: int) -> None:
         )
 
 
-def upright(pixels: Array, orientation: Any) -> Array:
-    """Apply an EXIF or TIFF orientation, 1 to 8. Viewers ignore any other value."""
-    if orientation in (5, 6, 7, 8):
-        pixels = pixels.swapaxes(0, 1)
-    if orientation in (2, 3, 6, 7):
-        pixels = pixels[:, ::-1]
-    return pixels[::-1] if orientation in (3, 4, 7, 8) else pixels
-
-
 def fewest_channels(colours: Array) -> Array:
     """Looked-up palette colours, as grey if all are grey and without alpha if all are opaque."""
     keep = [0] if (colours[..., 1:3] == colours[..., :1]).all() else [0, 1, 2]
     if colours.shape[-1] == 4 and colours[..., 3].min() < np.iinfo(colours.dtype).max:
         keep.append(3)
     return colours[..., 0] if keep == [0] else colours[..., keep]
-
-
-def whole_resolution(resolution: tuple[float, float] | None, most: int) -> tuple[int, ...] | None:
-    """The resolution for a format that holds whole numbers, if they are right to 0.1%."""
-    if resolution and all(n <= most and abs(round(n) - n) <= 1e-3 * n for n in resolution):
-        return tuple(map(round, resolution))
-    return None
 
 
 def other_colour_space(name: str) -> UnsupportedError:
