@@ -188,5 +188,8 @@ def convert(values: Array, dtype: DType) -> tuple[Array, int]:
         if int(high) > limits[1]:  # the largest 64-bit integers round up
             high = np.nextafter(high, 0)
         values = np.rint(values)
-    outside = np.count_nonzero(values < low) + np.count_nonzero(values > high)
-    return values.clip(low, high).astype(dtype, copy=False), int(outside)
+    nearest = values.clip(low, high)
+    if dtype.kind == "f":  # which holds infinity too
+        np.copyto(nearest, values, where=np.isinf(values))
+    outside = np.count_nonzero(values < nearest) + np.count_nonzero(values > nearest)
+    return nearest.astype(dtype, copy=False), int(outside)

@@ -16,6 +16,7 @@ from .._images import Picture
 from .._images.calibration import is_calibrated
 from .._images.writing import FORMATS, JPEG, convert, format_of, write_picture
 from .._runtime.atomic import atomic_write
+from .._runtime.checks import quiet_arithmetic
 from .._runtime.types import Array, DType
 
 IMAGE = "IMAGE", "a PNG, JPEG, GIF, TIFF, BMP, WebP or .npy file"
@@ -105,6 +106,7 @@ class Output:
             self.total += np.abs(values).sum()
             self.drift += rounding.sum()
 
+    @quiet_arithmetic
     def converted(self, values: Array) -> Array:
         if self.dtype.kind in "biu" and np.isnan(values).any():
             raise ValueError(f"{self.dtype} cannot hold the masked NaN; use --dtype float32")
@@ -132,10 +134,11 @@ class Output:
         span = self.high - self.low
         is_tiny = math.isfinite(span) and self.overshoot <= _TINY_OVERSHOOT * span
         if self.clipped > (_FEW_VALUES * pixels.size if is_tiny else 0):
+            fits_single = max(-self.low, self.high) <= float(np.finfo(np.float32).max)
             warn(
                 f"{self.clipped:,} of {pixels.size:,} values were clipped to the range of "
                 f"{self.dtype} (they run from {self.low:.6g} to {self.high:.6g}); "
-                "--dtype float32 keeps them"
+                f"--dtype {'float32' if fits_single else 'float64'} keeps them"
             )
         elif self.has_lost_fractions and pixels.max() <= 1:
             warn("values are not scaled, and these were all rounded to 0 or 1")

@@ -122,3 +122,19 @@ def test_a_value_beyond_the_type_is_not_its_infinity(capfd):
     np.save("in.npy", np.where(marks(9, 10), -np.inf, noise(9, 10)))
     assert main(["inpaint", "in.npy", "-o", "out.npy", "--mask-value", "-1e300"]) == 1
     assert "no pixel has" in capfd.readouterr().err
+
+
+@pytest.mark.parametrize("stored", ["float32", "float64"])
+@pytest.mark.parametrize("written", ["float32", "float64"])
+def test_a_masked_infinity_stays_infinite_and_is_not_called_clipped(run, stored, written):
+    np.save("in.npy", np.where(marks(20, 24), -np.inf, noise(20, 24)).astype(stored))
+    assert run(f"denoise in.npy -o out.npy --sigma 5 --mask-value -inf --dtype {written}").err == ""
+    np.testing.assert_array_equal(np.load("out.npy") == -np.inf, marks(20, 24))
+
+
+@pytest.mark.parametrize(("value", "wider"), [(-9999, "float32"), (-1e300, "float64")])
+def test_the_type_that_is_advised_after_clipping_holds_the_values(run, value, wider):
+    np.save("in.npy", np.where(marks(20, 24), value, noise(20, 24).astype("f8")))
+    line = f"denoise in.npy -o out.npy --sigma 5 --mask-value {value} --dtype"
+    assert f"); --dtype {wider} keeps them" in run(f"{line} uint8").err
+    assert run(f"{line} {wider}").err == ""
