@@ -94,3 +94,11 @@ def camera_pairs(folder: Path) -> list[tuple[np.ndarray, np.ndarray]]:
         (shearnb.read_image(shot), shearnb.read_image(mean))
         for shot, mean in zip(shots, means, strict=True)
     ]
+
+
+def instrument_pairs(folder: Path, kind: str) -> list[tuple[np.ndarray, np.ndarray]]:
+    """The arrays `noisy` and `mean` of each file KIND_*.npz."""
+    files = [np.load(path) for path in sorted(folder.glob(f"{kind}_*.npz"))]
+    if not files:
+        raise SystemExit(f"{folder} must hold files {kind}_*.npz, with `noisy` and `mean`.")
+    return [(file["noisy"].astype(np.float32), file["mean"].astype(np.float32)) for file in files]

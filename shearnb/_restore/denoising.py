@@ -9,7 +9,7 @@ from .._runtime import checks
 from .._runtime.public import public
 from .._runtime.types import Array
 from .estimating import fit_noise_to, warn_not_white, warn_of_alpha
-from .filling.bridging import bridge
+from .bridging import bridge
 from .filling.plane import fill_in_place
 from .inputs import (
     Layout,

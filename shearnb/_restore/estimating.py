@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from .._runtime import checks
 from .._runtime.public import public
 from .._runtime.types import Array
-from .filling.bridging import bridge
+from .bridging import bridge
 from .inputs import Layout, checked_image, groups_of, repeated_axis, require_finite_data
 from .noise.fitting import fit_planes
 from .noise.model import NoiseModel, NoiseWarning, joined
@@ -115,7 +115,7 @@ def fit_noise_to(
             )
     models = [
         fit_planes(
-            planes[group], None if truth is None else truth[group], masks[group][0], bridge, workers
+            planes[group], None if truth is None else truth[group], masks[group][0], workers
         )
         for group in groups_of(masks)
     ]

@@ -7,7 +7,7 @@ import numpy as np
 import scipy.ndimage
 
 from .._runtime.types import SINGLE, Array
-from .filling.bridging import bridge
+from .bridging import bridge
 from .inputs import Progress, are_alike
 from .noise.channel import Channel, weighted_sum
 from .noise.mixing import MOST_MIXED_PATCHES, levels_of, rotation_of

@@ -9,7 +9,7 @@ import scipy.ndimage
 from ..._runtime.types import Array
 from ..shrinking.plane import denoised
 from ..shrinking.recipes import DENOISING
-from .bridging import bridge
+from ..bridging import bridge
 from .recipe import Inpainting
 
 _BLUR = 1.5  # pixels, before the curvature is taken

@@ -1,7 +1,7 @@
-"""The energy of each band in small cells, from which a model of the noise is fitted."""
+"""Statistics of the bands in small cells of a plane, from which the noise is estimated."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import reduce
 from typing import NamedTuple
 
@@ -10,8 +10,11 @@ import scipy.ndimage
 
 from ..._bands import edit_orbits
 from ..._runtime.threads import run_all, useful_workers
-from ..._runtime.types import Array
-from .grids import Grid, grids_for
+from ..._runtime.types import SINGLE, Array
+from ..bridging import bridge
+from .channel import Channel, weighted_sum
+from .grids import BandGrid, grids_for
+from .hot import flatten_spikes
 from .patches import box_around, spread
 from .spectrum import SHEARS, levels_for
 
@@ -19,10 +22,89 @@ SIDE = {2: 16, 3: 8}  # of a cell
 _TILE = {2: 256, 3: 64}  # a side of the pieces of a large plane that are looked at
 _MOST_PIXELS = 2**20  # in all tiles
 _EMPTY = 1e-7  # a band's variance under white noise, below which a thin plane does not hold it
-_TIE = 1e-4  # in units of the noise
-_DRAWN = 0.9  # the share of a cell's differences that vanish, from which on it has no noise
+_TIE = 1e-4  # a difference that is only round-off, in units of the noise
+_NOISE_FREE = 0.9  # the share of a cell's differences that vanish, from which on it has no noise
+_MOST_MASKED = 0.7  # the share of a cell
+_SPIKE = 15  # in units of the noise; one such pixel would ring through the bands into many cells
+_BRIGHTNESS_OVER = {2: 5, 3: 3}  # pixels along each axis
+_TINY = 1e-12
 
 Tile = tuple[slice, ...]
+
+
+class Cells(NamedTuple):
+    """The cells of some mixed planes. The last axis of each array counts the cells."""
+
+    energies: Array  # (planes, bands, cells): the mean of c², where unit white noise has 1
+    tails: Array  # (planes, bands, cells): (mean |c|)² / mean c², which is 2 / π for a Gaussian
+    skewness: Array  # (planes, cells), of the pixels about their local mean
+    brightness: Array  # the mean over the cell and the channels, each in units of its noise
+    darkest: Array  # the extremes of the local brightness within the cell
+    brightest: Array
+    masked: Array  # the share of the cell's pixels
+    indices: Array  # of the cells within their tile
+
+    def chosen(self, which: Array) -> "Cells":
+        return Cells(*(each[..., which] for each in self))
+
+
+def measure_cells(
+    channels: list[Channel],
+    rotation: Array,
+    clean: Array | None,
+    mask: Array | None,
+    workers: int | None,
+) -> Cells:
+    """The cells that hold noise, in the planes that the rotation mixes from the channels.
+
+    With `clean`, the channels hold the noise alone, and `clean` tells the brightness.
+    """
+    tiles = tiles_of(channels[0].plane.shape, mask)
+    found = [_tile_cells(tile, channels, rotation, clean, mask, workers) for tile in tiles]
+    cells = Cells(*(np.concatenate(each, axis=-1) for each in zip(*found, strict=True)))
+    if not len(cells.indices):
+        return cells
+    # Bridged pixels spoil a cell's spectrum, so only the better half of the cells is kept.
+    return cells.chosen(cells.masked <= np.median(cells.masked) + 0.05)
+
+
+def _tile_cells(
+    tile: Tile,
+    channels: list[Channel],
+    rotation: Array,
+    clean: Array | None,
+    mask: Array | None,
+    workers: int | None,
+) -> Cells:
+    scaled = [channel.in_sigmas(channel.plane[tile]) for channel in channels]
+    missing = None if mask is None or not mask[tile].any() else mask[tile]
+    for each in scaled:
+        if missing is not None:
+            bridge(each, missing)
+        flatten_spikes(each, _SPIKE)
+    planes = [weighted_sum(row, scaled) for row in rotation]
+    local_means = [local_brightness(plane) for plane in planes]
+    if clean is None:
+        # The rotation is orthonormal, so these weights on the planes give the channels' mean.
+        light = weighted_sum(rotation.mean(axis=1), local_means)
+        offset = np.mean([channel.centre / channel.sigma for channel in channels])
+    else:
+        pairs = zip(clean, channels, strict=True)
+        light = np.mean([each[tile].astype(float) / c.sigma for each, c in pairs], axis=0)
+        offset = np.float64(0)
+        if missing is not None:
+            bridge(light, missing)
+    brightness, darkest, brightest = (
+        over_cells(light, reduction).ravel() + offset for reduction in (np.mean, np.min, np.max)
+    )
+    masked = np.zeros(len(brightness), SINGLE) if missing is None else over_cells(missing).ravel()
+    energies, tails = np.stack([band_statistics(plane, workers) for plane in planes], axis=1)
+    energies /= 1 - np.minimum(masked, _MOST_MASKED)
+    skewness = np.array([_skewness(a - b) for a, b in zip(planes, local_means, strict=True)])
+    indices = np.arange(len(masked))
+    cells = Cells(energies, tails, skewness, brightness, darkest, brightest, masked, indices)
+    is_noise_free = _noise_free_cells(planes[0], missing, is_noise=clean is not None)
+    return cells.chosen(~is_noise_free.ravel() & (masked <= _MOST_MASKED))
 
 
 def tiles_of(shape: tuple[int, ...], mask: Array | None) -> list[Tile]:
@@ -45,33 +127,39 @@ def tiles_of(shape: tuple[int, ...], mask: Array | None) -> list[Tile]:
     return [tiles[i] for i in spread((len(tiles),), _MOST_PIXELS // math.prod(sides))[0]]
 
 
-class Cells(NamedTuple):
-    energies: Array  # (planes, bands, cells), where unit white noise has 1
-    brightness: Array  # (cells,)
+def local_brightness(plane: Array) -> Array:
+    """The brightness at which a model's curve is read: a mean over the nearest pixels."""
+    return scipy.ndimage.uniform_filter(plane, _BRIGHTNESS_OVER[plane.ndim])
 
 
-def cell_shape(shape: tuple[int, ...]) -> tuple[int, ...]:
+def over_cells(plane: Array, reduction: Callable[..., Array] = np.mean) -> Array:
+    """The mean, or another reduction, of each cell."""
+    values = _split(plane, _cell_shape(plane.shape))
+    for axis in range(1, plane.ndim + 1):
+        values = reduction(values, axis=axis)
+    return values
+
+
+def _cell_shape(shape: tuple[int, ...]) -> tuple[int, ...]:
     return tuple(min(side, SIDE[len(shape)]) for side in shape)
 
 
-def split_into_cells(plane: Array, cell: tuple[int, ...]) -> Array:
+def _split(plane: Array, cell: tuple[int, ...]) -> Array:
     """A view of the shape (cells along axis 0, their side, cells along axis 1, their side, …)."""
     return plane.reshape(
         [n for side, c in zip(plane.shape, cell, strict=True) for n in (side // c, c)]
     )
 
 
-def cell_means(plane: Array) -> Array:
-    means = split_into_cells(plane, cell_shape(plane.shape))
-    for axis in range(1, plane.ndim + 1):
-        means = means.mean(axis=axis, dtype=np.result_type(means, np.float32))
-    return means
+def _skewness(details: Array) -> Array:
+    squares = details * details
+    return (over_cells(squares * details) / (over_cells(squares) + _TINY) ** 1.5).ravel()
 
 
-def drawn_cells(plane: Array, mask: Array | None, *, is_noise: bool) -> Array:
-    """Where there is no noise at all, as in padding, saturation or a legend, or next to that.
+def _noise_free_cells(plane: Array, mask: Array | None, *, is_noise: bool) -> Array:
+    """Where there is no noise at all, as in saturation or a legend, or next to that.
 
-    Slopes and straight bars count as drawn, unless the plane is known to hold only noise.
+    Slopes and straight bars count as noise-free, unless the plane is known to hold only noise.
     """
 
     def rise(values: Array, axis: int) -> Array:
@@ -83,35 +171,38 @@ def drawn_cells(plane: Array, mask: Array | None, *, is_noise: bool) -> Array:
     else:
         longest = sorted(axes, key=lambda axis: plane.shape[axis])[-2:]
         ties = np.abs(reduce(rise, longest, plane)) <= _TIE
-    is_drawn = cell_means(ties if mask is None else ties & ~mask) >= _DRAWN
-    near: Array = scipy.ndimage.maximum_filter(is_drawn, 3)
-    return near
+    is_noise_free = over_cells(ties if mask is None else ties & ~mask) >= _NOISE_FREE
+    return scipy.ndimage.maximum_filter(is_noise_free, 3)
 
 
-def band_energies(plane: Array, workers: int | None) -> Array:
-    """The mean square in each cell of a tile over that of unit white noise, as (bands, cells)."""
+def band_statistics(plane: Array, workers: int | None) -> Array:
+    """The energies and the tails of `Cells`, for a plane of whole cells, as (2, bands, cells)."""
     shape, ndim = plane.shape, plane.ndim
-    grids, cell, levels = grids_for(shape, SHEARS[ndim]), cell_shape(shape), levels_for(ndim)
+    grids, cell, levels = grids_for(shape, SHEARS[ndim]), _cell_shape(shape), levels_for(ndim)
     counts = [side // each for side, each in zip(shape, cell, strict=True)]
-    energies = np.full((len(levels), math.prod(counts)), np.nan, np.float32)
+    statistics = np.full((2, len(levels), math.prod(counts)), np.nan, SINGLE)
+    energies, tails = statistics
     workers = useful_workers(workers, 2 * plane.size)
     spectra = grids.all[0].filtering.spectrum(grids.padded(plane[None]), workers)
+    axes, kept_axes = ("aibj", "abj") if ndim == 2 else ("aibjck", "abck")
 
-    def measure(task: tuple[Grid, Array, int]) -> None:
+    def measure(task: tuple[BandGrid, Array, int]) -> None:
         grid, own_spectra, orbit = task
         own = tuple(slice(side // grid.step) for side in shape)
         small = tuple(side // grid.step for side in cell)
         factors = grid.precisions[grid.design.orbits[orbit].bands[0]][-ndim:]
-        white = np.ones(())
+        white = np.ones(())  # each cell's sum of squares under unit white noise
         for factor, kept, count in zip(factors, own, counts, strict=True):
             white = np.multiply.outer(white, (1 / factor[kept]).reshape(count, -1).sum(axis=1))
         if white.mean() < _EMPTY * math.prod(small):
             return
 
         def look(band: int, images: Array) -> None:
-            cells = split_into_cells(images[0][own], small)
-            terms = "aibj,aibj->abj" if ndim == 2 else "aibjck,aibjck->abck"
-            energies[band] = (np.einsum(terms, cells, cells).sum(axis=-1) / white).ravel()
+            cells = _split(np.abs(images[0][own]), small)
+            squares = np.einsum(f"{axes},{axes}->{kept_axes}", cells, cells).sum(axis=-1)
+            sizes = np.einsum(f"{axes}->{kept_axes}", cells).sum(axis=-1)
+            energies[band] = (squares / white).ravel()
+            tails[band] = (sizes**2 / (squares + _TINY) / math.prod(small)).ravel()
 
         edit_orbits(grid.filtering, [orbit], look, own_spectra, None, 1)
 
@@ -121,5 +212,5 @@ def band_energies(plane: Array, workers: int | None) -> Array:
     is_held = ~np.isnan(energies[:, 0])
     for band in np.flatnonzero(~is_held):
         distances = np.where(is_held, np.abs(levels - levels[band]), np.inf)
-        energies[band] = energies[distances == distances.min()].mean(axis=0)
-    return energies
+        statistics[:, band] = statistics[:, distances == distances.min()].mean(axis=1)
+    return statistics

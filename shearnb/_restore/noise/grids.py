@@ -21,7 +21,7 @@ _MIRROR = 12  # the least padding, so that fine atoms meet only the true border
 _LEAST_VARIANCE = 1e-9  # of a factor; a band can be empty on a small plane
 
 
-class Grid:
+class BandGrid:
     """Some scales, planned. A band's *level* counts the scales from the plane's finest, as 0."""
 
     def __init__(
@@ -59,11 +59,11 @@ class Grids:
         own = Design(shape, shears, "symmetric", analytic=False)
         self.nbytes = 96 * own.n_bands * sum(shape)
         is_halved = min(shape) >= _SHORTEST_HALVED
-        self.all = [Grid(own, padded, (), range(FINE_SCALES if is_halved else len(shears)))]
+        self.all = [BandGrid(own, padded, (), range(FINE_SCALES if is_halved else len(shears)))]
         if is_halved:
             half = replace(own, shape=_halved(shape), shears=shears[:-1])
             self.all.append(
-                Grid(half, _halved(padded), shears[-1:], range(FINE_SCALES, len(shears)))
+                BandGrid(half, _halved(padded), shears[-1:], range(FINE_SCALES, len(shears)))
             )
 
     def padded(self, planes: Array) -> Array:

@@ -82,7 +82,7 @@ def moments_of(rows: Array, chosen: Array | None = None) -> Array:
 
 
 def product_of(rows: Array, matrix: Array) -> Array:
-    product = np.empty((len(rows), matrix.shape[1]))
+    product = np.empty((len(rows), matrix.shape[1]), np.result_type(rows, matrix))
     for group in _groups(len(rows)):
         np.matmul(rows[group], matrix, out=product[group])
     return product

@@ -20,7 +20,7 @@ from ..._kernels.restore.shrinkage import (
 from ..._runtime.memory.buffers import lane_count, scratch
 from ..._runtime.threads import run_all, split, useful_workers
 from ..._runtime.types import SINGLE, Array
-from ..noise.grids import FINE_SCALES, Grid, grids_for
+from ..noise.grids import FINE_SCALES, BandGrid, grids_for
 from ..noise.spectrum import regrouping
 from .neighbourhoods import taps
 from .recipes import Shrinkage, Wiener
@@ -75,7 +75,7 @@ def find_noise(
     return pixels_of(whole, sums[0], workers)[0][tuple(map(slice, planes.shape[1:]))]
 
 
-def _dealt(grid: Grid, count: int) -> list[list[int]]:
+def _dealt(grid: BandGrid, count: int) -> list[list[int]]:
     def bands(orbit: int) -> int:
         return len(grid.design.orbits[orbit].bands)
 
@@ -89,7 +89,7 @@ class _Editor:
     """Leaves only their noise in the bands of one grid."""
 
     def __init__(
-        self, grid: Grid, noise: PlaneNoise, workers: int, tick: Callable[[], None]
+        self, grid: BandGrid, noise: PlaneNoise, workers: int, tick: Callable[[], None]
     ) -> None:
         self.grid, self.workers, self.tick = grid, workers, tick
         self.shape = (1, *grid.design.shape)[-3:]

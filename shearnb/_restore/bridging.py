@@ -3,7 +3,7 @@
 import numpy as np
 import scipy.ndimage
 
-from ..._runtime.types import Array
+from .._runtime.types import Array
 
 
 def bridge(plane: Array, mask: Array) -> None:
@@ -20,9 +20,9 @@ def _means(sums: Array, weights: Array) -> Array:
     wider = _means(_halved(sums), _halved(weights))
     for axis, length in enumerate(sums.shape):
         wider = wider.take(np.arange(length) // 2, axis)
-    doubt = 0.1 * np.clip(1 - 2 * weights, 0, 1)
-    sums += doubt * scipy.ndimage.uniform_filter(wider, 3)
-    sums /= weights + doubt
+    wider_weights = 0.1 * np.clip(1 - 2 * weights, 0, 1)
+    sums += wider_weights * scipy.ndimage.uniform_filter(wider, 3)
+    sums /= weights + wider_weights
     return sums
 
 

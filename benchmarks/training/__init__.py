@@ -1,0 +1,1 @@
+"""The simulator and the trainer of the estimator behind `fit_noise`."""

@@ -1,0 +1,94 @@
+"""Training the network of shearnb/_restore/noise/network.py, on what its mistakes would cost."""
+
+from pathlib import Path
+
+import numpy as np
+import torch
+from torch.nn.functional import binary_cross_entropy_with_logits as cross_entropy
+
+from shearnb._restore.noise.features import Features
+from shearnb._restore.noise.network import Estimate, Network, interpolation
+from shearnb._restore.noise.spectrum import areas_for
+
+from .examples import Truth
+
+STEPS = 20_000
+BATCH = 32
+VOLUMES_EVERY = 6  # steps; they have other bands, and so batches of their own
+LEARNING_RATE = 3e-3
+# The share of the noise that a model lacks, which `denoise` then keeps as if it were signal. With
+# it, too low an estimate costs about what it does on the tuning set's fluorescence images.
+KEPT_AS_SIGNAL = 0.35
+
+
+class Layers(dict):
+    """Matrices by name, whose last row is the bias. Each is made when it is first used."""
+
+    def __call__(self, name: str, inputs: torch.Tensor, outputs: int) -> torch.Tensor:
+        if name not in self:
+            count = inputs.shape[-1]
+            size = count**-0.5 * (1 if outputs > 10 else 0.1)  # the results start as plain means
+            self[name] = (size * torch.randn(count + 1, outputs)).requires_grad_()
+        return torch.nn.functional.linear(inputs, self[name][:-1].T, self[name][-1])
+
+
+def loss_of(estimate: Estimate, features: Features, truth: Truth, ndim: int) -> torch.Tensor:
+    """For each example: what a Wiener filter would lose in dB, and the errors of the logarithms."""
+    areas, at_cells = torch.tensor(areas_for(ndim)).float(), interpolation(features.places, torch)
+    signal = truth.log_signal.exp()
+    noise, guess = (
+        (at_cells @ each.log_curve).exp() * each.log_densities.mT.exp()
+        for each in (truth, estimate)
+    )
+    believed = signal + KEPT_AS_SIGNAL * (noise - guess).relu()
+    total = believed + guess
+    risk = ((guess / total) ** 2 * signal + (believed / total) ** 2 * noise).mean(1) @ areas
+    least = (signal * noise / (signal + noise)).mean(1) @ areas
+    left = 0.01 * noise.mean(1) @ areas  # `denoise` leaves this much even of an empty frame
+    decibels = 10 * torch.log10((risk + left) / (least + left))
+
+    # A band with next to none of the noise need not be known exactly.
+    slight = (truth.log_densities.exp().mT @ areas).log()[..., None] - 4
+    found, true = (torch.logaddexp(each.log_densities, slight) for each in (estimate, truth))
+    of_densities = (found - true).abs()[..., 0] @ (areas.sqrt() / areas.sqrt().sum())
+    misses = (estimate.log_curve - truth.log_curve).abs()
+    of_curve = (at_cells @ misses).mean((1, 2)) + 0.5 * misses.mean((1, 2))
+    beliefs = cross_entropy(estimate.white, truth.is_white, reduction="none")
+    beliefs += cross_entropy(estimate.uniform, truth.is_uniform, reduction="none")
+    return decibels + 0.5 * (of_densities + of_curve) + 0.05 * beliefs.ravel()
+
+
+def _loaded(paths: list[Path]) -> dict[str, torch.Tensor]:
+    files = [np.load(path) for path in paths]
+    return {name: torch.tensor(np.concatenate([f[name] for f in files])) for name in files[0]}
+
+
+def train(images: list[Path], volumes: list[Path], steps: int, seed: int) -> dict[str, np.ndarray]:
+    torch.set_num_threads(1)
+    torch.set_flush_denormal(True)
+    torch.manual_seed(seed)
+    examples, layers = {2: _loaded(images), 3: _loaded(volumes)}, Layers()
+
+    def batch_loss(ndim: int) -> torch.Tensor:
+        chosen = torch.randint(len(examples[ndim]["places"]), (BATCH,))
+        features, truth = (
+            kind(*(examples[ndim][name][chosen].float() for name in kind._fields))
+            for kind in (Features, Truth)
+        )
+        return loss_of(Network(layers, torch)(features), features, truth, ndim).mean()
+
+    batch_loss(2)  # makes the layers
+    optimiser = torch.optim.AdamW(layers.values(), weight_decay=0.03, fused=True)
+    schedule = torch.optim.lr_scheduler.OneCycleLR(optimiser, LEARNING_RATE, steps, pct_start=0.1)
+    losses = []
+    for step in range(1, steps + 1):
+        loss = batch_loss(2 if step % VOLUMES_EVERY else 3)
+        optimiser.zero_grad()
+        loss.backward()
+        torch.nn.utils.clip_grad_norm_(layers.values(), 1, error_if_nonfinite=True, foreach=True)
+        optimiser.step()
+        schedule.step()
+        losses.append(loss.item())
+        if step % 1000 == 0:
+            print(f"step {step}: loss {np.mean(losses[-1000:]):.3f}", flush=True)
+    return {name: matrix.detach().numpy().astype(np.float16) for name, matrix in layers.items()}
