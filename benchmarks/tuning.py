@@ -15,8 +15,8 @@ import numpy as np
 import scipy.ndimage
 
 import shearnb
+from shearnb._restore.filling.edges import INPAINTING
 from shearnb._restore.filling.plane import fill_in_place
-from shearnb._restore.filling.recipe import INPAINTING
 from shearnb._restore.shrinking import recipes
 from shearnb._restore.shrinking.plane import denoised
 from support import modelled

@@ -1,4 +1,4 @@
-"""What benchmarks/tuning.py minimises for the constants of correlated noise and of its fit."""
+"""What benchmarks/tuning.py minimises for the constants of correlated noise."""
 
 from collections.abc import Callable
 from itertools import cycle
@@ -9,11 +9,10 @@ from unittest import mock
 import numpy as np
 
 import shearnb
-from shearnb._restore.noise import flat
 from shearnb._restore.shrinking import recipes
 from support import noises
 
-KINDS = ("correlated", "correlated-volumes", "fit", "fit-cameras")
+KINDS = ("correlated", "correlated-volumes")
 SIGMA = 15
 CROP = np.s_[152:360, 152:360]  # of a camera's picture, which is denoised; all of it is fitted
 
@@ -26,31 +25,19 @@ def problem(
     rng: np.random.Generator,
 ) -> tuple[Any, Callable[[Any], list[np.ndarray]]]:
     """The constants as they are, and the errors that any others leave."""
-    planes = {"correlated-volumes": volumes, "fit-cameras": []}.get(kind, pictures)
+    planes = pictures if kind == "correlated" else volumes
     draws = zip(planes, cycle(noises.TUNED.values()), strict=False)
     cases = [(x + SIGMA * noises.unit(draw, x.shape, rng), x, ...) for x, draw in draws]
-    if kind in ("correlated", "fit-cameras"):
+    if kind == "correlated":
         if cameras is None:
             raise SystemExit(f"{kind} needs --cameras FOLDER.")
         cases += [(shot, mean, CROP) for shot, mean in noises.camera_pairs(cameras)]
-
-    def errors(models: list[shearnb.NoiseModel]) -> list[np.ndarray]:
-        pairs = zip(cases, models, strict=True)
-        return [shearnb.denoise(y[part], noise=model) - x[part] for (y, x, part), model in pairs]
-
-    if kind.startswith("fit"):
-        name = "PLAIN" if kind == "fit" else "PROCESSED"
-
-        def with_fitting(fitting: flat.Fitting) -> list[np.ndarray]:
-            with mock.patch.object(flat, name, fitting):
-                return errors([shearnb.fit_noise(y) for y, _, _ in cases])
-
-        return getattr(flat, name), with_fitting
 
     ndim, known = planes[0].ndim, [shearnb.fit_noise(y, clean=x) for y, x, _ in cases]
 
     def with_recipe(recipe: recipes.Denoising) -> list[np.ndarray]:
         with mock.patch.dict(recipes.CORRELATED, {ndim: recipe}):
-            return errors(known)
+            pairs = zip(cases, known, strict=True)
+            return [shearnb.denoise(y[part], noise=m) - x[part] for (y, x, part), m in pairs]
 
     return recipes.CORRELATED[ndim], with_recipe

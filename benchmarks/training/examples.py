@@ -58,7 +58,9 @@ def examples_of(shot: Shot, ndim: int, rng: Rng) -> Iterator[dict[str, np.ndarra
             log_curve = np.zeros(KNOTS)
             if not shot.is_uniform:
                 # The curve will be read at the noisy brightness, but the true one sets the noise.
-                variances = np.interp(true_places, np.arange(KNOTS), _at_knots(true_places, noise**2))
+                variances = np.interp(
+                    true_places, np.arange(KNOTS), _at_knots(true_places, noise**2)
+                )
                 log_curve = np.log(_at_knots(seen_places, variances) / noise.var() + 1e-4)
             at_cells = interpolation(features.places) @ log_curve
             signals, noises = (

@@ -1,4 +1,4 @@
-"""Simulated noise: a spectrum, a law against brightness, and what is done to an image afterwards."""
+"""Simulated noise: a spectrum, a law against brightness, and any later processing."""
 
 import io
 from typing import NamedTuple
@@ -27,7 +27,9 @@ def correlated(shape: Shape, rng: Rng) -> np.ndarray:
         response = np.exp(-20 * (log_uniform(rng, 0.35, 1.8) * radius) ** 2)
     elif kind == 1:  # blurred by a few taps, as in demosaicking and interpolation
         tap = rng.uniform(0.1, 0.55)
-        response = np.prod(np.broadcast_arrays(*(1 - tap + tap * np.cos(2 * np.pi * f) for f in axes)), 0)
+        response = np.prod(
+            np.broadcast_arrays(*(1 - tap + tap * np.cos(2 * np.pi * f) for f in axes)), 0
+        )
         response = response ** rng.integers(1, 3)
     elif kind == 2:  # smeared along one direction
         angle = rng.choice([0, np.pi / 2, rng.uniform(0, np.pi)])
@@ -73,7 +75,9 @@ def strength(clean: np.ndarray, rng: Rng) -> np.ndarray:
 
 def as_jpeg(image: np.ndarray, quality: int) -> np.ndarray:
     file = io.BytesIO()
-    Image.fromarray(np.rint(image).clip(0, 255).astype(np.uint8)).save(file, "JPEG", quality=quality)
+    Image.fromarray(np.rint(image).clip(0, 255).astype(np.uint8)).save(
+        file, "JPEG", quality=quality
+    )
     return np.array(Image.open(file), np.float32)
 
 

@@ -8,12 +8,13 @@ from numpy.typing import ArrayLike
 from .._runtime import checks
 from .._runtime.public import public
 from .._runtime.types import Array
-from .estimating import fit_noise_to, warn_not_white, warn_of_alpha
 from .bridging import bridge
+from .estimating import models_of, warn_of, white_noises
 from .filling.plane import fill_in_place
 from .inputs import (
     Layout,
     Progress,
+    are_alike,
     checked_image,
     groups_of,
     repeated_axis,
@@ -21,7 +22,8 @@ from .inputs import (
     share_of,
 )
 from .noise.hot import hot_pixels_of
-from .noise.model import NoiseModel, one_channel, parts_of, require_fit_for
+from .noise.mismatch import Mismatch
+from .noise.model import NoiseModel, joined, one_channel, parts_of, require_fit_for
 from .noise.photons import Noise
 from .removing import Group, remove_modelled, remove_white
 
@@ -46,7 +48,8 @@ def denoise(
     image : array, shape (height, width) or (depth, height, width), perhaps with a channel axis
         The mask of a masked array, from NumPy, Dask or astropy, is added to `mask`.
     sigma : float, or one for each channel, or a map, optional
-        The noise's standard deviation, in the units of the pixels. By default it is estimated.
+        The noise's standard deviation, in the units of the pixels. By default it is estimated,
+        from all but constant padding.
         A map is shaped like the image, with or without its channels. Beside "auto" or a model,
         it rescales the model's noise in each channel, and a map replaces its curve of brightness.
     channel_axis : "auto", int or None
@@ -73,100 +76,122 @@ def denoise(
     Warns
     -----
     NoiseWarning
-        If the noise is estimated as white, but plainly is not.
+        If the noise is estimated as white, but plainly is not, or grows with the brightness.
     """
     array, layout = checked_image(image, channel_axis)
-    result, found = denoise_and_tell(array, layout, sigma, noise, mask, hot_pixels, workers)
-    warn_of_alpha(array, layout, mask)
-    if found.is_not_white:
-        warn_not_white(layout)
+    options = DenoisingOptions(sigma, noise, hot_pixels, workers)
+    result, found = denoise_and_tell(array, layout, mask, options)
+    warn_of(array, layout, mask, found.mismatch)
     if layout.own_mask is not None:
         return np.ma.MaskedArray(result, layout.own_mask.copy())
     return result
 
 
+class DenoisingOptions(NamedTuple):
+    sigma: Any = None
+    noise: Any = "gaussian"
+    hot_pixels: bool = False
+    workers: int | None = None
+    progress: Progress | None = None
+
+
 class Findings(NamedTuple):
-    noises: list[Noise]  # of each channel but alpha, unless there is a model
+    noises: list[Noise]  # of each channel but alpha, if they were estimated without a model
     model: NoiseModel | None
-    is_not_white: bool
+    mismatch: Mismatch | None
     hot_pixels: int
 
+    @property
+    def is_not_white(self) -> bool:
+        return self.mismatch is not None
 
+
+@checks.quiet_arithmetic
 def denoise_and_tell(
-    array: Array,
-    layout: Layout,
-    sigma: Any,
-    noise: Any,
-    mask: ArrayLike | None,
-    hot_pixels: bool,
-    workers: int | None,
-    progress: Progress | None = None,
+    array: Array, layout: Layout, mask: ArrayLike | None, options: DenoisingOptions
 ) -> tuple[Array, Findings]:
     """The result of `denoise` for a checked image, and what it found."""
-    workers, hot_pixels = checks.workers(workers), checks.flag(hot_pixels, "hot_pixels")
-    model = noise if isinstance(noise, NoiseModel) else None
-    if model is None:
-        noise = _checked_kind(noise, sigma)
+    options = _checked_options(options)
     layout.require_room(array.dtype, "denoising")
-    masks = layout.masks(mask)[: layout.colours]
-    sigmas = _checked_sigmas(sigma, layout, masks)
-    sources = layout.planes(array)[: layout.colours]
-    require_finite_data(sources, masks)
-    groups, has_maps = groups_of(masks), sigmas is not None and sigmas.ndim > 1
-    may_be_image = (
-        len(groups) == 1 and not has_maps and (model is None or parts_of(model).ndim == 2)
-    )
-    if may_be_image and (axis := repeated_axis(sources, masks[0])) is not None:
-        # Copies of one image are no volume: their noise does not average out.
-        first = sources.take(0, axis + 1)
-        mask = None if masks[0] is None else masks[0].take(0, axis)
-        image, findings = denoise_and_tell(
-            first, Layout(first.shape, 0, False), sigmas, noise, mask, hot_pixels, workers, progress
-        )
-        result = np.array(array, image.dtype, order="C")
-        np.copyto(
-            layout.planes(result)[: layout.colours],
-            np.expand_dims(image, axis + 1),
-            where=masks[0] is None or ~masks[0],
-        )
-        return result, findings
-    if model is not None:
-        require_fit_for(model, sources.ndim - 1, layout.colours)
-
-    original, hot = sources, 0
-    if hot_pixels:
-        array, hot = without_hot_pixels(array, layout, masks, workers)
-        sources = layout.planes(array)[: layout.colours]
-    if noise == "auto":
-        model = fit_noise_to(array, layout, None, mask, workers)
+    sources, masks = layout.planes(array)[: layout.colours], layout.masks(mask)[: layout.colours]
+    options = options._replace(sigma=_checked_sigmas(options.sigma, layout, masks))
+    require_finite_data(sources, masks, refuse_no_data=True)
     result = np.array(array, checks.working_type(array.dtype), order="C")
-    planes = layout.planes(result)[: layout.colours]
-    noises: list[Noise] = []
-    doubts: list[bool] = []
-    for index, part in enumerate(groups):
-        given = None if sigmas is None else sigmas[part]
-        told = share_of(progress, index, len(groups))
-        group = Group(sources[part], planes[part], given, masks[part][0], workers, told)
-        if model is None:
-            found, doubtful = remove_white(group, are_counts=noise == "poisson")
-            noises += found
-            doubts += doubtful
-        else:
-            remove_modelled(group, model if len(groups) == 1 else one_channel(model, index))
-    for index, missing in enumerate(masks):
-        if sigmas is not None and has_maps:
-            np.copyto(planes[index], sources[index], where=sigmas[index] == 0)
+    results = layout.planes(result)[: layout.colours]
+    part = _distinct_part(sources, masks, options)
+    own_masks = [None if each is None else each[part[1:]] for each in masks[part[0]]]
+    if options.sigma is not None:
+        options = options._replace(sigma=options.sigma[part[0]])
+    found = _denoise_planes(sources[part], results[part], own_masks, options)
+    if results[part].size < results.size:
+        results[...] = results[tuple(np.s_[:1] if each == 0 else each for each in part)]
+        found = found._replace(noises=found.noises * (len(results) // len(own_masks)))
+    for plane, source, missing in zip(results, sources, masks, strict=True):
         if missing is not None:
-            np.copyto(planes[index], original[index], where=missing)
-    return result, Findings(noises, model, 0 < len(doubts) <= 2 * sum(doubts), hot)
+            np.copyto(plane, source, where=missing)
+    return result, found
 
 
-def without_hot_pixels(
-    array: Array, layout: Layout, masks: list[Array | None], workers: int | None
-) -> tuple[Array, int]:
-    """A copy, whose masked pixels are changed too, and the number of values that were hot."""
-    copy, count = np.array(array, checks.working_type(array.dtype), order="C"), 0
-    for plane, missing in zip(layout.planes(copy), masks, strict=False):
+def _distinct_part(
+    sources: Array, masks: list[Array | None], options: DenoisingOptions
+) -> tuple[Any, ...]:
+    """An index of the planes that leaves out mere copies.
+
+    Grey saved as RGB then takes a third of the time, and stays exactly grey. Copies of one image
+    are no volume, as their noise does not average out.
+    """
+    part: list[Any] = [np.s_[:]] * sources.ndim
+    sigmas, noise = options.sigma, options.noise
+    if len(groups_of(masks)) > 1:
+        return tuple(part)
+    is_white = noise in ("gaussian", "poisson")
+    if is_white and are_alike(sources, masks[0]) and (sigmas is None or are_alike(sigmas)):
+        part[0] = np.s_[:1]
+    may_be_image = np.ndim(sigmas) < 2 and (isinstance(noise, str) or parts_of(noise).ndim == 2)
+    if may_be_image and (axis := repeated_axis(sources, masks[0])) is not None:
+        part[axis + 1] = 0
+    return tuple(part)
+
+
+def _denoise_planes(
+    sources: Array, results: Array, masks: list[Array | None], options: DenoisingOptions
+) -> Findings:
+    """Find the noise, or take it as given. Then remove it from the results, which are copies."""
+    sigmas, noise, hot_pixels, workers, progress = options
+    found = Findings(noises=[], model=None, mismatch=None, hot_pixels=0)
+    if hot_pixels:
+        found = found._replace(hot_pixels=fill_hot_pixels(results, masks, workers))
+        sources = results.copy()
+    if isinstance(noise, NoiseModel):
+        require_fit_for(noise, sources.ndim - 1, len(sources))
+        found = found._replace(model=noise)
+    elif noise == "auto":
+        found = found._replace(model=joined(models_of(sources, None, masks, workers), len(sources)))
+    elif sigmas is None:
+        noises, mismatch = white_noises(sources, masks, are_counts=noise == "poisson")
+        found = found._replace(noises=noises, mismatch=mismatch)
+
+    groups = groups_of(masks)
+    for index, part in enumerate(groups):
+        given, mask = None if sigmas is None else sigmas[part], masks[part][0]
+        if mask is not None and mask.all():
+            continue
+        told = share_of(progress, index, len(groups))
+        group = Group(sources[part], results[part], given, mask, workers, told)
+        if found.model is None:
+            remove_white(group, found.noises[part], are_counts=noise == "poisson")
+        else:
+            model = found.model if len(groups) == 1 else one_channel(found.model, index)
+            remove_modelled(group, model)
+    if np.ndim(sigmas) > 1:
+        np.copyto(results, sources, where=sigmas == 0)
+    return found
+
+
+def fill_hot_pixels(planes: Array, masks: list[Array | None], workers: int | None) -> int:
+    """In place, which changes the masked pixels too. Gives the number of values that were hot."""
+    count = 0
+    for plane, missing in zip(planes, masks, strict=True):
         if missing is not None:
             if missing.all():
                 continue
@@ -175,18 +200,22 @@ def without_hot_pixels(
         if hot.any():
             fill_in_place(plane[None], hot, workers)
             count += int(hot.sum())
-    return copy, count
+    return count
 
 
-def _checked_kind(noise: Any, sigma: Any) -> str:
-    if not isinstance(noise, str):
+def _checked_options(options: DenoisingOptions) -> DenoisingOptions:
+    noise = options.noise
+    if isinstance(noise, str):
+        checks.choice(noise, "noise", ("gaussian", "poisson", "auto"))
+    elif not isinstance(noise, NoiseModel):
         raise TypeError(
             "noise must be 'gaussian', 'poisson', 'auto' or a model from fit_noise, got "
             f"{type(noise).__name__}"
         )
-    if noise == "poisson" and sigma is not None:
+    if noise == "poisson" and options.sigma is not None:
         raise ValueError("Poisson noise has no one sigma, and is fitted; leave sigma out")
-    return checks.choice(noise, "noise", ("gaussian", "poisson", "auto"))
+    hot_pixels = checks.flag(options.hot_pixels, "hot_pixels")
+    return options._replace(hot_pixels=hot_pixels, workers=checks.workers(options.workers))
 
 
 def _checked_sigmas(sigma: Any, layout: Layout, masks: list[Array | None]) -> Array | None:

@@ -9,19 +9,25 @@ from numpy.typing import ArrayLike
 from .._runtime import checks
 from .._runtime.public import public
 from .._runtime.types import Array
-from .bridging import bridge
 from .inputs import Layout, checked_image, groups_of, repeated_axis, require_finite_data
 from .noise.fitting import fit_planes
+from .noise.mismatch import Mismatch, is_suspect, mismatch_of
 from .noise.model import NoiseModel, NoiseWarning, joined
+from .noise.padding import with_padding
 from .noise.patches import PATCHES, TooFewPixelsError, sample_patches
-from .noise.photons import white_sigma
+from .noise.photons import PHOTON_PATCHES, Noise, fit_photon_noise, white_sigma
 from .noise.white import is_beyond_rounding
-from .noise.whiteness import is_not_white
 
-NOT_WHITE = (
-    "the noise is not white, as after a camera's processing, JPEG or resizing, or with stripes, "
-    "so its estimate is too low and most of it stays"
-)
+MISMATCHES: dict[Mismatch, str] = {
+    "is not white": (
+        "the noise is not white, as after a camera's processing, JPEG or resizing, or with "
+        "stripes, so its estimate is too low and most of it stays"
+    ),
+    "grows with the brightness": (
+        "the noise grows with the brightness, so one sigma is too low for the bright parts, and "
+        "most of their noise stays"
+    ),
+}
 
 
 @public
@@ -33,7 +39,7 @@ def estimate_noise(
 ) -> float | Array:
     """The standard deviation of white noise, from the covariance of small patches.
 
-    Saturated and noise-free areas are left out, and clipped noise counts as it was before.
+    Padding, saturated and noise-free areas are left out, and clipped noise counts as it was before.
 
     Parameters
     ----------
@@ -49,21 +55,14 @@ def estimate_noise(
     Warns
     -----
     NoiseWarning
-        If the noise is plainly not white. `fit_noise` measures such noise.
+        If the noise is plainly not white, or grows with the brightness. `fit_noise`
+        measures such noise.
     """
     array, layout = checked_image(image, channel_axis)
     planes, masks = _data_of(array, layout, mask)
-    _require_data(masks)
-    sigmas, doubts = np.zeros(layout.channels), []
-    for channel, (plane, missing) in enumerate(zip(planes, masks, strict=True)):
-        if (axis := repeated_axis(plane[None], missing)) is not None:
-            plane, missing = plane.take(0, axis), None if missing is None else missing.take(0, axis)
-        patches = sample_patches([plane], missing, PATCHES)[0]
-        sigmas[channel] = white_sigma(patches)
-        doubts.append(is_not_white(plane, missing, patches))
-    warn_of_alpha(array, layout, mask)
-    if np.mean(doubts) >= 0.5:
-        warn_not_white(layout)
+    noises, mismatch = white_noises(planes, masks, are_counts=False)
+    warn_of(array, layout, mask, mismatch)
+    sigmas = np.pad([noise.sigma for noise in noises], (0, int(layout.has_alpha)))
     return float(sigmas[0]) if layout.channel_axis is None else sigmas
 
 
@@ -83,8 +82,8 @@ def fit_noise(
         As for `denoise`. The image needs at least 1,024 pixels with data.
     clean : array shaped like the image, or a number, or one for each channel, optional
         The image without its noise, if that is known: a mean of many shots, or the level of a
-        dark or empty frame. Without it the noise is taken from the image's flattest parts, and
-        fine texture that covers the whole image passes for noise.
+        dark or empty frame. Without it, a small trained network tells the noise from the picture,
+        and fine texture that covers the whole image can pass for noise.
 
     Returns
     -------
@@ -92,15 +91,6 @@ def fit_noise(
         For `denoise`'s `noise`, on this image or on any other with as many axes and channels.
     """
     array, layout = checked_image(image, channel_axis)
-    _require_data(layout.masks(mask)[: layout.colours])
-    warn_of_alpha(array, layout, mask)
-    return fit_noise_to(array, layout, clean, mask, None)
-
-
-def fit_noise_to(
-    array: Array, layout: Layout, clean: Any, mask: ArrayLike | None, workers: int | None
-) -> NoiseModel:
-    """`fit_noise`, for a checked image. A channel without data has no noise."""
     truth = None
     if clean is not None:
         layout.require_room(array.dtype, "fitting the noise of")
@@ -109,28 +99,54 @@ def fit_noise_to(
     planes, masks = _data_of(array, layout, mask)
     if truth is not None:
         require_finite_data(truth, masks, "clean")
-        with np.errstate(invalid="ignore", over="ignore"):  # under the mask
-            planes = np.subtract(
-                planes, truth, dtype=checks.working_type(np.result_type(planes, truth))
-            )
-    models = [
-        fit_planes(
-            planes[group], None if truth is None else truth[group], masks[group][0], workers
-        )
-        for group in groups_of(masks)
-    ]
+    warn_of(array, layout, mask, None)
+    models = models_of(planes, truth, masks, None)
     return joined(models, None if layout.channel_axis is None else layout.channels)
+
+
+@checks.quiet_arithmetic
+def white_noises(
+    planes: Array, masks: list[Array | None], *, are_counts: bool
+) -> tuple[list[Noise], Mismatch | None]:
+    """Each channel's noise, and what is wrong with that, if at least half of them show it."""
+    noises, suspects, with_data = [Noise(0.0)] * len(planes), 0, 0
+    for index, (plane, mask) in enumerate(zip(planes, masks, strict=True)):
+        if mask is not None and mask.all():
+            continue
+        if (axis := repeated_axis(plane[None], mask)) is not None:
+            plane, mask = plane.take(0, axis), None if mask is None else mask.take(0, axis)
+        mask, with_data = with_padding(plane[None], mask), with_data + 1
+        patches = sample_patches([plane], mask, PHOTON_PATCHES if are_counts else PATCHES)[0]
+        noises[index] = fit_photon_noise(patches) if are_counts else Noise(white_sigma(patches))
+        if is_suspect(plane, mask, patches, None if are_counts else noises[index].sigma):
+            suspects, suspect = suspects + 1, (plane, mask, patches, noises[index].sigma)
+    # Fitting a model takes far longer, so it is done for one channel.
+    mismatch = mismatch_of(*suspect) if 0 < with_data <= 2 * suspects else None
+    return noises, None if are_counts and mismatch != "is not white" else mismatch
+
+
+@checks.quiet_arithmetic
+def models_of(
+    planes: Array, clean: Array | None, masks: list[Array | None], workers: int | None
+) -> list[NoiseModel]:
+    """One for each group of channels with the same mask. A group without data has no noise."""
+    models = []
+    for group in groups_of(masks):
+        values, truth = planes[group], None if clean is None else clean[group]
+        mask = with_padding(values, masks[group][0])
+        if truth is not None:
+            dtype = checks.working_type(np.result_type(values, truth))
+            values = np.subtract(values, truth, dtype=dtype)
+        models.append(fit_planes(values, truth, mask, workers))
+    return models
 
 
 def _data_of(array: Array, layout: Layout, mask: Any) -> tuple[Array, list[Array | None]]:
     planes, masks = layout.planes(array)[: layout.colours], layout.masks(mask)[: layout.colours]
     require_finite_data(planes, masks)
-    return planes, masks
-
-
-def _require_data(masks: list[Array | None]) -> None:
     if any(missing is not None and missing.all() for missing in masks):
         raise ValueError("mask covers every pixel; it must be true only where data are missing")
+    return planes, masks
 
 
 def _checked_clean(clean: Any, layout: Layout) -> tuple[Array, Layout]:
@@ -149,27 +165,26 @@ def _checked_clean(clean: Any, layout: Layout) -> tuple[Array, Layout]:
     return np.broadcast_to(array.reshape(along), layout.shape), layout
 
 
-def warn_not_white(layout: Layout) -> None:
-    """From a public function."""
-    advice = 'pass noise="auto" to denoise, or measure it with fit_noise'
-    if layout.channel_axis is None and len(layout.shape) == 3 and 1 < layout.shape[0] <= 4:
-        advice += ". If the first axis holds channels, say so with channel_axis=0"
-    warnings.warn(f"{NOT_WHITE}; {advice}", NoiseWarning, stacklevel=3)
+def warn_of(array: Array, layout: Layout, mask: Any, mismatch: Mismatch | None) -> None:
+    """Of the mismatch, and of noise in alpha. Call it from a public function."""
+    # True alpha has no noise, while the last slice of a stack has.
+    if layout.has_alpha and _is_noisy(layout.planes(array)[-1], layout.masks(mask)[-1]):
+        message = (
+            f"the last of the {layout.channels} channels was taken as alpha and passed over, "
+            "but it is noisy; if it holds data, pass channel_axis=-1 for channels, or "
+            "channel_axis=None for a volume"
+        )
+        warnings.warn(message, RuntimeWarning, stacklevel=3)
+    if mismatch is not None:
+        advice = 'pass noise="auto" to denoise, or measure it with fit_noise'
+        if mismatch == "grows with the brightness":
+            advice = f'for raw photon counts pass noise="poisson", and otherwise {advice}'
+        if layout.channel_axis is None and len(layout.shape) == 3 and 1 < layout.shape[0] <= 4:
+            advice += ". If the first axis holds channels, say so with channel_axis=0"
+        warnings.warn(f"{MISMATCHES[mismatch]}; {advice}", NoiseWarning, stacklevel=3)
 
 
-def warn_of_alpha(array: Array, layout: Layout, mask: Any) -> None:
-    """From a public function. True alpha is drawn, while the last slice of a stack is noisy."""
-    if layout.has_alpha:
-        alpha, missing = layout.planes(array)[-1], layout.masks(mask)[-1]
-        if _is_noisy(alpha, missing):
-            message = (
-                f"the last of the {layout.channels} channels was taken as alpha and passed over, "
-                "but it is noisy; if it holds data, pass channel_axis=-1 for channels, or "
-                "channel_axis=None for a volume"
-            )
-            warnings.warn(message, RuntimeWarning, stacklevel=3)
-
-
+@checks.quiet_arithmetic
 def _is_noisy(plane: Array, mask: Array | None) -> bool:
     if mask is not None and mask.all():
         return False

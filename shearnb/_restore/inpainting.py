@@ -50,6 +50,7 @@ def inpaint(
     return inpaint_and_tell(image, mask, channel_axis, workers)
 
 
+@checks.quiet_arithmetic
 def inpaint_and_tell(
     image: ArrayLike,
     mask: ArrayLike | None,
@@ -70,14 +71,14 @@ def inpaint_and_tell(
         )
     result = np.array(array, checks.working_type(array.dtype), order="C")
     planes = layout.planes(result)
-    require_finite_data(planes, masks)
+    require_finite_data(planes, masks, refuse_no_data=True)
     if mask is not None and any(map(_looks_inverted, planes, masks)):
         warnings.warn(
             f"the mask marks over {1 - _FEW:.0%} of the pixels, and they hold data that will be "
             "painted over. Is it inverted, or was the damage erased from it? It must be true, or "
             "white, only where pixels are missing. If it is right, set those to 0 or NaN first",
             RuntimeWarning,
-            stacklevel=3,
+            stacklevel=4,
         )
     fill_channels(planes, masks, layout.colours, workers, progress)
     return result

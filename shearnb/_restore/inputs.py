@@ -13,14 +13,14 @@ from numpy.typing import ArrayLike
 from .._fourier import is_smooth
 from .._runtime import checks
 from .._runtime.memory.limit import require_memory
-from .._runtime.types import Array
+from .._runtime.types import SINGLE, Array
 
 Progress = Callable[[float], None]  # is told the fraction that is done
-Bridge = Callable[[Array, Array], None]  # gives the masked pixels of a plane a smooth stand-in
 
 MOST_PIXELS = {2: 2**20, 3: 2**22}  # of a block, rims aside
 _WORKING_PLANES = 7  # of the result's type; bridging a mask takes most
 _BLOCK_BYTES = 80  # for each pixel of the one block that is in work
+_NO_DATA = 0.999  # of the largest float32; writers of rasters round it in several ways
 
 
 class Layout(NamedTuple):
@@ -140,7 +140,9 @@ def _checked_axis(axis: Any, ndim: int) -> int | None:
     return int(axis) % ndim
 
 
-def require_finite_data(planes: Array, masks: list[Array | None], name: str = "image") -> None:
+def require_finite_data(
+    planes: Array, masks: list[Array | None], name: str = "image", *, refuse_no_data: bool = False
+) -> None:
     if planes.dtype.kind != "f":
         return
     for plane, mask in zip(planes, masks, strict=False):
@@ -151,6 +153,12 @@ def require_finite_data(planes: Array, masks: list[Array | None], name: str = "i
             raise ValueError(
                 f"{name} must be finite where the image holds data, but it has NaN or infinity; "
                 f"mark those pixels too, as with mask=~numpy.isfinite({name})"
+            )
+        extreme = max(ends, key=abs)
+        if refuse_no_data and _NO_DATA < abs(float(extreme)) / float(np.finfo(SINGLE).max) <= 1:
+            raise ValueError(
+                f"{name} holds {extreme!s}, at which float32 overflows. That is most likely a "
+                f"no-data value; mark those pixels too, as with mask=abs({name}) > 3e38"
             )
 
 

@@ -1,25 +1,22 @@
 """From each kind of noise to the one way in which it is removed: mixed planes of unit noise."""
 
-from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
-import scipy.ndimage
 
 from .._runtime.types import SINGLE, Array
 from .bridging import bridge
-from .inputs import Progress, are_alike
+from .inputs import Progress
+from .noise.cells import local_brightness
 from .noise.channel import Channel, weighted_sum
-from .noise.mixing import MOST_MIXED_PATCHES, levels_of, rotation_of
+from .noise.mixing import MOST_MIXED_PATCHES, plane_sigmas, rotation_of
 from .noise.model import NoiseModel, Parts, family_means, parts_of, sigmas_of
 from .noise.patches import PATCHES, TooFewPixelsError, sample_patches
-from .noise.photons import Noise, fit_photon_noise, white_sigma
+from .noise.photons import Noise
 from .noise.spectrum import areas_for
-from .noise.whiteness import is_not_white
 from .shrinking.channels import Mix, Variances, remove_noise
 
 _MOST_SIGMA = 1e4  # of a map, over its median; more would change nothing, but spoil its means
-_BRIGHTNESS_OVER = {2: 5, 3: 3}  # pixels along each axis
 
 
 class Group(NamedTuple):
@@ -33,10 +30,6 @@ class Group(NamedTuple):
     progress: Progress | None
 
     @property
-    def is_empty(self) -> bool:
-        return self.mask is not None and bool(self.mask.all())
-
-    @property
     def has_maps(self) -> bool:
         return self.sigmas is not None and self.sigmas.ndim > 1
 
@@ -48,34 +41,18 @@ class Group(NamedTuple):
         return [Channel(*pair, self.mask) for pair in zip(self.sources, sigmas, strict=True)]
 
     def remove(self, channels: list[Channel], mix: Mix) -> None:
-        remove_noise(channels, self.results, mix, self.mask, bridge, self.workers, self.progress)
+        remove_noise(channels, self.results, mix, self.mask, self.workers, self.progress)
 
 
-def remove_white(group: Group, *, are_counts: bool) -> tuple[list[Noise], list[bool]]:
-    """Each channel's noise; and for each that was estimated, whether it is plainly not white."""
-    sources, results, sigmas, mask = group[:4]
-    if group.is_empty:
-        return [Noise(0.0)] * len(sources), []
-    if sources.shape[-1] == 1 < sources.shape[-2]:  # the kernels are quick along rows
+def remove_white(group: Group, noises: list[Noise], *, are_counts: bool) -> None:
+    """Of the σ that the group was given, or else these noises."""
+    if group.sources.shape[-1] == 1 < group.sources.shape[-2]:  # the kernels are quick along rows
 
         def turned(array: Any) -> Any:
-            return array if array is None or array.ndim < 2 else array.swapaxes(-1, -2)
+            return array.swapaxes(-1, -2) if np.ndim(array) > 1 else array
 
-        row = Group(turned(sources), turned(results), turned(sigmas), turned(mask), *group[4:])
-        return remove_white(row, are_counts=are_counts)
-    if len(sources) > 1 and are_alike(sources, mask) and (sigmas is None or are_alike(sigmas)):
-        # Grey saved as RGB takes a third of the time this way, and stays exactly grey.
-        first = None if sigmas is None else sigmas[:1]
-        grey = group._replace(sources=sources[:1], results=results[:1], sigmas=first)
-        noises, doubts = remove_white(grey, are_counts=are_counts)
-        results[1:] = results[0]
-        return noises * len(sources), doubts
-
-    noises, doubts = [], []
-    for source in sources if sigmas is None else []:
-        patches = sample_patches([source], mask, PATCHES)[0]
-        noises.append(fit_photon_noise(source, mask) if are_counts else Noise(white_sigma(patches)))
-        doubts.append(is_not_white(source, mask, patches))
+        group = Group(*map(turned, group))
+    results, mask = group.results, group.mask
     counted = [(plane, noise) for plane, noise in zip(results, noises, strict=False) if noise.gain]
     for plane, noise in counted:
         if mask is not None:
@@ -85,19 +62,17 @@ def remove_white(group: Group, *, are_counts: bool) -> tuple[list[Noise], list[b
         group = group._replace(sources=results.copy())
     channels = group.channels(np.array([1.0 if noise.gain else noise.sigma for noise in noises]))
     rotation, patches = _picture_rotation(channels, mask)
-    levels = np.array([float(channel.is_noisy) for channel in channels])
+    sigmas = np.array([float(channel.is_noisy) for channel in channels])
     if patches is not None:
-        levels *= levels_of(patches, rotation, is_given=are_counts or sigmas is not None)
+        sigmas *= plane_sigmas(patches, rotation, is_given=are_counts or group.sigmas is not None)
     variances = _from_maps(group, channels, rotation) if group.has_maps else None
-    group.remove(channels, Mix(rotation, levels, None, variances))
+    group.remove(channels, Mix(rotation, sigmas, None, variances))
     for plane, noise in counted:
         noise.restore(plane)
-    return noises or [Noise(channel.sigma) for channel in channels], doubts
 
 
 def remove_modelled(group: Group, model: NoiseModel) -> None:
-    if group.is_empty:
-        return
+    """A σ that the group was given rescales the model, and a map replaces its curve."""
     own, parts = sigmas_of(model), parts_of(model)
     channels = group.channels(own)
     # The model's units, rescaled as its σ is. A channel in which it found nothing has white noise.
@@ -106,15 +81,13 @@ def remove_modelled(group: Group, model: NoiseModel) -> None:
     sources = np.where(is_found @ parts.rotation.T**2 > 0, parts.densities.T, 1).T
     if np.count_nonzero(parts.rotation) == len(channels):
         # The channels' noises are unrelated, so the picture decides how they are best mixed.
-        sources, rotation = (
-            sources * units[:, None] ** 2,
-            _picture_rotation(channels, group.mask)[0],
-        )
+        sources *= units[:, None] ** 2
+        rotation = _picture_rotation(channels, group.mask)[0]
     else:
         pairs = zip(channels, units, strict=True)
         channels = [Channel(c.plane, c.sigma * unit, group.mask) for c, unit in pairs]
         rotation = parts.rotation
-    shares = (rotation @ parts.rotation.T) ** 2
+    shares = (rotation @ parts.rotation.T) ** 2  # of each source in each plane
     shares[shares < 1e-20] = 0
     densities = shares @ sources
     powers = np.maximum(densities @ areas, 1e-30)
@@ -123,8 +96,8 @@ def remove_modelled(group: Group, model: NoiseModel) -> None:
         variances = _from_maps(group, group.channels(own), rotation)
     else:
         variances = _from_brightness(parts, channels, shares * (sources @ areas) / powers[:, None])
-    levels = np.sqrt(powers) * (rotation**2 @ [channel.is_noisy for channel in channels] > 0)
-    group.remove(channels, Mix(rotation, levels, densities / powers[:, None], variances))
+    sigmas = np.sqrt(powers) * (rotation**2 @ [channel.is_noisy for channel in channels] > 0)
+    group.remove(channels, Mix(rotation, sigmas, densities / powers[:, None], variances))
 
 
 def _picture_rotation(channels: list[Channel], mask: Array | None) -> tuple[Array, Array | None]:
@@ -164,19 +137,15 @@ def _from_brightness(parts: Parts, channels: list[Channel], shares: Array) -> Va
     offsets = weights @ [channel.centre for channel in channels]
     weights = weights * [channel.sigma for channel in channels]
     knots = parts.brightness - offsets[:, None]
-    # The sources of a family share their curve.
-    _, firsts, families = np.unique(
-        np.hstack([weights, knots, parts.factors]), axis=0, return_index=True, return_inverse=True
-    )
-    shares = shares @ np.eye(len(firsts))[families.ravel()]
-
-    def variance(source: int, scaled: list[Array]) -> Array:
-        brightness = weighted_sum(weights[source], scaled)
-        brightness = scipy.ndimage.uniform_filter(brightness, _BRIGHTNESS_OVER[brightness.ndim])
-        return np.square(np.interp(brightness, knots[source], parts.factors[source]), dtype=SINGLE)
+    # The sources of a family share their brightness.
+    means, families = np.unique(weights, axis=0, return_inverse=True)
 
     def variances(_block: tuple[slice, ...], scaled: list[Array]) -> list[Array | None]:
-        each = list(map(partial(variance, scaled=scaled), firsts))
+        lights = [local_brightness(weighted_sum(row, scaled)) for row in means]
+        each = [
+            np.square(np.interp(lights[family], x, y), dtype=SINGLE)
+            for family, x, y in zip(families.ravel(), knots, parts.factors, strict=True)
+        ]
         return [weighted_sum(row, each) for row in shares]
 
     return variances
@@ -185,8 +154,5 @@ def _from_brightness(parts: Parts, channels: list[Channel], shares: Array) -> Va
 def _typical(sigmas: Array, mask: Array | None) -> float:
     """A median, since some people mark a bad pixel with a huge σ."""
     values = sigmas[sigmas > 0 if mask is None else (sigmas > 0) & ~mask]
-    return (
-        float(np.quantile(values[:: len(values) // 10_000 + 1].astype(float), 0.5, method="lower"))
-        if len(values)
-        else 0.0
-    )
+    some = values[:: len(values) // 10_000 + 1].astype(float)
+    return float(np.quantile(some, 0.5, method="lower")) if len(some) else 0.0

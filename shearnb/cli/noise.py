@@ -13,7 +13,8 @@ from .._runtime.types import Array
 from .stacks import Pieces, with_axes
 
 if TYPE_CHECKING:
-    from .._restore import Findings, NoiseModel
+    from .._restore import NoiseModel
+    from .._restore.denoising import Findings
 
 _KINDS = ["gaussian", "poisson", "auto"]
 
@@ -67,14 +68,15 @@ class Denoiser:
     def __call__(
         self, piece: Array, missing: Array | None, axis: Any, progress: Callable[[float], None]
     ) -> Array:
-        from .._restore import TooFewPixelsError, checked_image, denoise_and_tell
+        from .._restore.denoising import DenoisingOptions, denoise_and_tell
+        from .._restore.inputs import checked_image
+        from .._restore.noise.patches import TooFewPixelsError
 
         options, (array, layout) = self.options, checked_image(piece, axis)
 
         def denoised(noise: Any) -> "tuple[Array, Findings]":
-            return denoise_and_tell(
-                array, layout, options.sigma, noise, missing, options.hot_pixels, None, progress
-            )
+            chosen = DenoisingOptions(options.sigma, noise, options.hot_pixels, progress=progress)
+            return denoise_and_tell(array, layout, missing, chosen)
 
         try:
             values, found = denoised(self.noise)
@@ -90,7 +92,7 @@ class Denoiser:
         return values
 
     def report(self) -> list[str]:
-        from .._restore import summary
+        from .._restore.noise.model import summary
 
         models = list(dict.fromkeys(f.model for f in self.findings if f.model is not None))
         lines = []
@@ -104,16 +106,27 @@ class Denoiser:
             lines.append(f"hot pixels filled in: {sum(f.hot_pixels for f in self.findings):,}")
         return lines
 
-    def doubt(self) -> str | None:
-        from .._restore import NOT_WHITE
+    def warning(self) -> str | None:
+        """If the noise of half the pieces is not what it was taken for."""
+        from .._restore.estimating import MISMATCHES
 
-        is_not_white = np.mean([found.is_not_white for found in self.findings]) >= 0.5
-        return f"{NOT_WHITE}; use --noise auto" if is_not_white else None
+        mismatches = [found.mismatch for found in self.findings if found.mismatch]
+        if 2 * len(mismatches) < len(self.findings):
+            return None
+        mismatch, advice = max(mismatches, key=mismatches.count), "use --noise auto"
+        if mismatch == "grows with the brightness":
+            advice = f"for raw photon counts use --noise poisson, and otherwise {advice}"
+        return f"{MISMATCHES[mismatch]}; {advice}"
+
+    doubt = warning
 
 
 def _measured(options: Namespace, picture: Picture) -> "NoiseModel":
     """The model of a frame that holds nothing but a constant and noise."""
-    from .._restore import checked_image, fit_noise_to, without_hot_pixels
+    from .._restore.denoising import fill_hot_pixels
+    from .._restore.estimating import models_of
+    from .._restore.inputs import checked_image
+    from .._restore.noise.model import joined
 
     name, frame = repr(options.noise_from), read_picture(options.noise_from, whole=True)
     if frame.pixels.ndim == picture.pixels.ndim:
@@ -135,10 +148,12 @@ def _measured(options: Namespace, picture: Picture) -> "NoiseModel":
             "take a stack --plane-by-plane"
         )
     array, layout = checked_image(np.ma.masked_invalid(piece), -1)
+    planes, masks = layout.planes(array).astype(float), layout.masks(None)
     if options.hot_pixels:
-        array = without_hot_pixels(array, layout, layout.masks(None), None)[0]
-    level = np.ma.masked_invalid(piece).reshape(-1, layout.channels).mean(axis=0, dtype=float)
-    model = fit_noise_to(array, layout, level.filled(0), None, None)
+        fill_hot_pixels(planes, masks, None)
+    means = np.ma.masked_invalid(piece).reshape(-1, layout.channels).mean(axis=0, dtype=float)
+    clean = np.broadcast_to(means.filled(0), planes.T.shape).T
+    model = joined(models_of(planes, clean, masks, None), layout.channels)
     if not np.any(model.sigma):
         raise ValueError(f"{name} holds no noise; give a single frame, as it was recorded")
     return model

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from .._restore import NoiseModel, curves_of, parts_of, spectrum_of
+from .._restore.noise.model import NoiseModel, curves_of, parts_of, spectrum_of
 from . import _shared
 
 if TYPE_CHECKING:
@@ -36,7 +36,7 @@ def noise(model: NoiseModel, *, ax: Axes | None = None) -> AxesImage:
     if parts_of(model).ndim == 3:
         ax.axvline(0, color="white")
         ax.set_xlabel(r"$\omega_x$ (left) and $\omega_z$ (right)")
-    _shared.add_colorbar(ax, artist, "σ at this frequency")
+    _shared.add_colorbar(ax, artist, r"$\sigma$ at this frequency")
 
     inset, curves = ax.inset_axes((0, -0.6, 1, 0.33)), curves_of(model)
     for channel, (brightness, sigma) in enumerate(curves):
@@ -45,7 +45,7 @@ def noise(model: NoiseModel, *, ax: Axes | None = None) -> AxesImage:
         else:
             inset.axhline(sigma[0], color=f"C{channel}", label=str(channel))
     top = max(sigma.max() for _, sigma in curves) or 1
-    inset.set(xlabel="brightness", ylabel="σ", ylim=(0, 1.15 * top))
+    inset.set(xlabel="brightness", ylabel=r"$\sigma$", ylim=(0, 1.15 * top))
     if not any(np.ptp(sigma) for _, sigma in curves):
         inset.set_xticks([])
     if 1 < len(curves) <= 4:

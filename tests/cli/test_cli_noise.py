@@ -21,7 +21,7 @@ def grain(*shape, seed=0):
     return scipy.ndimage.gaussian_filter(noise, 0.8, axes=(-2, -1)).astype(np.float32)
 
 
-def test_a_photograph_is_doubted_by_default_and_cleaned_with_auto(run):
+def test_a_photograph_gets_a_warning_by_default_and_cleaned_with_auto(run):
     clean = data.astronaut()[40:136, 170:266]
     shot = (clean + np.moveaxis(grain(3, 96, 96), 0, -1)).clip(0, 255).astype(np.uint8)
     Image.fromarray(shot).save("photo.jpg", quality=90)

@@ -1,4 +1,4 @@
-"""shearnb.denoise on textbook input: level white noise in one picture."""
+"""shearnb.denoise on textbook input: uniform white noise in one picture."""
 
 import tracemalloc
 
@@ -26,14 +26,14 @@ def photograph():
 @pytest.mark.parametrize("sigma", [10, 30, 50])
 @pytest.mark.filterwarnings("ignore:::pyshearlab_mind")
 def test_beats_the_best_hard_threshold_of_pyshearlab(photograph, sigma):
-    import pyshearlab_mind as peer
+    import pyshearlab_mind as shearlab
 
     noisy = photograph + noise(photograph.shape, sigma)
-    system = peer.SLgetShearletSystem2D(0, *photograph.shape, 2)
-    c = peer.SLsheardec2D(noisy, system)
+    system = shearlab.SLgetShearletSystem2D(0, *photograph.shape, 2)
+    c = shearlab.SLsheardec2D(noisy, system)
     levels = sigma * system["RMS"] * (system["shearletIdxs"][:, 1] > 0)
     best = min(
-        rms(peer.SLshearrec2D(c * (abs(c) >= k * levels), system) - photograph)
+        rms(shearlab.SLshearrec2D(c * (abs(c) >= k * levels), system) - photograph)
         for k in np.arange(2, 4, 0.25)
     )
     assert best < 0.75 * sigma

@@ -7,8 +7,10 @@ import scipy.stats
 from pictures_for_restoring import COLOUR, GREY, balls, decibels_ahead, noisy, picture, rms
 
 from shearnb import denoise, estimate_noise
-from shearnb._restore import Noise, checked_image, denoise_and_tell
-from shearnb._restore.noise.photons import fit_photon_noise
+from shearnb._restore.denoising import DenoisingOptions, denoise_and_tell
+from shearnb._restore.inputs import checked_image
+from shearnb._restore.noise.patches import sample_patches
+from shearnb._restore.noise.photons import PHOTON_PATCHES, Noise, fit_photon_noise
 
 
 @pytest.mark.parametrize("name", GREY)
@@ -142,7 +144,8 @@ def photographed(photons, gain, offset, read_out=0):
 @pytest.mark.parametrize("shape", [(200, 230), (30, 40, 45)])
 def test_the_variance_is_fitted_to_the_brightness(gain, offset, read_out, shape):
     photons = np.broadcast_to(np.linspace(1, 60, shape[-1]), shape)
-    fit = fit_photon_noise(photographed(photons, gain, offset, read_out), None)
+    image = photographed(photons, gain, offset, read_out)
+    fit = fit_photon_noise(sample_patches([image], None, PHOTON_PATCHES)[0])
     for mean in (5, 30, 55):
         variance = fit.gain * (offset + gain * mean - fit.zero)
         # Each of 12 points is good to 3%, which leaves the line's dark end half a photon of play.
@@ -175,7 +178,8 @@ def test_values_below_the_offset_are_not_raised_to_it():
     assert np.abs(denoise(image, noise="poisson")[:30]).max() < 2  # one photon
 
 
-def test_photon_counts_gain_on_level_noise():
+@pytest.mark.filterwarnings("ignore:the noise grows")
+def test_photon_counts_gain_on_uniform_noise():
     gains = []
     for name in GREY:
         photons = picture(name) * 40 / picture(name).max()
@@ -189,13 +193,15 @@ def test_each_channel_has_its_own_gain_and_a_mask_is_kept_out_of_the_fit():
     photons = np.dstack([picture("camera") / 5] * 2)
     image, mask = photographed(photons, np.array([1, 9]), 50), field_of_view(photons.shape[:2])
     image[mask] = 0
-    result, found = denoise_and_tell(*checked_image(image, -1), None, "poisson", mask, False, None)
+    result, found = denoise_and_tell(
+        *checked_image(image, -1), mask, DenoisingOptions(noise="poisson")
+    )
     assert [noise.gain for noise in found.noises] == pytest.approx([1, 9], rel=0.2)
     assert not result[mask].any()
 
 
 @pytest.mark.parametrize("clean", [np.full((150, 150), 40.0), np.tile(np.arange(200.0), (150, 1))])
-def test_level_noise_called_poisson_is_taken_as_level(clean):
+def test_uniform_noise_called_poisson_is_taken_as_uniform(clean):
     image = noisy(clean, 10)
     np.testing.assert_allclose(denoise(image, noise="poisson"), denoise(image), atol=1)
 
@@ -211,7 +217,7 @@ def test_a_fit_that_fails_says_so():
 def test_progress_rises_to_one():
     told = []
     image = checked_image(noisy(picture("coffee"), 9), "auto")
-    denoise_and_tell(*image, 9, "gaussian", None, False, 1, told.append)
+    denoise_and_tell(*image, None, DenoisingOptions(sigma=9, workers=1, progress=told.append))
     assert told == sorted(told)
     assert 0 <= told[0] < 0.5 < told[-1] == 1
 

@@ -16,8 +16,8 @@ from skimage import data
 
 import shearnb
 from shearnb import denoise, fit_noise
-from shearnb._restore import curves_of, spectrum_of
 from shearnb._restore.noise import cells
+from shearnb._restore.noise.model import curves_of, spectrum_of
 from strategies import generators
 
 
@@ -46,13 +46,13 @@ def test_the_energies_are_those_of_the_public_bands(shape):
     squares = (
         (B.forward(plane) ** 2).reshape(-1, *split).mean(axis=tuple(range(2, 2 * ndim + 1, 2)))
     )
-    ratios = cells.band_energies(plane, 1) / squares.reshape(B.n_bands, -1)
+    ratios = cells.band_statistics(plane, 1)[0] / squares.reshape(B.n_bands, -1)
     # The ratio is one over white noise's variance in each cell, whatever the plane holds.
     other = noisy(np.zeros(shape), 1, seed=5).astype(np.float32)
     squares = (
         (B.forward(other) ** 2).reshape(-1, *split).mean(axis=tuple(range(2, 2 * ndim + 1, 2)))
     )
-    again = cells.band_energies(other, 1) / squares.reshape(B.n_bands, -1)
+    again = cells.band_statistics(other, 1)[0] / squares.reshape(B.n_bands, -1)
     fine = B.scale >= B.scale.max() - 1
     np.testing.assert_allclose(ratios[fine], again[fine], rtol=1e-3)
     # Mirrored borders move the variance of a cell at the rim by up to a half.
@@ -134,7 +134,7 @@ def test_texture_in_a_colour_picture_is_not_all_taken_for_a_cameras_noise():
 def test_white_noise_is_found_white_and_loses_nothing(name):
     clean = picture(name)
     image = noisy(clean, 20)
-    assert "white; level" in repr(fit_noise(image))
+    assert "white; uniform" in repr(fit_noise(image))
     assert decibels_ahead(denoise(image, noise="auto"), denoise(image), clean) > -0.1
 
 
@@ -292,7 +292,7 @@ def test_a_large_image_is_fitted_in_tiles(monkeypatch):
     assert fit_noise(image, mask=mask).sigma == pytest.approx(5, rel=0.03)
 
 
-def test_the_drawn_spectrum_has_the_noises_power():
+def test_the_plotted_spectrum_has_the_noises_power():
     model = fit_noise(grain((128, 128), 7, (0, 1.5)), clean=0)
     rows, columns = np.meshgrid(*[np.linspace(-1, 1, 200)] * 2, indexing="ij")
     spectrum = spectrum_of(model, [rows, columns])
@@ -347,7 +347,7 @@ def test_spikes_are_kept_out_of_the_fit(clean):
     frame[40, 40] = frame[90, 20] = 65535
     model = fit_noise(frame, clean=clean)
     assert model.sigma == pytest.approx(10, rel=0.03)
-    assert "level" in repr(model)
+    assert "uniform" in repr(model)
 
 
 @pytest.mark.parametrize("share", [0.2, 0.3, 0.5])

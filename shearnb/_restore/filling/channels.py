@@ -7,7 +7,8 @@ from ..inputs import Progress, share_of
 from .plane import fill_in_place
 
 _MOST_GUIDES = 3
-_PAIRS, _PAIRS_PER_GUIDE = 20_000, 20  # the most that are drawn, and the fewest that will do
+_PAIRS = 20_000  # of adjacent pixels, at most, on which a guide is fitted
+_PAIRS_PER_GUIDE = 20  # the fewest that will do
 _NEAR = 6  # pixels from the damage
 
 
@@ -61,13 +62,11 @@ def _guide(
     steps /= sizes[:, None]
     weights = np.linalg.lstsq(steps[1:].T, steps[0], rcond=1e-3)[0]
     guide = np.zeros_like(planes[own])
-    with np.errstate(all="ignore"):
-        for i, weight, usual in zip(
-            others, weights * sizes[0] / sizes[1:], values[1:, 0, 0], strict=True
-        ):
-            guide += float(weight) * (planes[i] - float(usual))
-        fits = abs(guide).max() + abs(planes[own]).max(where=~mask, initial=0)
-    return guide if fits < np.finfo(guide.dtype).max / 8 else None
+    weights = weights * sizes[0] / sizes[1:]
+    for i, weight, usual in zip(others, weights, values[1:, 0, 0], strict=True):
+        guide += float(weight) * (planes[i] - float(usual))
+    largest = abs(guide).max() + abs(planes[own]).max(where=~mask, initial=0)
+    return guide if largest < np.finfo(guide.dtype).max / 8 else None  # or it might overflow
 
 
 def _pairs_near(mask: Array) -> tuple[Array, ...]:

@@ -7,10 +7,9 @@ import numpy as np
 import scipy.ndimage
 
 from ..._runtime.types import Array
+from ..bridging import bridge
 from ..shrinking.plane import denoised
 from ..shrinking.recipes import DENOISING
-from ..bridging import bridge
-from .recipe import Inpainting
 
 _BLUR = 1.5  # pixels, before the curvature is taken
 _BORDER = 4  # within which a mirrored slope looks curved
@@ -18,6 +17,25 @@ _AROUND = 4.0  # pixels over which roughness is averaged
 _CRESTS = 1.28, 1.34  # root mean square over mean size: a Gaussian has 1.25, and edges have more
 _LEAST_TRUST = 0.3
 _GUTTER = {2: 8, 3: 4}  # of mirror image at a plane's ends, to keep its neighbours on a sheet away
+
+
+class Inpainting(NamedTuple):
+    """Denoise for a falling σ, and put the known pixels back before each step.
+
+    benchmarks/tuning.py searches for better floats.
+    """
+
+    steps: int = 16
+    first_sigma: float = 12.0  # in units of the roughness around all the damage
+    last_sigma: float = 0.7
+    local_sigma: float = 9.0  # a pixel joins in once σ is below so many times its own roughness
+    overshoot: float = 1.5  # how far the known pixels move back, in units of their error
+    momentum: float = 0.39
+    tolerance: float = 1.1  # these two replace those of the denoiser's search
+    own_weight: float = 0.12
+
+
+INPAINTING = Inpainting()
 
 
 class Start(NamedTuple):
@@ -70,7 +88,6 @@ def sharpened_together(
 def _sharpened(
     start: Start, recipe: Inpainting, workers: int | None, tick: Callable[[], None]
 ) -> Array:
-    """Denoise for a falling σ, and pull the known pixels back before each step."""
     smooth, mask, roughness = start
     denoising = DENOISING[mask.ndim]
     search = denoising.search._replace(tolerance=recipe.tolerance, own_weight=recipe.own_weight)

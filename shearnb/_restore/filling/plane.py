@@ -3,9 +3,9 @@
 from ..._runtime.types import Array
 from ..inputs import Progress, ticker
 from .depths import coarse_plate, depths_of
-from .recipe import INPAINTING, Inpainting
+from .edges import INPAINTING, Inpainting
 from .specks import fill_specks, specks_of
-from .tiles import Scale, fill_tiles
+from .tiles import ValueRange, fill_tiles
 from .windows import sheets_of, windows_of
 
 
@@ -23,14 +23,15 @@ def fill_in_place(
     specks = specks_of(mask)
     windows = windows_of(mask & ~specks)
     for window in windows:
-        specks[window.outer] &= ~window.own(specks)  # cheap there, and short of examples
+        # A window fills its specks at no cost, and beside a hole they would lack examples.
+        specks[window.outer] &= ~window.own(specks)
     for plane in planes:
         fill_specks(plane, mask, specks)
     holes = mask & ~specks
     while (depths := depths_of(holes, windows)) is not None:
         for plane in planes:
-            scale = Scale.of(plane, holes)
-            scale.put(coarse_plate(scale.taken(plane, holes), holes), plane, depths)
+            span = ValueRange.of(plane, holes)
+            span.put(coarse_plate(span.normalised(plane, holes), holes), plane, depths)
         holes &= ~depths
         windows = windows_of(holes)
     sheets = sheets_of(windows)

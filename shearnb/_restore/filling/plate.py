@@ -19,7 +19,7 @@ def relax(plane: Array, free: Array, tolerance: float, tension: float = 0.0) -> 
     The borders are mirrors. It stops at a step whose root mean square is below the tolerance.
     """
     u, free = as_volume(plane), as_volume(free)
-    gives, least = _gives(free, tension), tolerance**2 * np.count_nonzero(free)
+    compliances, least = _compliances(free, tension), tolerance**2 * np.count_nonzero(free)
     spare, force, direction = (np.zeros(u.shape) for _ in range(3))
 
     def force_of(values: Array) -> Array:
@@ -29,7 +29,7 @@ def relax(plane: Array, free: Array, tolerance: float, tension: float = 0.0) -> 
 
     residual, before = -force_of(u.astype(float, order="C")), np.inf
     for _ in range(_MOST_STEPS):
-        push = np.multiply(_preconditioned(residual, gives, spare), free, out=spare)
+        push = np.multiply(_preconditioned(residual, compliances, spare), free, out=spare)
         now = _dot(residual, push)
         if now < 1e-60:  # solved exactly
             return
@@ -47,26 +47,31 @@ def _dot(a: Array, b: Array) -> float:
     return float(np.einsum("ijk,ijk->", a, b))  # BLAS would start threads of its own
 
 
-def _gives(free: Array, tension: float) -> list[Array]:
+def _compliances(free: Array, tension: float) -> list[Array]:
     """For each coarser grid, the reciprocal of the stiffness of its bumps."""
-    known, areas, gives, spacing = (~free).astype(float, order="C"), np.ones(free.shape), [], 1
+    known, areas, compliances, spacing = (
+        (~free).astype(float, order="C"),
+        np.ones(free.shape),
+        [],
+        1,
+    )
     while known.size > 1:
         known, areas, spacing = reduced(known), reduced(areas), 2 * spacing
         bending = _PER_PIXEL * (spacing**-4 + tension / 4 * spacing**-2)
-        gives.append(1 / (_PER_KNOWN_PIXEL * known + bending * areas))
-    return gives
+        compliances.append(1 / (_PER_KNOWN_PIXEL * known + bending * areas))
+    return compliances
 
 
-def _preconditioned(residual: Array, gives: list[Array], out: Array) -> Array:
-    """The sum over all grids of how far their bumps give way to the residual.
+def _preconditioned(residual: Array, compliances: list[Array], out: Array) -> Array:
+    """The sum over all grids of how far their bumps yield to the residual.
 
     So a wide hole takes few more steps than a narrow one.
     """
     grids = [residual]
-    for _ in gives:
+    for _ in compliances:
         grids.append(reduced(grids[-1]))
-    for grid, give in zip(grids[1:], gives, strict=True):
-        grid *= give
+    for grid, compliance in zip(grids[1:], compliances, strict=True):
+        grid *= compliance
     out[...], line = residual, np.empty(out.shape[2] + 2)
     for coarse, fine in pairwise([*grids[:0:-1], out]):
         add_enlarged(coarse, fine, line)

@@ -8,10 +8,10 @@ from .plate import relax
 
 FINE, ROUGH = 3e-6, 1e-4  # tolerances, for values from −1 to 1
 _TENSION = 0.5
-_DOUBTFUL = 0.4, 0.9  # by chance, smooth data ask for shares up to the first
-_STRICTNESS = 32  # a ramp counts only if it explains nearly all
+_SHARES = 0.4, 0.9  # of tension, that become 0 and 1; smooth data reach the first by chance
+_STRICTNESS = 32  # a power of the share that a ramp explains, so that it counts only if near 1
 _NEAR = 3  # pixels from the damage
-_LOTS, _TRIALS = 6, 2
+_LOTS, _TRIALS = 6, 2  # scattered pixels are drawn into so many lots, and so many are held out
 _PIXELS_FOR_THE_RAMP = 20_000
 
 
@@ -57,7 +57,7 @@ def _share_of_tension(plane: Array, mask: Array) -> float:
         errors, changes = plane[held] - slack[held], taut[held] - slack[held]
         agreement += float(np.sum(errors * changes))
         contrast += float(np.sum(changes**2))
-    return float(np.interp(agreement / contrast, _DOUBTFUL, (0, 1))) if contrast else 0.0
+    return float(np.interp(agreement / contrast, _SHARES, (0, 1))) if contrast else 0.0
 
 
 def _held_out(mask: Array) -> list[Array]:

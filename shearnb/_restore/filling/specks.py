@@ -18,10 +18,11 @@ _SURROUNDINGS = {2: 5, 3: 2}  # the radius of the box of examples
 _CROWD = {2: (2, 4), 3: (1, 4)}  # within this radius of a speck, at most so many are missing
 _PRIOR = 20.0  # a smooth surface counts as so many examples
 _SLOPES = 1e7  # the variance of its slopes: so large that a ramp comes back
+_POWER = 1.8  # of the distance, with which the squared differences on that surface grow
 _AT_ONCE = 256
 
 
-class _Stencil(NamedTuple):
+class _Neighbourhood(NamedTuple):
     """Places in the flattened patch around a speck."""
 
     centres: Array  # of the examples
@@ -47,7 +48,7 @@ def fill_specks(plane: Array, mask: Array, specks: Array) -> None:
     places = np.flatnonzero(specks)
     for start in range(0, len(places), _AT_ONCE):
         some = np.unravel_index(places[start : start + _AT_ONCE], plane.shape)
-        plane[some] = _predictions(*_patches(plane, mask, some), _stencil(plane.ndim))
+        plane[some] = _predictions(*_patches(plane, mask, some), _neighbourhood(plane.ndim))
 
 
 def _patches(plane: Array, mask: Array, places: tuple[Array, ...]) -> tuple[Array, Array]:
@@ -63,15 +64,15 @@ def _patches(plane: Array, mask: Array, places: tuple[Array, ...]) -> tuple[Arra
     return values.reshape(len(known), -1), known.reshape(len(known), -1)
 
 
-def _predictions(values: Array, known: Array, stencil: _Stencil) -> Array:
+def _predictions(values: Array, known: Array, around: _Neighbourhood) -> Array:
     units = np.maximum(abs(values).max(axis=1), np.finfo(float).tiny)
     values = values / units[:, None]
-    own = values.shape[1] // 2 + stencil.steps
+    own = values.shape[1] // 2 + around.steps
     usable = known.take(own, axis=1)
     measured, counts = np.zeros((*usable.shape, len(own))), np.zeros(len(values))
     gaps = np.empty(len(own))
-    add_examples(values, known, stencil.centres, stencil.steps, usable, gaps, measured, counts)
-    prior = np.where(usable[:, None] & usable[..., None], stencil.prior, np.eye(len(own)))
+    add_examples(values, known, around.centres, around.steps, usable, gaps, measured, counts)
+    prior = np.where(usable[:, None] & usable[..., None], around.prior, np.eye(len(own)))
     smooth = _best_weights(prior, usable)
     variance = np.vecdot(smooth, np.vecdot(measured, smooth[:, None])) / np.maximum(counts, 1)
     variance = np.maximum(variance, 1e-9 * np.trace(measured, axis1=1, axis2=2) + 1e-100)
@@ -87,7 +88,7 @@ def _best_weights(covariances: Array, usable: Array) -> Array:
 
 
 @cache
-def _stencil(ndim: int) -> _Stencil:
+def _neighbourhood(ndim: int) -> _Neighbourhood:
     def box(radius: int) -> Array:
         return np.array(list(itertools.product(range(-radius, radius + 1), repeat=ndim)))
 
@@ -96,8 +97,9 @@ def _stencil(ndim: int) -> _Stencil:
     radius = _SURROUNDINGS[ndim] + _REACH
     strides = (2 * radius + 1) ** np.arange(ndim)[::-1]
     centres = (box(_SURROUNDINGS[ndim]) + radius) @ strides
-    lengths, between = (np.linalg.norm(x, axis=-1) ** 1.8 for x in (steps, steps[:, None] - steps))
+    lengths = np.linalg.norm(steps, axis=-1) ** _POWER
+    between = np.linalg.norm(steps[:, None] - steps, axis=-1) ** _POWER
     covariance = lengths[:, None] + lengths - between
     weights = _best_weights(covariance, np.ones(len(steps), bool))
     prior = _PRIOR * covariance / (weights @ covariance @ weights) + _SLOPES * steps @ steps.T
-    return _Stencil(centres, steps @ strides, prior)
+    return _Neighbourhood(centres, steps @ strides, prior)

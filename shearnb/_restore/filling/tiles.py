@@ -6,28 +6,27 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._runtime.types import SINGLE, Array
-from .edges import Start, roughness_of, sharpened_together
+from .edges import Inpainting, Start, roughness_of, sharpened_together
 from .plate import relax
-from .recipe import Inpainting
 from .smooth import FINE, fill_smoothly, ramp_of
 
 _FLAT = 1e-6  # a roughness that is the round-off of single precision
 
 
-class Scale(NamedTuple):
+class ValueRange(NamedTuple):
     """Takes the known values to the range from −1 to 1, so that no units can overflow."""
 
     middle: float
     radius: float
 
     @classmethod
-    def of(cls, plane: Array, mask: Array) -> "Scale":
+    def of(cls, plane: Array, mask: Array) -> "ValueRange":
         known = ~mask
         low = float(plane.min(where=known, initial=np.inf))
         high = float(plane.max(where=known, initial=-np.inf))
         return cls(low / 2 + high / 2, high / 2 - low / 2)
 
-    def taken(self, plane: Array, mask: Array) -> Array:
+    def normalised(self, plane: Array, mask: Array) -> Array:
         values = np.where(mask, self.middle, plane)
         values -= self.middle
         values /= self.radius or 1
@@ -35,8 +34,7 @@ class Scale(NamedTuple):
 
     def put(self, values: Array, plane: Array, where: Array) -> None:
         limit = np.finfo(plane.dtype).max
-        with np.errstate(over="ignore"):
-            restored = values[where].astype(plane.dtype) * self.radius + self.middle
+        restored = values[where].astype(plane.dtype) * self.radius + self.middle
         plane[where] = restored.clip(-limit, limit)
 
 
@@ -57,8 +55,8 @@ class _Tile:
     """A view in units of its roughness. If it has none, it is filled at once, and `unit` is 0."""
 
     def __init__(self, view: Array, mask: Array, own: Array) -> None:
-        self._view, self._own, self._scale = view, own, Scale.of(view, mask)
-        plate = self._scale.taken(view, mask)
+        self._view, self._own, self._range = view, own, ValueRange.of(view, mask)
+        plate = self._range.normalised(view, mask)
         self._ramp = ramp_of(plate, mask)
         plate -= sum(self._ramp)
         smooth = fill_smoothly(plate, mask)
@@ -77,4 +75,4 @@ class _Tile:
         self._put(self.unit * estimate + taken)
 
     def _put(self, values: Array) -> None:
-        self._scale.put(sum(self._ramp, values), self._view, self._own)
+        self._range.put(sum(self._ramp, values), self._view, self._own)

@@ -9,19 +9,20 @@ import scipy.ndimage
 from ..._runtime.types import Array
 from ..inputs import MOST_PIXELS, quick_length
 
-Box = tuple[slice, ...]
+Region = tuple[slice, ...]
 
 CELL = {2: 8, 3: 4}  # the side of the cells in which damage is located
 _TIES = {2: 3, 3: 1}  # cells around the damage; where those touch, it may share a window
 _RIMS = {2: (14, 64), 3: (4, 12)}  # the narrowest and the widest
 _RIM_PER_SIDE = 0.2  # of a square or a cube as large as the damage
 _OVERHEAD = 2000  # of a window, in pixels
-_SHEET_OVERHEAD, _LARGEST_SHEET = 12_000, 2**18
+_SHEET_OVERHEAD = 12_000  # of a run of the denoiser, in pixels
+_LARGEST_SHEET = 2**18
 
 
 class Window(NamedTuple):
-    outer: Box  # what is worked on
-    inner: Box  # in cells
+    outer: Region  # what is worked on
+    inner: Region  # in cells
     cells: Array  # those of the inner box that it fills
 
     @property
@@ -75,7 +76,7 @@ def sheets_of(windows: list[Window]) -> list[list[Window]]:
     return sheets
 
 
-def _cover(damaged: Array, box: Box, shape: tuple[int, ...]) -> list[Window]:
+def _cover(damaged: Array, box: Region, shape: tuple[int, ...]) -> list[Window]:
     """One window for the damaged cells of a box, or those of its two halves if they cost less."""
     found = scipy.ndimage.find_objects(damaged.view(np.uint8))
     if not found:
@@ -91,12 +92,12 @@ def _cover(damaged: Array, box: Box, shape: tuple[int, ...]) -> list[Window]:
     return [window] if fits and window.size + _OVERHEAD <= cost else parts
 
 
-def _within(box: Box, part: Box) -> Box:
+def _within(box: Region, part: Region) -> Region:
     pairs = zip(box, part, strict=True)
     return tuple(slice(whole.start + each.start, whole.start + each.stop) for whole, each in pairs)
 
 
-def _halves(damaged: Array) -> list[Box]:
+def _halves(damaged: Array) -> list[Region]:
     """Cut the longest side near its middle, and through as little damage as can be."""
     axis = int(np.argmax(damaged.shape))
     counts = np.moveaxis(damaged, axis, 0).reshape(damaged.shape[axis], -1).sum(axis=1)
@@ -107,7 +108,7 @@ def _halves(damaged: Array) -> list[Box]:
     return [(*box[:axis], half, *box[axis + 1 :]) for half in halves]
 
 
-def _outer(box: Box, cells: int, shape: tuple[int, ...]) -> Box:
+def _outer(box: Region, cells: int, shape: tuple[int, ...]) -> Region:
     cell, (narrowest, widest) = CELL[len(shape)], _RIMS[len(shape)]
     rim = min(narrowest + round(_RIM_PER_SIDE * cell * cells ** (1 / len(shape))), widest)
     outer = []

@@ -29,8 +29,6 @@ _SPIKE = 15  # in units of the noise; one such pixel would ring through the band
 _BRIGHTNESS_OVER = {2: 5, 3: 3}  # pixels along each axis
 _TINY = 1e-12
 
-Tile = tuple[slice, ...]
-
 
 class Cells(NamedTuple):
     """The cells of some mixed planes. The last axis of each array counts the cells."""
@@ -69,7 +67,7 @@ def measure_cells(
 
 
 def _tile_cells(
-    tile: Tile,
+    tile: tuple[slice, ...],
     channels: list[Channel],
     rotation: Array,
     clean: Array | None,
@@ -107,7 +105,7 @@ def _tile_cells(
     return cells.chosen(~is_noise_free.ravel() & (masked <= _MOST_MASKED))
 
 
-def tiles_of(shape: tuple[int, ...], mask: Array | None) -> list[Tile]:
+def tiles_of(shape: tuple[int, ...], mask: Array | None) -> list[tuple[slice, ...]]:
     """Evenly spread pieces of one shape, in whole cells: just one, unless the plane is large."""
     box = tuple(slice(0, side) for side in shape) if mask is None else box_around(~mask)
     ndim, lengths = len(shape), [each.stop - each.start for each in box]

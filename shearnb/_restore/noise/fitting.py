@@ -11,14 +11,14 @@ from .features import features_of, knots_of, typical_energy
 from .mixing import MOST_MIXED_PATCHES, noise_rotation
 from .model import KNOTS, NoiseModel, family_means
 from .network import Network, interpolation
-from .patches import PATCHES, TooFewPixelsError, sample_patches
+from .patches import FEWEST_PIXELS, PATCHES, TooFewPixelsError, sample_patches
 from .photons import white_sigma
 from .spectrum import areas_for, levels_for
-from .whiteness import CORRELATED, steepness_of
+from .whiteness import steepness_of
 
-FEWEST_PIXELS = 1024
 FEWEST_CELLS = 4
 _FLATTEST = 0.3  # the share of a picture's patches that show how its channels share their noise
+_CORRELATED = 1.85  # the steepness between those of white noise and of a camera's
 _UNIFORM = 1.1  # the ratio of σ up to which a curve gains nothing, and only costs time
 
 
@@ -31,7 +31,7 @@ class Family(NamedTuple):
     patches: list[Array]  # of each source
 
 
-class Source(NamedTuple):
+class SourceNoise(NamedTuple):
     """The noise of one source, as a `NoiseModel` holds it."""
 
     densities: Array
@@ -48,7 +48,7 @@ def fit_planes(
         raise _too_few(f"{FEWEST_PIXELS:,} pixels with data, and there are {known:,}")
     ndim, count = planes.ndim - 1, len(planes)
     units, rotation = np.zeros(count), np.eye(count)
-    sources = [Source(np.zeros(len(levels_for(ndim))))] * count
+    sources = [SourceNoise(np.zeros(len(levels_for(ndim))))] * count
     for family in families_of(planes, mask, is_noise=clean is not None) if known else []:
         members = family.members
         units[members] = [channel.sigma for channel in family.channels]
@@ -78,20 +78,20 @@ def families_of(planes: Array, mask: Array | None, *, is_noise: bool) -> list[Fa
     return families
 
 
-def _estimated(cells: Cells, plane: int, patches: Array) -> Source:
+def _estimated(cells: Cells, plane: int, patches: Array) -> SourceNoise:
     """The noise under a picture."""
     ndim, sigma, steepness = patches.ndim - 1, white_sigma(patches), steepness_of(patches)
-    is_correlated = sigma > 0 if steepness is None else steepness > CORRELATED
+    is_correlated = sigma > 0 if steepness is None else steepness > _CORRELATED
     if is_correlated and len(cells.indices) < FEWEST_CELLS:
         raise _too_few(f"{FEWEST_CELLS} whole cells of {SIDE[ndim]} pixels a side that hold noise")
     if len(cells.indices) < FEWEST_CELLS or not (sigma or is_correlated):  # tiny, or a drawing
-        return Source(np.full(len(levels_for(ndim)), sigma**2))
+        return SourceNoise(np.full(len(levels_for(ndim)), sigma**2))
     estimate = Network()(features_of(cells, plane, ndim, sigma, steepness))
     densities = typical_energy(cells, plane, ndim) * np.exp(estimate.log_densities[:, 0])
     return _with_curve(densities, np.exp(estimate.log_curve[:, 0]), cells)
 
 
-def _measured(cells: Cells, plane: int, ndim: int) -> Source:
+def _measured(cells: Cells, plane: int, ndim: int) -> SourceNoise:
     """The noise of cells that hold nothing else. All planes share one curve."""
     powers = areas_for(ndim) @ cells.energies.sum(axis=0, dtype=float)
     powers /= powers.mean()
@@ -101,13 +101,13 @@ def _measured(cells: Cells, plane: int, ndim: int) -> Source:
     return _with_curve(cells.energies[plane].mean(axis=1), curve, cells)
 
 
-def _with_curve(densities: Array, variances: Array, cells: Cells) -> Source:
+def _with_curve(densities: Array, variances: Array, cells: Cells) -> SourceNoise:
     """In a model, the square of the curve has a mean of 1 over the cells."""
     knots, factors = knots_of(cells), np.sqrt(variances)
     mean = np.mean(np.interp(cells.brightness, knots, factors) ** 2)
     if factors.max() < _UNIFORM * factors.min():
-        return Source(densities * mean)
-    return Source(densities * mean, knots, factors / np.sqrt(mean))
+        return SourceNoise(densities * mean)
+    return SourceNoise(densities * mean, knots, factors / np.sqrt(mean))
 
 
 def _too_few(needed: str) -> TooFewPixelsError:

@@ -5,7 +5,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from ..._runtime.types import Array
 from .patches import PATCHES, sample_patches
-from .white import noise_level, step_of
+from .white import sigma_of, step_of
 
 # Chosen on the tuning pictures, to lose the least by spikes that stay and highlights that go.
 _SIGMAS = 4
@@ -16,10 +16,10 @@ _PIXELS_AT_ONCE = 2**18
 def hot_pixels_of(plane: Array, mask: Array | None) -> Array:
     """Each slice of a volume is judged alone, since a sensor's faults repeat in all of them.
 
-    The masked pixels must have been bridged.
+    The masked pixels must hold the smooth stand-ins of `bridge`.
     """
     patches = sample_patches([plane], mask, PATCHES)[0]
-    sigma, step = noise_level(patches), step_of(patches.reshape(-1, patches.shape[-1]))
+    sigma, step = sigma_of(patches), step_of(patches.reshape(-1, patches.shape[-1]))
     margin = max(_SIGMAS * sigma, 3 * min(step, 10 * sigma))  # sparse counts stand alone too
     marks = _lone_pixels(plane, margin)
     return marks if mask is None else marks & ~mask
@@ -53,15 +53,14 @@ def _stand_out(windows: Array, margin: float) -> Array:
     a, b, c, d = (windows[..., y, x] for y, x in [(1, 2), (3, 2), (2, 1), (2, 3)])
     upper = np.minimum(np.maximum(a, b), np.maximum(c, d))
     lower = np.maximum(np.minimum(a, b), np.minimum(c, d))
-    with np.errstate(over="ignore"):
-        excess = np.abs(windows[..., 2, 2] - (upper / 2 + lower / 2)) - margin
-        marks: Array = excess > 0
-        chosen, excess = windows[marks], excess[marks]
-        around, near = (
-            np.sort(np.delete(each.reshape(len(each), side**2), side**2 // 2, axis=1))
-            for each, side in [(chosen, 5), (chosen[:, 1:4, 1:4], 3)]
-        )
-        beyond = np.maximum(chosen[:, 2, 2] - near[:, -2], near[:, 1] - chosen[:, 2, 2])
-        is_far = excess > _RANGES * (around[:, -3] - around[:, 2])
-        marks[marks] = is_far & (beyond > np.maximum(excess, margin) / 2)
+    excess = np.abs(windows[..., 2, 2] - (upper / 2 + lower / 2)) - margin
+    marks = excess > 0
+    chosen, excess = windows[marks], excess[marks]
+    around, near = (
+        np.sort(np.delete(each.reshape(len(each), side**2), side**2 // 2, axis=1))
+        for each, side in [(chosen, 5), (chosen[:, 1:4, 1:4], 3)]
+    )
+    beyond = np.maximum(chosen[:, 2, 2] - near[:, -2], near[:, 1] - chosen[:, 2, 2])
+    is_far = excess > _RANGES * (around[:, -3] - around[:, 2])
+    marks[marks] = is_far & (beyond > np.maximum(excess, margin) / 2)
     return marks

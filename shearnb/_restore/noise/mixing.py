@@ -5,10 +5,10 @@ import scipy.sparse.csgraph
 
 from ..._runtime.types import Array
 from .patches import residuals_of, slopes_of
-from .white import noise_level
+from .white import sigma_of
 
 MOST_MIXED_PATCHES = 400_000  # of all channels together: 160 MB
-_FOR_A_UNIT = 600
+_FOR_A_UNIT = 600  # patches that give a rough σ
 _RELATED = 0.4  # the correlation below which mixing two channels would only double their edges
 
 
@@ -64,24 +64,24 @@ def _principal_rows(covariance: Array) -> Array:
     return rotation
 
 
-def levels_of(patches: Array, rotation: Array, *, is_given: bool) -> Array:
-    """The noise of each mixed plane, for channels that were divided by their σ.
+def plane_sigmas(patches: Array, rotation: Array, *, is_given: bool) -> Array:
+    """The σ of each mixed plane, for channels that were divided by their σ.
 
     It is 1 if their noises are independent. Noise that they share, as in grey saved as RGB,
     gathers in one plane and leaves the others.
     """
-    levels = np.ones(len(rotation))
+    sigmas = np.ones(len(rotation))
     mixed = np.flatnonzero(np.count_nonzero(rotation, axis=1) > 1)
     if not len(mixed):
-        return levels
-    found = np.array([noise_level(np.tensordot(rotation[i], patches, 1)) for i in mixed])
+        return sigmas
+    found = np.array([sigma_of(np.tensordot(rotation[i], patches, 1)) for i in mixed])
     overall = np.sqrt(np.mean(found**2))
     if found.min() > 0.8 * min(overall, 1) or overall < 0.3:
         # Independent. Texture raises the estimate of a channel more than that of a difference.
-        levels[mixed] = 1 if is_given or overall < 0.3 else np.minimum(found, 1)
+        sigmas[mixed] = 1 if is_given or overall < 0.3 else np.minimum(found, 1)
     elif overall < 0.75:
         # Most of the stated noise is not white, so nothing is known of where it is absent.
-        levels[mixed] = np.maximum(found / overall, 1)
+        sigmas[mixed] = np.maximum(found / overall, 1)
     else:
-        levels[mixed] = found / overall
-    return levels
+        sigmas[mixed] = found / overall
+    return sigmas

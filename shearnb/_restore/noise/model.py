@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import scipy.linalg
 
+from ..._runtime.checks import quiet_arithmetic
 from ..._runtime.public import public
 from ..._runtime.types import Array
 from .spectrum import areas_for, correlation_of, design_for
@@ -15,7 +16,7 @@ KNOTS = 12
 
 @public
 class NoiseWarning(RuntimeWarning):
-    """The noise was taken as white, but plainly is not."""
+    """The noise was taken as white and uniform, but plainly is not."""
 
 
 @public
@@ -80,17 +81,16 @@ def parts_of(model: NoiseModel) -> Parts:
 
 def sigmas_of(model: NoiseModel) -> Array:
     powers = model._densities @ areas_for(model._ndim)
-    sigmas: Array = model._units * np.sqrt(powers @ model._rotation**2)
-    return sigmas
+    return model._units * np.sqrt(powers @ model._rotation**2)
 
 
+@quiet_arithmetic
 def spectrum_of(model: NoiseModel, xi: list[Array]) -> Array:
     """The σ of white noise as strong at these frequencies, in units of π, over all channels."""
     design, unit = design_for(model._ndim), float(model._units.max()) or 1.0
     densities = np.mean((model._rotation * model._units / unit) ** 2, axis=1) @ model._densities
     parts = (density * design.window(band, xi) ** 2 for band, density in enumerate(densities))
-    spectrum: Array = unit * np.sqrt(sum(parts))
-    return spectrum
+    return unit * np.sqrt(sum(parts))
 
 
 def curves_of(model: NoiseModel) -> list[tuple[Array, Array]]:
@@ -113,19 +113,23 @@ def require_fit_for(model: NoiseModel, ndim: int, colours: int) -> None:
         )
 
 
+def grain_of(model: NoiseModel) -> float:
+    """The number of pixels that share one value of the noise: 1 if it is white."""
+    densities = model._densities.sum(axis=0)
+    return 1 / (1 - correlation_of(densities, model._ndim)) if densities.any() else 1.0
+
+
 def summary(model: NoiseModel) -> str:
     """In a line of ASCII, which any terminal can show."""
     sigmas = ", ".join(f"{sigma:.3g}" for sigma in sigmas_of(model))
     if not sigmas_of(model).any():
         return "no noise"
-    densities = model._densities.sum(axis=0)
-    pixels = 1 / (1 - correlation_of(densities, model._ndim))
-    unit = "pixels" if model._ndim == 2 else "voxels"
+    pixels, unit = grain_of(model), "pixels" if model._ndim == 2 else "voxels"
     parts = [f"sigma {sigmas}", "white" if pixels < 1.05 else f"grain of {pixels:.1f} {unit}"]
     if np.count_nonzero(model._rotation) > len(model._units):
         parts.append("channels mixed")
     ratio = float(np.max(model._factors.max(axis=1) / model._factors.min(axis=1)))
-    parts.append("level" if ratio < 1.05 else f"varies {ratio:.1f}-fold with brightness")
+    parts.append("uniform" if ratio < 1.05 else f"varies {ratio:.1f}-fold with brightness")
     return "; ".join(parts)
 
 
@@ -133,18 +137,15 @@ def family_means(rotation: Array) -> Array:
     """For each row, equal weights on the channels that are mixed with one another."""
     used = rotation != 0
     family = used @ used.T @ used
-    weights: Array = family / family.sum(axis=1, keepdims=True)
-    return weights
+    return family / family.sum(axis=1, keepdims=True)
 
 
 def one_channel(model: NoiseModel, channel: int) -> NoiseModel:
     """The noise of one channel alone, whose own value must do for the brightness."""
     shares = model._rotation[:, channel] ** 2
     source, own = np.s_[None, int(shares.argmax())], np.s_[None, channel]
-    densities, curve = (
-        shares @ model._densities,
-        (model._brightness[source], model._factors[source]),
-    )
+    densities = shares @ model._densities
+    curve = model._brightness[source], model._factors[source]
     return NoiseModel(model._ndim, None, model._units[own], np.eye(1), densities[None], *curve)
 
 

@@ -1,19 +1,21 @@
-"""A sample of small patches, from which all that is known of the noise is estimated."""
+"""A sample of small patches, from which the σ of white noise is estimated."""
 
 import math
 from collections.abc import Iterator, Sequence
-from functools import cache
+from functools import cache, reduce
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from ..._runtime.types import Array
 
+FEWEST_PIXELS = 1024  # to which a model is fitted
 PATCHES = 6_000  # they give the σ of pure noise to about 0.5%
 PATCHES_PER_PIXEL = 20  # with fewer, chance spreads the covariance's eigenvalues too far
 _MOST_PIXELS = 49
 _MOST_TRIES = 200_000  # places at which to look for a patch between masked pixels
-_AT_ONCE = 96  # patches in one matrix product
+_MOST_TERMS = 230_000  # of a matrix product; OpenBLAS starts its threads from 2¹⁸ on
+_AT_ONCE = 96  # rows of such a product
 _IN_CACHE = 512  # patches that are copied at a time
 _GOLDEN = (math.sqrt(5) - 1) / 2
 
@@ -36,8 +38,11 @@ def sample_patches(planes: Sequence[Array], mask: Array | None, most: int) -> Ar
         places = tuple(n - side + 1 for n, side in zip(shape, patch, strict=True))
         corners = _corners(places, most if mask is None else _MOST_TRIES)
         if mask is not None:
-            for offset in np.ndindex(patch):
-                corners = corners[:, ~mask[tuple(corners + np.array(offset)[:, None])]]
+            touched = mask  # becomes true at the corner of each patch with a masked pixel
+            for axis, side in enumerate(patch):
+                shifted = np.moveaxis(sliding_window_view(touched, side, axis), -1, 0)
+                touched = reduce(np.logical_or, shifted)
+            corners = corners[:, ~touched[tuple(corners)]]
             corners = corners[:, spread((corners.shape[1],), most)[0]]
         found.append((corners.shape[1] / math.prod(patch), patch, corners))
         if mask is None or found[-1][0] >= PATCHES_PER_PIXEL:
@@ -75,22 +80,24 @@ def moments_of(rows: Array, chosen: Array | None = None) -> Array:
     """The sum of the outer products of the chosen rows, or of all."""
     total = np.zeros((rows.shape[1],) * 2)
     indices = np.arange(len(rows)) if chosen is None else np.flatnonzero(chosen)
-    for group in _groups(len(indices)):
+    for group in _groups(len(indices), total.size):
         few = rows.take(indices[group], axis=0)
         total += few.T @ few
     return total
 
 
 def product_of(rows: Array, matrix: Array) -> Array:
+    """rows @ matrix, on this thread alone."""
     product = np.empty((len(rows), matrix.shape[1]), np.result_type(rows, matrix))
-    for group in _groups(len(rows)):
+    for group in _groups(len(rows), matrix.size):
         np.matmul(rows[group], matrix, out=product[group])
     return product
 
 
-def _groups(count: int) -> list[slice]:
+def _groups(count: int, terms_each: int) -> list[slice]:
     """BLAS gives larger products to its threads, which then spin on the cores that we need next."""
-    return [slice(start, start + _AT_ONCE) for start in range(0, count, _AT_ONCE)]
+    rows = min(_MOST_TERMS // terms_each, _AT_ONCE)
+    return [slice(start, start + rows) for start in range(0, count, rows)]
 
 
 @cache

@@ -1,4 +1,4 @@
-"""Noise that grows with the brightness: its fit, and the transform that levels it."""
+"""Noise that grows with the brightness: its fit, and the transform that makes it uniform."""
 
 import math
 import warnings
@@ -8,21 +8,23 @@ import numpy as np
 import scipy.ndimage
 
 from ..._runtime.types import Array
-from .patches import PATCHES_PER_PIXEL, sample_patches, slopes_of
-from .white import noise_level, step_of
+from .patches import PATCHES_PER_PIXEL, slopes_of
+from .white import sigma_of, step_of
 
-_PATCHES = 24_000
+PHOTON_PATCHES = 24_000  # each group of like brightness needs its own thousands
 _MOST_GROUPS = 12
 _FEWEST_IN_A_GROUP = 200
 _REWEIGHTINGS = 8
 _SCATTER = 0.1  # of a group's variance, relative; what strays further counts less
-_LEVEL = 1.15  # the ratio of variances up to which noise counts as level
+_UNIFORM = 1.15  # the ratio of variances up to which noise counts as uniform
+_MOST_MISFIT = 0.25  # the median, relative, beyond which the variance follows no line
+_FALLING = 0.75  # the ratio of variances below which it plainly falls with the brightness
 _SPARSE = 0.5  # photons for each pixel
 _ROOT = math.sqrt(1.5)  # the stabilised value of no photons
 
 
 class Noise(NamedTuple):
-    """Level noise of this σ if the gain is 0. Else the variance is gain · (brightness − zero)."""
+    """Uniform noise of this σ if the gain is 0. Else the variance is gain · (brightness − zero)."""
 
     sigma: float
     gain: float = 0.0
@@ -49,9 +51,8 @@ class Noise(NamedTuple):
         plane[...] = (plane**2 / 4 - 1 / 8 + correction + below) * self.gain + self.zero
 
 
-def fit_photon_noise(plane: Array, mask: Array | None) -> Noise:
+def fit_photon_noise(patches: Array) -> Noise:
     """A line through the noise's variance in groups of patches of like brightness."""
-    patches = sample_patches([plane], mask, _PATCHES)[0]
     values = patches.reshape(-1, patches.shape[-1])
     if sparse := _sparse_counts(values):
         return sparse
@@ -63,27 +64,29 @@ def fit_photon_noise(plane: Array, mask: Array | None) -> Noise:
         (means[group].mean(), sigma)
         for group in groups
         if len(group) >= _FEWEST_IN_A_GROUP
-        and (sigma := noise_level(patches[..., group], are_counts=True))
+        and (sigma := sigma_of(patches[..., group], are_counts=True))
     ]
     if len(points) < 3:
-        return _level_instead(patches, "has too few noisy pixels to fit it to the brightness")
+        return _uniform_instead(patches, "has too few noisy pixels to fit it to the brightness")
 
     # In units of the brightness's range and of a middling σ, so that squares cannot overflow.
     brightness, sigmas = np.array(points).T
     darkest, span, unit = brightness[0], np.ptp(brightness), np.median(sigmas)
     position, variances = (brightness - darkest) / (span or 1), (sigmas / unit) ** 2
     start, rise, misfit = _robust_line(position, variances)
-    if misfit > 0.25 or _LEVEL * (start + rise) < 0.75 * start:
-        return _level_instead(patches, "has a variance that does not grow in line with brightness")
-    if start + rise < _LEVEL * start:
-        return Noise(noise_level(patches) or float(unit))
+    if misfit > _MOST_MISFIT or _UNIFORM * (start + rise) < _FALLING * start:
+        return _uniform_instead(
+            patches, "has a variance that does not grow in line with brightness"
+        )
+    if start + rise < _UNIFORM * start:
+        return Noise(sigma_of(patches) or float(unit))
     gain = rise * unit * (unit / span)
     return Noise(float(unit), float(gain), float(darkest - span * start / rise))
 
 
 def white_sigma(patches: Array) -> float:
-    """`noise_level`, but where that takes sparse counts for a drawing, their σ."""
-    if sigma := noise_level(patches):
+    """`sigma_of`, but where that takes sparse counts for a drawing, their σ."""
+    if sigma := sigma_of(patches):
         return sigma
     sparse = _sparse_counts(patches.reshape(-1, patches.shape[-1]))
     return sparse.sigma if sparse else 0.0
@@ -126,9 +129,9 @@ def _robust_line(x: Array, y: Array) -> tuple[float, float, float]:
     return float(line[0]), float(line[1]), float(np.median(misfits))
 
 
-def _level_instead(patches: Array, reason: str) -> Noise:
-    sigma = noise_level(patches) or noise_level(patches, are_counts=True)
+def _uniform_instead(patches: Array, reason: str) -> Noise:
+    sigma = sigma_of(patches) or sigma_of(patches, are_counts=True)
     if np.ptp(patches):
-        outcome = "is taken as level and not as Poisson noise" if sigma else "was not found"
+        outcome = "is taken as uniform and not as Poisson noise" if sigma else "was not found"
         warnings.warn(f"the noise {outcome}: the image {reason}", RuntimeWarning, stacklevel=2)
     return Noise(sigma)

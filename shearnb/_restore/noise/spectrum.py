@@ -1,4 +1,4 @@
-"""The bands in which a spectrum of noise is told.
+"""The bands in which a model holds the spectrum of the noise.
 
 A band's *density* is the variance of the noise in it, over that of unit white noise. Its *level*
 counts the scales from the finest, as 0. Entry 0 is the low-pass, which is never shrunk.
@@ -45,11 +45,12 @@ def correlation_of(densities: Array, ndim: int) -> float:
 def regrouping(ndim: int, shears: tuple[int, ...]) -> Array:
     """The matrix from densities to those of a design with no more scales or directions."""
     own = design_for(ndim)
+    if shears == own.shears:
+        return np.eye(own.n_bands)
     other = Design(own.shape, shears, "symmetric", analytic=False)
     levels = levels_for(ndim)
     q = own.direction / np.maximum(np.abs(own.direction).max(axis=1, keepdims=True), 0.5)
     centres = list(q.T * 0.8 * 2.0**-levels)  # inside the blend at the rim
     overlaps = np.array([other.window(band, centres) ** 2 for band in range(other.n_bands)])
     overlaps *= areas_for(ndim) * (levels == len(shears) - other.scale[:, None])
-    matrix: Array = overlaps / overlaps.sum(axis=1, keepdims=True)
-    return np.eye(own.n_bands) if shears == own.shears else matrix
+    return overlaps / overlaps.sum(axis=1, keepdims=True)

@@ -17,7 +17,7 @@ _LEAST_SHARE = 0.02  # of the patches, for them to count as a noisy part
 _VALUES_FOR_THE_STEP = 10_000
 
 
-class Floor(NamedTuple):
+class _WhiteFit(NamedTuple):
     sigma: float
     explained: float  # the share of the patches that hold no more than a slope and this noise
 
@@ -30,13 +30,13 @@ class _Sample(NamedTuple):
     def part(self, chosen: Array) -> "_Sample":
         return self if chosen.all() else _Sample(*(each.compress(chosen, -1) for each in self))
 
-    def is_grainy(self, floor: Floor) -> bool:
+    def is_grainy(self, fit: _WhiteFit) -> bool:
         """Whether it holds noise or fine texture, and not only corners, letters or hot pixels."""
-        least = 0.7 if floor.explained > 0.1 else 0.76
-        return floor.sigma > 0 and bool(np.median(self.evenness) > least)
+        least = 0.7 if fit.explained > 0.1 else 0.76  # stricter if the fit explains few patches
+        return fit.sigma > 0 and bool(np.median(self.evenness) > least)
 
 
-def noise_level(patches: Array, *, are_counts: bool = False) -> float:
+def sigma_of(patches: Array, *, are_counts: bool = False) -> float:
     """σ, as it was before any clipping; 0 if there is no noise, or too little data to tell.
 
     Patches that hold no noise would pull the estimate down, so they are left out. Photon counts
@@ -56,30 +56,28 @@ def noise_level(patches: Array, *, are_counts: bool = False) -> float:
         values /= unit
     values.clip(-1e12, 1e12, out=values)  # a wild pixel must not overflow the squares
 
-    details = _details(values.astype(SINGLE).reshape(patches.shape))
+    details = details_of(values.astype(SINGLE).reshape(patches.shape))
     roughness = np.sqrt(np.einsum("ij,ij->j", details, details) / len(details)) + 1e-12
     ties = (details <= 1e-4 * roughness).mean(axis=0, dtype=SINGLE)
     # Rounded noise ties by chance, but seldom if it spans several steps.
-    is_drawn = ties >= np.where(roughness > 3 * step, 0.25, 0.7)
-    is_noisy = varies & (clipped <= _MOST_CLIPPED) & ~(is_drawn & (not are_counts))
+    is_noise_free = ties >= np.where(roughness > 3 * step, 0.25, 0.7)
+    is_noisy = varies & (clipped <= _MOST_CLIPPED) & ~(is_noise_free & (not are_counts))
     noisy = _Sample(values, roughness, details.mean(axis=0) / roughness).part(is_noisy)
     if clipped.any():
         noisy = noisy._replace(values=noisy.values / np.sqrt(_variance_left(clipped[is_noisy])))
-    floor = _floor_above_any_gap(noisy, shape)
+    fit = _fit_above_any_gap(noisy, shape)
     if is_noisy.mean() > 0.5:
-        return unit * floor.sigma
-    # Most patches look drawn. Sparse noise does too, but it is everywhere and it is white.
-    if varies.mean() > 0.5 and (sparse := _floor(values[:, varies], shape)).explained > 0.8:
+        return unit * fit.sigma
+    # Most patches look noise-free. Sparse noise does too, but it is everywhere and it is white.
+    if varies.mean() > 0.5 and (sparse := _fit(values[:, varies], shape)).explained > 0.8:
         return unit * sparse.sigma
-    return unit * floor.sigma if is_noisy.mean() > _LEAST_SHARE and noisy.is_grainy(floor) else 0.0
+    return unit * fit.sigma if is_noisy.mean() > _LEAST_SHARE and noisy.is_grainy(fit) else 0.0
 
 
 def is_beyond_rounding(patches: Array) -> bool:
     """Whether there is more noise than rounding leaves of a smooth shape, which is 0.29 steps."""
     step = step_of(patches.reshape(-1, patches.shape[-1]))
-    return noise_level(patches) > max(
-        0.4 * step, 1e-4 * float(patches.max() / 2 - patches.min() / 2)
-    )
+    return sigma_of(patches) > max(0.4 * step, 1e-4 * float(patches.max() / 2 - patches.min() / 2))
 
 
 def step_of(values: Array, most: int = _VALUES_FOR_THE_STEP) -> float:
@@ -109,7 +107,7 @@ def _variance_left(share: Array) -> Array:
     return share * level**2 + 1 - share + level * density - mean**2
 
 
-def _details(patches: Array) -> Array:
+def details_of(patches: Array) -> Array:
     """The sizes of differences that a slope does not show in, in the noise's units, as rows."""
     axes = [axis for axis, side in enumerate(patches.shape[:-1]) if side > 1]
     if len(axes) == 1 and patches.shape[axes[0]] > 2:
@@ -122,7 +120,7 @@ def _details(patches: Array) -> Array:
     return np.abs(details, out=details).reshape(-1, patches.shape[-1])
 
 
-def _floor_above_any_gap(sample: _Sample, shape: tuple[int, ...]) -> Floor:
+def _fit_above_any_gap(sample: _Sample, shape: tuple[int, ...]) -> _WhiteFit:
     """A smooth part without noise, such as a legend, lies far below all others in roughness."""
     half_octaves = np.floor(2 * np.log2(sample.roughness)).astype(int)
     half_octaves -= half_octaves.min(initial=0)
@@ -132,21 +130,21 @@ def _floor_above_any_gap(sample: _Sample, shape: tuple[int, ...]) -> Floor:
         if above > max(_LEAST_SHARE * len(half_octaves), 5 * gap) and counts[: edge - 2].any():
             rough = sample.part(half_octaves >= edge - 1)
             smooth = sample.part(half_octaves < edge - 2).values
-            floor = _floor(rough.values, shape)
+            fit = _fit(rough.values, shape)
             # Rounding alone leaves 0.29 steps. More than that is a quieter noise, and it counts.
             step = np.median(np.abs(smooth).min(axis=0, where=smooth != 0, initial=np.inf))
-            below = _floor(smooth, shape).sigma
-            if rough.is_grainy(floor) and below < max(floor.sigma / 100, 0.4 * step):
-                return floor
-    return _floor(sample.values, shape)
+            below = _fit(smooth, shape).sigma
+            if rough.is_grainy(fit) and below < max(fit.sigma / 100, 0.4 * step):
+                return fit
+    return _fit(sample.values, shape)
 
 
-def _floor(values: Array, shape: tuple[int, ...]) -> Floor:
+def _fit(values: Array, shape: tuple[int, ...]) -> _WhiteFit:
     """Fine texture pulls the estimate up, so it is repeated without what noise cannot explain."""
     basis = beyond_slopes(shape)
     count, size = values.shape[1], len(basis)
     if count <= len(values):
-        return Floor(0.0, 0.0)
+        return _WhiteFit(0.0, 0.0)
     values = product_of(values.T, basis.T)
     energies = np.einsum("ij,ij->i", values, values)
     limit = scipy.special.chdtri(size, _FALSE_ALARMS)
@@ -161,7 +159,7 @@ def _floor(values: Array, shape: tuple[int, ...]) -> Floor:
         plain = energies < variance * limit
         if abs(variance - before) < 0.01 * variance:
             break
-    return Floor(math.sqrt(variance), float(plain.mean()))
+    return _WhiteFit(math.sqrt(variance), float(plain.mean()))
 
 
 def _even_tail(eigenvalues: Array, patches: int) -> float:

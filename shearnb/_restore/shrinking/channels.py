@@ -8,7 +8,8 @@ import numpy as np
 
 from ..._runtime.threads import run_all, useful_workers
 from ..._runtime.types import Array
-from ..inputs import Bridge, Progress, ticker
+from ..bridging import bridge
+from ..inputs import Progress, ticker
 from ..noise.channel import Channel, weighted_sum
 from .blocks import Block, blocks_of
 from .passes import PlaneNoise
@@ -25,7 +26,7 @@ class Mix(NamedTuple):
     """What is taken from the channels along one row of the rotation does not show along another."""
 
     rotation: Array  # (planes, channels), orthonormal
-    levels: Array  # the noise's root mean square in each plane
+    sigmas: Array  # the noise's root mean square in each plane
     densities: Array | None = None  # (planes, bands), with a root mean square of 1
     variances: Variances | None = None
 
@@ -35,12 +36,11 @@ def remove_noise(
     results: Array,
     mix: Mix,
     mask: Array | None,
-    bridge: Bridge,
     workers: int | None,
     progress: Progress | None,
 ) -> None:
     """Take the noise of the channels, which stay as they are, from copies of them."""
-    shape, rows = results[0].shape, np.flatnonzero(mix.levels > _NEGLIGIBLE)
+    shape, rows = results[0].shape, np.flatnonzero(mix.sigmas > _NEGLIGIBLE)
     blocks = blocks_of(shape)
     densities = {row: None if mix.densities is None else mix.densities[row] for row in rows}
     recipes = {row: recipe_for(len(shape), densities[row]) for row in rows}
@@ -60,13 +60,13 @@ def remove_noise(
         variances = mix.variances(block.outer, scaled) if mix.variances else [None] * len(scaled)
         found = []
         for row in rows:
-            mixed = weighted_sum(mix.rotation[row] / mix.levels[row], scaled)
+            mixed = weighted_sum(mix.rotation[row] / mix.sigmas[row], scaled)
             noise = PlaneNoise(densities[row], variances[row])
             rest = denoised(mixed, recipes[row], inner_workers, tick, noise)
             found.append(mixed[block.kept] - rest[block.kept])
         for channel, result, column in zip(channels, results, mix.rotation.T, strict=True):
             if column[rows].any():
-                noise_in_sigmas = weighted_sum((column * mix.levels)[rows], found)
+                noise_in_sigmas = weighted_sum((column * mix.sigmas)[rows], found)
                 result[block.inner] -= np.multiply(
                     noise_in_sigmas, channel.sigma, dtype=result.dtype
                 )

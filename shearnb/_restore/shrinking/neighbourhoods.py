@@ -6,18 +6,19 @@ from functools import lru_cache
 import numpy as np
 
 from ..._runtime.types import SINGLE, Array
-from .recipes import Weights
+from .recipes import Shrinkage
 
 # A step to a neighbour, in pixels across and along the edges, from the finest scale on.
 _STEPS = {2: [(1, 2), (2, 4), (4, 8), (8, 12)], 3: [(1, 1), (2, 2), (3, 4)]}
 
 
 def taps(
-    shape: tuple[int, ...], q: tuple[int, ...], level: int, step: int, weights: Weights
+    shape: tuple[int, ...], q: tuple[int, ...], level: int, step: int, recipe: Shrinkage
 ) -> tuple[tuple[int, ...], Array, Array]:
     """The shape of a band with a rim for its neighbours, their offsets in it, and their weights."""
     padded, offsets, kinds, shares = _placed(shape, q, level, step)
-    factor = (1, weights.second, weights.coarse)[min(level, 2)]
+    weights = recipe.centre, recipe.across, recipe.along, recipe.far
+    factor = (1, recipe.second, recipe.coarse)[min(level, 2)]
     return padded, offsets, np.multiply(np.take(weights, kinds), factor * shares, dtype=SINGLE)
 
 
@@ -35,7 +36,7 @@ def _placed(
 
 
 def _neighbours(q: tuple[int, ...], level: int, step: int) -> tuple[Array, Array]:
-    """Steps (slices, rows, columns) in the band's own frame, and each one's place in `Weights`."""
+    """Steps (slices, rows, columns) and their kinds: 0 is the centre, then across, along, far."""
     ndim, normal = len(q), np.array(q, float)
     across, along = _STEPS[ndim][min(level, len(_STEPS[ndim]) - 1)]
     frame = np.vstack([normal, *_tangents(q)])

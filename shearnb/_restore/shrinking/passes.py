@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable
 from functools import lru_cache, partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import scipy.ndimage
@@ -26,9 +26,9 @@ from .neighbourhoods import taps
 from .recipes import Shrinkage, Wiener
 
 LEAST_VARIANCE = 1e-8  # of a band or a pixel, where the plane's is 1
-# The orbits are dealt into so many hands, whatever the number of threads, so that round-off does
+# The orbits are split into so many batches, whatever the number of threads, so that round-off does
 # not depend on it. Each has a sum of the plane's size, so a volume's threads share the slices.
-_HANDS = {2: 4, 3: 1}
+_BATCHES = {2: 4, 3: 1}
 
 
 class PlaneNoise(NamedTuple):
@@ -46,43 +46,39 @@ def find_noise(
     tick: Callable[[], None],
 ) -> Array:
     """The noise in planes[0]. A Wiener filter has its pilot in planes[1]."""
-    grids, hands = grids_for(planes.shape[1:], recipe.shears), _HANDS[planes.ndim - 1]
+    grids, batches = grids_for(planes.shape[1:], recipe.shears), _BATCHES[planes.ndim - 1]
     workers = useful_workers(workers, 2 * planes[0].size)
-    inner_workers, whole = max(workers // hands, 1), grids.all[0].filtering
+    inner_workers, whole = max(workers // batches, 1), grids.all[0].filtering
     spectra = whole.spectrum(grids.padded(planes), workers)
     if noise.variance is not None:
         noise = noise._replace(variance=grids.padded(noise.variance[None])[0])
     jobs = []
     for grid in grids.all:
         editor, own_spectra = _Editor(grid, noise, inner_workers, tick), grid.spectra(spectra)
-        edit = (
-            partial(editor.filter, recipe)
-            if isinstance(recipe, Wiener)
-            else partial(editor.shrink, recipe)
-        )
-        for orbits in _dealt(grid, -(-hands // grid.step)):
-            jobs.append((grid.filtering, orbits, edit, own_spectra))
+        method: Any = editor.filter if isinstance(recipe, Wiener) else editor.shrink
+        for orbits in _balanced_batches(grid, -(-batches // grid.step)):
+            jobs.append((grid.filtering, orbits, partial(method, recipe), own_spectra))
 
     sums: dict[int, Array] = {}
 
-    def play(hand: int) -> None:
-        sums[hand] = jobs[hand][0].zero_spectrum(1)
-        edit_orbits(*jobs[hand], sums[hand], inner_workers)
+    def run(batch: int) -> None:
+        sums[batch] = jobs[batch][0].zero_spectrum(1)
+        edit_orbits(*jobs[batch], sums[batch], inner_workers)
 
-    run_all(play, range(len(jobs)), min(workers, hands))
-    for hand in range(1, len(jobs)):
-        low_part(jobs[hand][0], sums[0])[...] += sums.pop(hand)
+    run_all(run, range(len(jobs)), min(workers, batches))
+    for batch in range(1, len(jobs)):
+        low_part(jobs[batch][0], sums[0])[...] += sums.pop(batch)
     return pixels_of(whole, sums[0], workers)[0][tuple(map(slice, planes.shape[1:]))]
 
 
-def _dealt(grid: BandGrid, count: int) -> list[list[int]]:
+def _balanced_batches(grid: BandGrid, count: int) -> list[list[int]]:
     def bands(orbit: int) -> int:
         return len(grid.design.orbits[orbit].bands)
 
-    hands: list[list[int]] = [[] for _ in range(count)]
+    batches: list[list[int]] = [[] for _ in range(count)]
     for orbit in sorted(grid.orbits, key=bands, reverse=True):
-        min(hands, key=lambda hand: sum(map(bands, hand))).append(orbit)
-    return hands
+        min(batches, key=lambda batch: sum(map(bands, batch))).append(orbit)
+    return batches
 
 
 class _Editor:
@@ -112,7 +108,7 @@ class _Editor:
         if level < FINE_SCALES:
             by_axis = [each * _trust_in_borders(len(each)) for each in by_axis]
         q = grid.design.lattice[i][1]
-        padded, offsets, weights = taps(self.shape, q, level, grid.step, recipe.weights)
+        padded, offsets, weights = taps(self.shape, q, level, grid.step, recipe)
         size, spare = math.prod(padded), 2 * POINTS_AT_ONCE * lane_count(SINGLE)
         energies = scratch("energies", (size + spare,), SINGLE)
         energies[size:] = 0
@@ -149,5 +145,5 @@ class _Editor:
 def _trust_in_borders(length: int) -> Array:
     """At a border the neighbours repeat one another, and noise would pass for fine stripes."""
     inward = np.minimum(np.arange(length), np.arange(length)[::-1])
-    caution: Array = 1 + 1.5 * np.exp(-inward / 2)
+    caution = 1 + 1.5 * np.exp(-inward / 2)  # a factor on the variance, fading over 4 pixels
     return np.asarray(caution.min() / caution, SINGLE)

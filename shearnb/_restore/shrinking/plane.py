@@ -28,8 +28,7 @@ def denoised(
     planes[0] = noisy
     np.subtract(planes[0], find_noise(planes[:1], recipe.first, noise, workers, tick), planes[1])
     average_similar(planes, recipe.search, noise.variance, workers)
-    result: Array = noisy - find_noise(planes, recipe.second, noise, workers, tick)
-    return result
+    return noisy - find_noise(planes, recipe.second, noise, workers, tick)
 
 
 def ticks_of(recipe: Denoising, ndim: int) -> int:

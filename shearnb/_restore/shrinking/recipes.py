@@ -6,22 +6,16 @@ from ..._runtime.types import Array
 from ..noise.spectrum import correlation_of
 
 
-class Weights(NamedTuple):
-    """What the energy of a coefficient and of its neighbours counts for, at the finest scale."""
-
-    centre: float
-    across: float  # the two next to it across the band's edges, together
-    along: float  # those next to it along the edges
-    far: float  # those two steps away
-    second: float  # a factor on all, at the second finest scale
-    coarse: float  # and at the coarser ones
-
-
 class Shrinkage(NamedTuple):
     """With E the weighted energy around a coefficient c, c / (1 + E³) is taken for noise."""
 
     shears: tuple[int, ...]
-    weights: Weights
+    centre: float  # the weight of its own energy, at the finest scale
+    across: float  # of the two next to it across the band's edges, together
+    along: float  # of those next to it along the edges
+    far: float  # of those two steps away
+    second: float  # a factor on all, at the second finest scale
+    coarse: float  # and at the coarser ones
 
 
 class Search(NamedTuple):
@@ -49,28 +43,42 @@ class Denoising(NamedTuple):
 
 DENOISING = {
     2: Denoising(
-        Shrinkage((1, 1, 1, 1), Weights(0.014, 0.11, 0.009, 0.18, 4.1, 2.8)),
-        Search(7, 1, 1.5, 0.15),
-        Wiener((1, 1, 3, 3, 3), (0.42, 0.76, 0.24), (0.061, 0.19, 0.65)),
+        Shrinkage(
+            (1, 1, 1, 1), centre=0.014, across=0.11, along=0.009, far=0.18, second=4.1, coarse=2.8
+        ),
+        Search(radius=7, stride=1, tolerance=1.5, own_weight=0.15),
+        Wiener((1, 1, 3, 3, 3), weights=(0.42, 0.76, 0.24), trust=(0.061, 0.19, 0.65)),
     ),
     3: Denoising(
-        Shrinkage((1, 1, 1), Weights(0.034, 0.017, 0.0071, 0.099, 3.0, 3.9)),
-        Search(3, 1, 1.0, 0.099),
-        Wiener((1, 1, 1, 1), (0.95, 0.52, 0.31), (0.12, 0.73, 0.43)),
+        Shrinkage(
+            (1, 1, 1), centre=0.034, across=0.017, along=0.0071, far=0.099, second=3.0, coarse=3.9
+        ),
+        Search(radius=3, stride=1, tolerance=1.0, own_weight=0.099),
+        Wiener((1, 1, 1, 1), weights=(0.95, 0.52, 0.31), trust=(0.12, 0.73, 0.43)),
     ),
 }
 
 # For noise that fills next to none of the spectrum.
 CORRELATED = {
     2: Denoising(
-        Shrinkage((1, 1, 3, 1, 1), Weights(0.076, 0.075, 0.0019, 0.059, 3.4, 1.8)),
-        Search(10, 2, 3.1, 36.0),
-        Wiener((1, 1, 3, 3, 3), (0.45, 0.28, 0.24), (0.0092, 0.024, 0.41)),
+        Shrinkage(
+            (1, 1, 3, 1, 1),
+            centre=0.076,
+            across=0.075,
+            along=0.0019,
+            far=0.059,
+            second=3.4,
+            coarse=1.8,
+        ),
+        Search(radius=10, stride=2, tolerance=3.1, own_weight=36.0),
+        Wiener((1, 1, 3, 3, 3), weights=(0.45, 0.28, 0.24), trust=(0.0092, 0.024, 0.41)),
     ),
     3: Denoising(
-        Shrinkage((1, 1, 1), Weights(0.096, 0.0095, 0.0033, 0.2, 0.75, 0.61)),
-        Search(4, 2, 0.91, 5.6),
-        Wiener((1, 1, 1, 1), (0.72, 2.1, 0.69), (0.003, 0.013, 0.053)),
+        Shrinkage(
+            (1, 1, 1), centre=0.096, across=0.0095, along=0.0033, far=0.2, second=0.75, coarse=0.61
+        ),
+        Search(radius=4, stride=2, tolerance=0.91, own_weight=5.6),
+        Wiener((1, 1, 1, 1), weights=(0.72, 2.1, 0.69), trust=(0.003, 0.013, 0.053)),
     ),
 }
 
@@ -80,8 +88,7 @@ def recipe_for(ndim: int, densities: Array | None) -> Denoising:
     if densities is None:
         return DENOISING[ndim]
     share = correlation_of(densities, ndim)
-    recipe: Denoising = _between(DENOISING[ndim], CORRELATED[ndim], share)
-    return recipe
+    return _between(DENOISING[ndim], CORRELATED[ndim], share)
 
 
 def _between(start: Any, end: Any, share: float) -> Any:
@@ -90,4 +97,4 @@ def _between(start: Any, end: Any, share: float) -> Any:
         return type(start)(*parts) if hasattr(start, "_fields") else tuple(parts)
     if isinstance(start, float):
         return start * (end / start) ** share
-    return start if share < 0.4 else end
+    return start if share < 0.4 else end  # whole numbers cannot blend
