@@ -60,7 +60,7 @@ def mean_psnr(denoiser: Denoiser, pairs: list[Pair]) -> float:
 
 
 def best_of(settings: dict[str, list[Denoiser]], pairs: list[Pair]) -> tuple[str, Denoiser]:
-    """Chosen with the clean pictures in hand, which favours the peer."""
+    """Chosen with the clean pictures in hand, which favours the baseline."""
     named = [(name, each) for name, group in settings.items() for each in group]
     return max(named, key=lambda pair: mean_psnr(pair[1], pairs))
 

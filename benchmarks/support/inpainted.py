@@ -16,7 +16,7 @@ from skimage.restoration import inpaint_biharmonic
 import shearnb
 from shearnb.measures._pages import processor_name, table_lines
 from support import damage
-from support.restored_pictures import lead, means, psnr
+from support.restored_pictures import advantage, means, psnr
 from support.restored_volumes import brain
 from support.timing import seconds_of
 
@@ -28,31 +28,31 @@ CROP, LARGE = (192, 192), (2000, 3000)
 ROUNDS = 5
 
 
-def peer(damaged: np.ndarray, mask: np.ndarray) -> np.ndarray:
+def baseline(damaged: np.ndarray, mask: np.ndarray) -> np.ndarray:
     """Biharmonic filling; for missing slices a cubic spline, which does better there."""
     if mask.ndim == 2:
         return inpaint_biharmonic(damaged, mask)
     if mask.shape[-1] == 3:
-        return np.dstack([peer(damaged[..., i].copy(), mask[..., i].copy()) for i in range(3)])
+        return np.dstack([baseline(damaged[..., i].copy(), mask[..., i].copy()) for i in range(3)])
     known = np.flatnonzero(~mask[:, 0, 0])
     return scipy.interpolate.CubicSpline(known, damaged[known], bc_type="natural")(range(len(mask)))
 
 
 def scores(cases: Iterable[Case], workers: int | None) -> np.ndarray:
-    """For each case, our PSNR over the missing pixels and the peer's."""
+    """For each case, the PSNR of `inpaint` and of the baseline over the missing pixels."""
     found = []
     for clean, mask in cases:
         damaged = clean.astype(float)
         damaged[mask] = 0
-        results = shearnb.inpaint(damaged, mask, workers=workers), peer(damaged, mask)
+        results = shearnb.inpaint(damaged, mask, workers=workers), baseline(damaged, mask)
         found.append([psnr(result[mask], clean[mask]) for result in results])
     return np.array(found)
 
 
 def table(groups: Iterable[tuple[str, Iterable[Case]]], workers: int | None) -> Iterable[str]:
     found = ((name, scores(cases, workers)) for name, cases in groups)
-    rows = ([name, *means(each), *lead(each[:, 0] - each[:, 1])] for name, each in found)
-    return table_lines(["damage", "`inpaint`", "peer", "lead", "ahead on"], rows)
+    rows = ([name, *means(each), *advantage(each[:, 0] - each[:, 1])] for name, each in found)
+    return table_lines(["damage", "`inpaint`", "baseline", "gain", "ahead on"], rows)
 
 
 def inpainting(pictures: list[np.ndarray], workers: int | None) -> Iterable[str]:
@@ -113,18 +113,18 @@ def sweep(workers: int | None, plot: Path | None) -> Iterable[str]:
     for ax, (name, planes) in zip(figure.subplots(1, 2), kinds.items(), strict=True):
         masked = (drawn(planes, damage.scattered, known=share / 100) for share in PERCENTS_KNOWN)
         found = np.array([scores(each, workers) for each in masked])
-        leads = found[..., 0] - found[..., 1]
-        least.append(f"{leads.min():+.2f} dB on {name}")
+        gains = found[..., 0] - found[..., 1]
+        least.append(f"{gains.min():+.2f} dB on {name}")
         ax.axhline(0, color="black", linewidth=0.8)
-        ax.semilogx(PERCENTS_KNOWN, leads, color="silver", linewidth=0.8)[0].set_label("each")
-        ax.semilogx(PERCENTS_KNOWN, leads.mean(axis=1), "o-", label="mean")
+        ax.semilogx(PERCENTS_KNOWN, gains, color="silver", linewidth=0.8)[0].set_label("each")
+        ax.semilogx(PERCENTS_KNOWN, gains.mean(axis=1), "o-", label="mean")
         ax.set_xticks(PERCENTS_KNOWN, map(str, PERCENTS_KNOWN))
         ax.minorticks_off()
-        ax.set(title=name, xlabel="pixels known (%)", ylabel="lead over biharmonic filling (dB)")
+        ax.set(title=name, xlabel="pixels known (%)", ylabel="gain over biharmonic filling (dB)")
         ax.legend()
     if plot:
         figure.savefig(plot, dpi=110)
-    yield f"The least lead is {', and '.join(least)}."
+    yield f"The least gain is {', and '.join(least)}."
 
 
 def costs() -> Iterable[str]:
@@ -138,7 +138,7 @@ def costs() -> Iterable[str]:
     rows = []
     for name, mask in masks.items():
         damaged = np.where(mask, 0.0, tiled_camera(mask.shape))
-        calls = partial(shearnb.inpaint, workers=1), peer
+        calls = partial(shearnb.inpaint, workers=1), baseline
         turns = [[seconds_of(call, damaged, mask) for call in calls] for _ in range(ROUNDS + 1)]
         ours, theirs = map(statistics.median, zip(*turns[1:], strict=True))
         tracemalloc.start()
@@ -146,6 +146,6 @@ def costs() -> Iterable[str]:
         growth = tracemalloc.get_traced_memory()[1] / damaged.nbytes
         tracemalloc.stop()
         rows.append([name, f"{ours:.2f} s", f"{theirs:.2f} s", f"{growth:.1f}×"])
-    yield from table_lines(["`workers=1`", "`inpaint`", "peer", "memory / input"], rows)
+    yield from table_lines(["`workers=1`", "`inpaint`", "baseline", "memory / input"], rows)
     yield ""
     yield f"Medians of {ROUNDS} on {processor_name()}."

@@ -65,18 +65,20 @@ def compressed(shape: Shape, rng: np.random.Generator) -> np.ndarray:
     return values - values.mean()
 
 
-TUNED: dict[str, Draw] = {
+KINDS: dict[str, Draw] = {
     "blurred by 0.7 pixels": blurred,
     "enlarged twice": enlarged,
     "blurred along the rows": smeared,
     "white, and an offset for each row": offset_rows,
     "back-projected": back_projected,
     "zero-filled": zero_filled,
-}
-OTHERS: dict[str, Draw] = {
     "saved as JPEG": compressed,
     "white, and stripes at 35°": slanted_stripes,
 }
+
+
+# The constants of the remover were tuned on these.
+TUNED = {name: draw for name, draw in KINDS.items() if draw not in (compressed, slanted_stripes)}
 
 
 def unit(draw: Draw, shape: Shape, rng: np.random.Generator) -> np.ndarray:

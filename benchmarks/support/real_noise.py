@@ -25,7 +25,7 @@ def cameras(pairs: list[Pair], workers: int | None) -> Iterable[str]:
             results = [shearnb.denoise(shot, noise=kind, workers=workers) for kind in kinds]
         found.append([psnr(each.clip(0, 255), mean) for each in (shot, *results)])
         warned += len(caught)
-    scores, (peer, score) = np.array(found), best_score(pairs, lambda image: image.clip(0, 255))
+    scores, (baseline, score) = np.array(found), best_score(pairs, lambda image: image.clip(0, 255))
     names = [
         "noisy",
         f"the default, which warns on {warned}",
@@ -34,13 +34,13 @@ def cameras(pairs: list[Pair], workers: int | None) -> Iterable[str]:
     ]
     least = ["", *(f"{gain:+.2f}" for gain in (scores[:, 1:] - scores[:, :1]).min(axis=0))]
     rows = [[n, f"{s:.2f}", g] for n, s, g in zip(names, scores.mean(axis=0), least, strict=True)]
-    rows.append([f"scikit-image: {peer}", f"{score:.2f}", ""])
+    rows.append([f"scikit-image: {baseline}", f"{score:.2f}", ""])
     return table_lines([f"{len(pairs)} photographs", "PSNR", "least gain"], rows)
 
 
 def correlated(pictures: list[np.ndarray], workers: int | None) -> Iterable[str]:
     rows, rng = [], np.random.default_rng(SIGMA)
-    for name, draw in (noises.TUNED | noises.OTHERS).items():
+    for name, draw in noises.KINDS.items():
         pairs, found = [(x + SIGMA * noises.unit(draw, x.shape, rng), x) for x in pictures], []
         frame = shearnb.fit_noise(SIGMA * noises.unit(draw, (480, 480), rng), clean=0)
         for noisy, clean in pairs:
@@ -48,10 +48,10 @@ def correlated(pictures: list[np.ndarray], workers: int | None) -> Iterable[str]
             with warnings_of_noise():
                 results = [shearnb.denoise(noisy, noise=kind, workers=workers) for kind in kinds]
             found.append([psnr(result, clean) for result in results])
-        peer, score = best_score(pairs)
+        baseline, score = best_score(pairs)
         gains = np.append(np.mean(found, axis=0), score) - 20 * np.log10(255 / SIGMA)
         cells = [f"{gain:.2f}" for gain in gains]
-        rows.append([name + " *" * (name in noises.OTHERS), *cells[:3], f"{cells[3]}, {peer}"])
+        rows.append([name, *cells[:3], f"{cells[3]}, {baseline}"])
     return table_lines(
         ["gain in dB", "the default", '`"auto"`', "from a frame", "scikit-image"], rows
     )
@@ -69,14 +69,14 @@ def outliers(pictures: list[np.ndarray], workers: int | None) -> Iterable[str]:
     by_logarithm = np.exp(logs - scipy.special.digamma(LOOKS)) * LOOKS
     results = speckled, denoised(speckled), denoised(speckled, noise="auto"), by_logarithm
     scores = [f"{psnr(result, clean):.2f}" for result in results]
-    peer = f"{best_score([(speckled, clean)])[1]:.2f}"
+    baseline = f"{best_score([(speckled, clean)])[1]:.2f}"
     rows = [
         [
             f"{LOOKS}-look speckle",
             *scores[:2],
             f'{scores[2]}, `"auto"`',
             f"{scores[3]}, on the logarithm",
-            peer,
+            baseline,
         ]
     ]
 
@@ -87,14 +87,14 @@ def outliers(pictures: list[np.ndarray], workers: int | None) -> Iterable[str]:
         results = spiked, denoised(spiked), denoised(spiked, hot_pixels=True), denoised(noisy)
         found.append([psnr(result, clean) for result in results])
         pairs.append((spiked, clean))
-    scores, peer = [f"{mean:.2f}" for mean in np.mean(found, axis=0)], f"{best_score(pairs)[1]:.2f}"
+    scores, baseline = [f"{mean:.2f}" for mean in np.mean(found, axis=0)], f"{best_score(pairs)[1]:.2f}"
     rows.append(
         [
             "hot pixels",
             *scores[:2],
             f"{scores[2]}, `hot_pixels=True`",
             f"{scores[3]}, without spikes",
-            peer,
+            baseline,
         ]
     )
-    return table_lines(["", "noisy", "the default", "ours", "to compare", "scikit-image"], rows)
+    return table_lines(["", "noisy", "the default", "with the option", "to compare", "scikit-image"], rows)

@@ -30,14 +30,14 @@ def timing() -> Iterable[str]:
         for patch in (3, 5, 7)
         for search in (11, 21)
     ]
-    peers = {"OpenCV": {"non-local means": opencv}, "scikit-image": denoisers.scikit_image(SIGMA)}
+    baselines = {"OpenCV": {"non-local means": opencv}, "scikit-image": denoisers.scikit_image(SIGMA)}
     calls = {
         "`denoise`": partial(shearnb.denoise, white),
         "`workers=1`": partial(shearnb.denoise, white, workers=1),
         '`noise="auto"`': partial(shearnb.denoise, white, noise="auto"),
         "the same, on blurred noise": partial(shearnb.denoise, blurred, noise="auto"),
     }
-    for library, settings in peers.items():
+    for library, settings in baselines.items():
         method, best = denoisers.best_of(settings, [(white, clean)])
         calls[f"{library}: {method}"] = partial(best, white)
 

@@ -31,7 +31,7 @@ def means(scores: np.ndarray) -> list[str]:
     return [f"{mean:.2f}" for mean in scores.mean(axis=0)]
 
 
-def lead(gaps: np.ndarray) -> list[str]:
+def advantage(gaps: np.ndarray) -> list[str]:
     return [f"{gaps.mean():+.2f}", f"{np.sum(gaps > 0)} of {len(gaps)}"]
 
 
@@ -66,15 +66,16 @@ def photons(pictures: list[np.ndarray], workers: int | None) -> Iterable[str]:
         photon = clean.max() / PEAK  # in grey levels
         counts = rng.poisson(clean / photon)
         recorded = GAIN * counts + OFFSET
-        results = [
-            (shearnb.denoise(recorded, workers=workers, **options) - OFFSET) / GAIN
-            for options in ({"noise": "poisson"}, {"sigma": GAIN * counts.mean() ** 0.5}, {})
-        ]
+        with warnings_of_noise():
+            results = [
+                (shearnb.denoise(recorded, workers=workers, **options) - OFFSET) / GAIN
+                for options in ({"noise": "poisson"}, {"sigma": GAIN * counts.mean() ** 0.5}, {})
+            ]
         found.append([psnr(result * photon, clean) for result in results])
         biases.append([result.mean() - counts.mean() for result in results])
-    scores, names = np.array(found), ['`noise="poisson"`', "level, σ given", "level, σ estimated"]
-    leads = [["", ""], *(lead(scores[:, 0] - others) for others in scores.T[1:])]
-    columns = zip(names, means(scores), leads, np.mean(biases, axis=0), strict=True)
+    scores, names = np.array(found), ['`noise="poisson"`', "white, σ given", "the default"]
+    gaps = [["", ""], *(advantage(scores[:, 0] - others) for others in scores.T[1:])]
+    columns = zip(names, means(scores), gaps, np.mean(biases, axis=0), strict=True)
     rows = [[name, score, *gap, f"{bias:z.3f}"] for name, score, gap, bias in columns]
-    header = [f"peak of {PEAK} photons", "PSNR", "Poisson's lead", "ahead on", "bias, photons"]
+    header = [f"peak of {PEAK} photons", "PSNR", "Poisson's gain", "ahead on", "bias, photons"]
     return table_lines(header, rows)

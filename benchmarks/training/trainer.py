@@ -15,6 +15,7 @@ from .examples import Truth
 STEPS = 20_000
 BATCH = 32
 VOLUMES_EVERY = 6  # steps; they have other bands, and so batches of their own
+CELLS_IN_THE_RISK = 40  # they are in random order, and more would only cost time
 LEARNING_RATE = 3e-3
 # The share of the noise that a model lacks, which `denoise` then keeps as if it were signal. With
 # it, too low an estimate costs about what it does on the tuning set's fluorescence images.
@@ -35,9 +36,9 @@ class Layers(dict):
 def loss_of(estimate: Estimate, features: Features, truth: Truth, ndim: int) -> torch.Tensor:
     """For each example: what a Wiener filter would lose in dB, and the errors of the logarithms."""
     areas, at_cells = torch.tensor(areas_for(ndim)).float(), interpolation(features.places, torch)
-    signal = truth.log_signal.exp()
+    signal = truth.log_signal[:, :CELLS_IN_THE_RISK].exp()
     noise, guess = (
-        (at_cells @ each.log_curve).exp() * each.log_densities.mT.exp()
+        (at_cells[:, :CELLS_IN_THE_RISK] @ each.log_curve).exp() * each.log_densities.mT.exp()
         for each in (truth, estimate)
     )
     believed = signal + KEPT_AS_SIGNAL * (noise - guess).relu()

@@ -45,7 +45,7 @@ def inpaint(
     -----
     RuntimeWarning
         If the mask looks inverted: it covers over 90% of the pixels, those hold data, and the rest
-        are no scattered samples.
+        are clumped, stuck at two values, or under 0.5%.
     """
     return inpaint_and_tell(image, mask, channel_axis, workers)
 
