@@ -87,7 +87,10 @@ def outliers(pictures: list[np.ndarray], workers: int | None) -> Iterable[str]:
         results = spiked, denoised(spiked), denoised(spiked, hot_pixels=True), denoised(noisy)
         found.append([psnr(result, clean) for result in results])
         pairs.append((spiked, clean))
-    scores, baseline = [f"{mean:.2f}" for mean in np.mean(found, axis=0)], f"{best_score(pairs)[1]:.2f}"
+    scores, baseline = (
+        [f"{mean:.2f}" for mean in np.mean(found, axis=0)],
+        f"{best_score(pairs)[1]:.2f}",
+    )
     rows.append(
         [
             "hot pixels",
@@ -97,4 +100,6 @@ def outliers(pictures: list[np.ndarray], workers: int | None) -> Iterable[str]:
             baseline,
         ]
     )
-    return table_lines(["", "noisy", "the default", "with the option", "to compare", "scikit-image"], rows)
+    return table_lines(
+        ["", "noisy", "the default", "with the option", "to compare", "scikit-image"], rows
+    )

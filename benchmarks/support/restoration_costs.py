@@ -30,7 +30,10 @@ def timing() -> Iterable[str]:
         for patch in (3, 5, 7)
         for search in (11, 21)
     ]
-    baselines = {"OpenCV": {"non-local means": opencv}, "scikit-image": denoisers.scikit_image(SIGMA)}
+    baselines = {
+        "OpenCV": {"non-local means": opencv},
+        "scikit-image": denoisers.scikit_image(SIGMA),
+    }
     calls = {
         "`denoise`": partial(shearnb.denoise, white),
         "`workers=1`": partial(shearnb.denoise, white, workers=1),

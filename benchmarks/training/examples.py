@@ -12,7 +12,7 @@ from shearnb._restore.noise.model import KNOTS
 from shearnb._restore.noise.network import interpolation
 from shearnb._restore.noise.photons import white_sigma
 from shearnb._restore.noise.spectrum import areas_for
-from shearnb._restore.noise.whiteness import steepness_of
+from shearnb._restore.noise.white import steepness_of
 
 from .noises import Shot
 from .scenes import Rng

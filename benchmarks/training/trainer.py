@@ -12,10 +12,12 @@ from shearnb._restore.noise.spectrum import areas_for
 
 from .examples import Truth
 
-STEPS = 20_000
+STEPS = 16_000
 BATCH = 32
 VOLUMES_EVERY = 6  # steps; they have other bands, and so batches of their own
 CELLS_IN_THE_RISK = 40  # they are in random order, and more would only cost time
+# Of being drawn, where a grey image has 1. Most of the error of a colour picture is in its luma.
+ODDS_OF_LUMA, ODDS_OF_CHROMA = 3.0, 0.7
 LEARNING_RATE = 3e-3
 # The share of the noise that a model lacks, which `denoise` then keeps as if it were signal. With
 # it, too low an estimate costs about what it does on the tuning set's fluorescence images.
@@ -61,7 +63,10 @@ def loss_of(estimate: Estimate, features: Features, truth: Truth, ndim: int) -> 
 
 def _loaded(paths: list[Path]) -> dict[str, torch.Tensor]:
     files = [np.load(path) for path in paths]
-    return {name: torch.tensor(np.concatenate([f[name] for f in files])) for name in files[0]}
+    arrays = {name: np.concatenate([file[name] for file in files]) for name in files[0]}
+    is_mixed, is_difference = arrays["of_plane"][:, 0, 4:6].T > 0
+    arrays["odds"] = np.select([is_difference, is_mixed], [ODDS_OF_CHROMA, ODDS_OF_LUMA], 1)
+    return {name: torch.from_numpy(array) for name, array in arrays.items()}
 
 
 def train(images: list[Path], volumes: list[Path], steps: int, seed: int) -> dict[str, np.ndarray]:
@@ -71,7 +76,7 @@ def train(images: list[Path], volumes: list[Path], steps: int, seed: int) -> dic
     examples, layers = {2: _loaded(images), 3: _loaded(volumes)}, Layers()
 
     def batch_loss(ndim: int) -> torch.Tensor:
-        chosen = torch.randint(len(examples[ndim]["places"]), (BATCH,))
+        chosen = torch.multinomial(examples[ndim]["odds"], BATCH, replacement=True)
         features, truth = (
             kind(*(examples[ndim][name][chosen].float() for name in kind._fields))
             for kind in (Features, Truth)

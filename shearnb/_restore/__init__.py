@@ -1,18 +1,10 @@
 """Restoring images and volumes: denoising, the estimates of the noise, and inpainting."""
 
-from .denoising import denoise
-from .estimating import estimate_noise, fit_noise
-from .inpainting import inpaint, inpaint_and_tell
-from .inputs import Progress
-from .noise.model import NoiseModel, NoiseWarning
-
-__all__ = [
-    "NoiseModel",
-    "NoiseWarning",
-    "Progress",
-    "denoise",
-    "estimate_noise",
-    "fit_noise",
-    "inpaint",
-    "inpaint_and_tell",
-]
+from .denoising import denoise as denoise
+from .estimating import estimate_noise as estimate_noise
+from .estimating import fit_noise as fit_noise
+from .inpainting import inpaint as inpaint
+from .inpainting import inpaint_and_tell as inpaint_and_tell
+from .inputs import Progress as Progress
+from .noise.model import NoiseModel as NoiseModel
+from .noise.model import NoiseWarning as NoiseWarning

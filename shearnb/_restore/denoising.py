@@ -23,7 +23,8 @@ from .inputs import (
 )
 from .noise.hot import hot_pixels_of
 from .noise.mismatch import Mismatch
-from .noise.model import NoiseModel, joined, one_channel, parts_of, require_fit_for
+from .noise.model import NoiseModel, joined, one_channel, require_fit_for
+from .noise.padding import with_padding
 from .noise.photons import Noise
 from .removing import Group, remove_modelled, remove_white
 
@@ -48,8 +49,7 @@ def denoise(
     image : array, shape (height, width) or (depth, height, width), perhaps with a channel axis
         The mask of a masked array, from NumPy, Dask or astropy, is added to `mask`.
     sigma : float, or one for each channel, or a map, optional
-        The noise's standard deviation, in the units of the pixels. By default it is estimated,
-        from all but constant padding.
+        The noise's standard deviation, in the units of the pixels. By default it is estimated.
         A map is shaped like the image, with or without its channels. Beside "auto" or a model,
         it rescales the model's noise in each channel, and a map replaces its curve of brightness.
     channel_axis : "auto", int or None
@@ -62,6 +62,7 @@ def denoise(
         suits photographs, scans, and whatever else was processed after the noise came in.
     mask : array of bool, shaped like the image with or without its channels, optional
         True where a pixel holds no data. Such pixels may be NaN, and come back unchanged.
+        Without `sigma`, so do constant padding and solid areas of zeros.
     hot_pixels : bool
         First fill in lone pixels that lie far above or below their neighbours. Stars go too.
     workers : int, optional
@@ -116,6 +117,9 @@ def denoise_and_tell(
     sources, masks = layout.planes(array)[: layout.colours], layout.masks(mask)[: layout.colours]
     options = options._replace(sigma=_checked_sigmas(options.sigma, layout, masks))
     require_finite_data(sources, masks, refuse_no_data=True)
+    if options.sigma is None:
+        for group in groups_of(masks):
+            masks[group] = [with_padding(sources[group], masks[group][0])] * len(masks[group])
     result = np.array(array, checks.working_type(array.dtype), order="C")
     results = layout.planes(result)[: layout.colours]
     part = _distinct_part(sources, masks, options)
@@ -147,7 +151,7 @@ def _distinct_part(
     is_white = noise in ("gaussian", "poisson")
     if is_white and are_alike(sources, masks[0]) and (sigmas is None or are_alike(sigmas)):
         part[0] = np.s_[:1]
-    may_be_image = np.ndim(sigmas) < 2 and (isinstance(noise, str) or parts_of(noise).ndim == 2)
+    may_be_image = np.ndim(sigmas) < 2 and (isinstance(noise, str) or noise._ndim == 2)
     if may_be_image and (axis := repeated_axis(sources, masks[0])) is not None:
         part[axis + 1] = 0
     return tuple(part)

@@ -10,7 +10,7 @@ from .inputs import Progress
 from .noise.cells import local_brightness
 from .noise.channel import Channel, weighted_sum
 from .noise.mixing import MOST_MIXED_PATCHES, plane_sigmas, rotation_of
-from .noise.model import NoiseModel, Parts, family_means, parts_of, sigmas_of
+from .noise.model import NoiseModel, family_means, sigmas_of
 from .noise.patches import PATCHES, TooFewPixelsError, sample_patches
 from .noise.photons import Noise
 from .noise.spectrum import areas_for
@@ -73,21 +73,21 @@ def remove_white(group: Group, noises: list[Noise], *, are_counts: bool) -> None
 
 def remove_modelled(group: Group, model: NoiseModel) -> None:
     """A σ that the group was given rescales the model, and a map replaces its curve."""
-    own, parts = sigmas_of(model), parts_of(model)
+    own = sigmas_of(model)
     channels = group.channels(own)
     # The model's units, rescaled as its σ is. A channel in which it found nothing has white noise.
-    is_found, areas = own > 0, areas_for(parts.ndim)
-    units = np.where(is_found, parts.units, 1) / np.where(is_found, own, 1)
-    sources = np.where(is_found @ parts.rotation.T**2 > 0, parts.densities.T, 1).T
-    if np.count_nonzero(parts.rotation) == len(channels):
+    is_found, areas = own > 0, areas_for(model._ndim)
+    units = np.where(is_found, model._units, 1) / np.where(is_found, own, 1)
+    sources = np.where(is_found @ model._rotation.T**2 > 0, model._densities.T, 1).T
+    if np.count_nonzero(model._rotation) == len(channels):
         # The channels' noises are unrelated, so the picture decides how they are best mixed.
         sources *= units[:, None] ** 2
         rotation = _picture_rotation(channels, group.mask)[0]
     else:
         pairs = zip(channels, units, strict=True)
         channels = [Channel(c.plane, c.sigma * unit, group.mask) for c, unit in pairs]
-        rotation = parts.rotation
-    shares = (rotation @ parts.rotation.T) ** 2  # of each source in each plane
+        rotation = model._rotation
+    shares = (rotation @ model._rotation.T) ** 2  # of each source in each plane
     shares[shares < 1e-20] = 0
     densities = shares @ sources
     powers = np.maximum(densities @ areas, 1e-30)
@@ -95,7 +95,7 @@ def remove_modelled(group: Group, model: NoiseModel) -> None:
     if group.has_maps:
         variances = _from_maps(group, group.channels(own), rotation)
     else:
-        variances = _from_brightness(parts, channels, shares * (sources @ areas) / powers[:, None])
+        variances = _from_brightness(model, channels, shares * (sources @ areas) / powers[:, None])
     sigmas = np.sqrt(powers) * (rotation**2 @ [channel.is_noisy for channel in channels] > 0)
     group.remove(channels, Mix(rotation, sigmas, densities / powers[:, None], variances))
 
@@ -129,14 +129,14 @@ def _from_maps(group: Group, channels: list[Channel], rotation: Array) -> Varian
     return variances
 
 
-def _from_brightness(parts: Parts, channels: list[Channel], shares: Array) -> Variances | None:
+def _from_brightness(model: NoiseModel, channels: list[Channel], shares: Array) -> Variances | None:
     """`shares` are those of the model's sources in each plane's variance."""
-    if not np.ptp(parts.factors, axis=1).any():
+    if not np.ptp(model._factors, axis=1).any():
         return None
-    weights = family_means(parts.rotation) / np.where(parts.units > 0, parts.units, np.inf)
+    weights = family_means(model._rotation) / np.where(model._units > 0, model._units, np.inf)
     offsets = weights @ [channel.centre for channel in channels]
     weights = weights * [channel.sigma for channel in channels]
-    knots = parts.brightness - offsets[:, None]
+    knots = model._brightness - offsets[:, None]
     # The sources of a family share their brightness.
     means, families = np.unique(weights, axis=0, return_inverse=True)
 
@@ -144,7 +144,7 @@ def _from_brightness(parts: Parts, channels: list[Channel], shares: Array) -> Va
         lights = [local_brightness(weighted_sum(row, scaled)) for row in means]
         each = [
             np.square(np.interp(lights[family], x, y), dtype=SINGLE)
-            for family, x, y in zip(families.ravel(), knots, parts.factors, strict=True)
+            for family, x, y in zip(families.ravel(), knots, model._factors, strict=True)
         ]
         return [weighted_sum(row, each) for row in shares]
 

@@ -51,7 +51,8 @@ UNLIKE_THE_TRAINING = {
     "zone plate": lambda: 128 + 100 * np.cos(np.sum(np.indices((192, 192)) ** 2, axis=0) / 300),
     "tiny": lambda: data.camera()[100:132, 200:232],
     "strip": lambda: data.camera()[150:158],
-    "six decades": lambda: 10 ** (data.camera()[:256, 128:384] / 42.5),
+    # It is blurred, since the power would turn its own grain into strong speckle.
+    "six decades": lambda: 10 ** scipy.ndimage.gaussian_filter(data.camera()[:256] / 42.5, 2),
 }
 
 
@@ -78,9 +79,13 @@ def test_stars_keep_their_flux(pixels_for_a_star, width):
     image = rng.poisson(100 + 10 * stars) / 10
     result = denoise(image, noise="auto")
     assert decibels_ahead(result, image, 10 + stars) > 0
-    lost = scipy.ndimage.convolve(image - result, 1.0 * (radii <= 3))[16::32, 16::32]
     own = np.sum(8 * (1 + (radii[radii <= 3] / (2 * width)) ** 2) ** -3)
-    assert np.median(lost) < 0.15 * own
+    lost, by_true_sigma = (
+        np.median(scipy.ndimage.convolve(image - each, 1.0 * (radii <= 3))[16::32, 16::32]) / own
+        for each in (result, denoise(image, 1))
+    )
+    # A lone star that is narrower than two pixels loses a fifth even if σ is known.
+    assert lost < max(0.15, by_true_sigma + 0.02)
 
 
 def outside(shape):
@@ -97,13 +102,13 @@ def test_padding_is_left_out_as_a_mask_would_be(name, value):
     np.testing.assert_array_equal(estimate_noise(image), estimate_noise(image, mask=mask))
     np.testing.assert_array_equal(fit_noise(image).sigma, fit_noise(image, mask=mask).sigma)
     for noise in ("gaussian", "auto"):
-        found, masked = (denoise(image, noise=noise, mask=m)[~mask] for m in (None, mask))
-        assert decibels_ahead(found, masked, clean[~mask]) > -0.15
+        found, masked = (denoise(image, noise=noise, mask=each) for each in (None, mask))
+        np.testing.assert_array_equal(found, masked)
 
 
 def test_zeros_within_the_image_are_left_out_too():
     image, hole = noisy(picture("camera"), 9), ~outside((192, 192))
-    image[hole] = 0
+    image[hole] = image[5, 5] = 0
     np.testing.assert_array_equal(with_padding(image[None], None), hole)
 
 

@@ -173,15 +173,22 @@ def test_a_volume_that_is_correlated_within_its_slices():
 
 
 @settings(max_examples=8)
-@given(st.sampled_from([1e-150, -1, 3, 1e150]), st.sampled_from([0, -300, 1e7]), generators)
+@given(st.sampled_from([1e-150, 3, 1e150]), st.sampled_from([0, -300, 1e7]), generators)
 def test_units_offsets_and_transposing_change_nothing(scale, offset, rng):
     clean = picture("camera")[:96, :128]
     image = clean + grain(clean.shape, 1, seed=rng.integers(1000)) * (2 + clean / 8)
     expected = denoise(image, noise="auto")
     changed = denoise((image + offset) * scale, noise="auto") / scale - offset
-    # Bins of brightness that cannot be equal are cut otherwise when it runs backwards.
-    assert rms(changed - expected) < (0.2 if scale < 0 else 0.01)
+    assert rms(changed - expected) < 0.01
     assert rms(denoise(image.T, noise="auto").T - expected) < 0.1
+
+
+def test_a_negative_is_denoised_about_as_well():
+    """Not exactly so, as the network has learnt that noise tends to grow with the brightness."""
+    clean = picture("camera")
+    image = clean + grain(clean.shape, 1) * (2 + clean / 8)
+    negative, positive = -denoise(-image, noise="auto"), denoise(image, noise="auto")
+    assert decibels_ahead(negative, positive, clean) > -0.5
 
 
 def test_a_model_is_small_immutable_and_picklable():

@@ -17,9 +17,6 @@ def fill_in_place(
     recipe: Inpainting = INPAINTING,
 ) -> None:
     """Fill planes of shape (channels, *mask.shape), in any units. Some pixel must be known."""
-    while mask.ndim > 2 and 1 in mask.shape:  # a volume of one slice is an image
-        axis = mask.shape.index(1)
-        planes, mask = planes.squeeze(axis + 1), mask.squeeze(axis)
     specks = specks_of(mask)
     windows = windows_of(mask & ~specks)
     for window in windows:

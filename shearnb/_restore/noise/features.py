@@ -36,7 +36,8 @@ def knots_of(cells: Cells) -> Array:
     low, middle, high = np.quantile(cells.brightness, [0.1, 0.5, 0.9])
     width = (high - low) / 2 + 1  # the noise's own size is about 1
     ends = np.array([cells.darkest.min() - 0.1, cells.brightest.max() + 0.1])
-    return middle + width * np.sinh(np.linspace(*np.arcsinh((ends - middle) / width), KNOTS))
+    first, last = np.arcsinh((ends - middle) / width)
+    return middle + width * np.sinh(np.linspace(first, last, KNOTS))
 
 
 def typical_energy(cells: Cells, plane: int, ndim: int) -> float:
@@ -107,12 +108,10 @@ def _ranks(values: Array) -> Array:
 
 def _by_level(values: Array, ndim: int) -> list[Array]:
     """The mean over each level's bands, their spread, and how far the greatest stands out."""
-    groups = [values[members > 0] for members in _level_means(ndim)]
-    return [
-        statistic
-        for each in groups
-        for statistic in (each.mean(axis=0), each.std(axis=0), each.max(axis=0) - each.mean(axis=0))
-    ]
+    statistics = []
+    for bands in (values[members > 0] for members in _level_means(ndim)):
+        statistics += [bands.mean(0), bands.std(0), bands.max(0) - bands.mean(0)]
+    return statistics
 
 
 @cache

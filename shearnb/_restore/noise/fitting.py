@@ -3,8 +3,10 @@
 from typing import NamedTuple
 
 import numpy as np
+import scipy.linalg
 
 from ..._runtime.types import Array
+from ..inputs import are_alike
 from .cells import SIDE, Cells, measure_cells
 from .channel import Channel, weighted_sum
 from .features import features_of, knots_of, typical_energy
@@ -14,7 +16,7 @@ from .network import Network, interpolation
 from .patches import FEWEST_PIXELS, PATCHES, TooFewPixelsError, sample_patches
 from .photons import white_sigma
 from .spectrum import areas_for, levels_for
-from .whiteness import steepness_of
+from .white import steepness_of
 
 FEWEST_CELLS = 4
 _FLATTEST = 0.3  # the share of a picture's patches that show how its channels share their noise
@@ -47,6 +49,8 @@ def fit_planes(
     if 0 < known < FEWEST_PIXELS:
         raise _too_few(f"{FEWEST_PIXELS:,} pixels with data, and there are {known:,}")
     ndim, count = planes.ndim - 1, len(planes)
+    if known and count > 1 and clean is None and are_alike(planes, mask):  # grey saved as RGB
+        return _for_copies(fit_planes(planes[:1], None, mask, workers), count)
     units, rotation = np.zeros(count), np.eye(count)
     sources = [SourceNoise(np.zeros(len(levels_for(ndim))))] * count
     for family in families_of(planes, mask, is_noise=clean is not None) if known else []:
@@ -61,6 +65,14 @@ def fit_planes(
             else:
                 sources[members[plane]] = _estimated(cells, plane, patches)
     return NoiseModel(ndim, count, units, rotation, *map(np.array, zip(*sources, strict=True)))
+
+
+def _for_copies(model: NoiseModel, count: int) -> NoiseModel:
+    """Copies of a channel have all their noise in one source, their mean."""
+    units, rotation = model._units.repeat(count), scipy.linalg.helmert(count, full=True)
+    curves = (each.repeat(count, axis=0) for each in (model._brightness, model._factors))
+    densities = count * np.eye(count, 1) * model._densities
+    return NoiseModel(model._ndim, count, units, rotation, densities, *curves)
 
 
 def families_of(planes: Array, mask: Array | None, *, is_noise: bool) -> list[Family]:

@@ -1,7 +1,7 @@
 """How strong a noise is in each band, across the channels, and at each brightness."""
 
-from dataclasses import dataclass, fields
-from typing import Any, NamedTuple
+from dataclasses import astuple, dataclass, fields
+from typing import Any
 
 import numpy as np
 import scipy.linalg
@@ -33,7 +33,7 @@ class NoiseModel:
     """
 
     # Each channel is divided by its unit. The orthonormal rotation then gives *sources*, whose
-    # noises are unrelated. Pickles hold these fields in this order.
+    # noises are unrelated. Pickles hold these fields in this order. Only this package reads them.
     _ndim: int
     _channels: int | None  # with alpha; None if there was no channel axis
     _units: Array  # (channels,)
@@ -49,7 +49,7 @@ class NoiseModel:
             object.__setattr__(self, field.name, array)
 
     def __reduce__(self) -> tuple[type["NoiseModel"], tuple[Any, ...]]:
-        return type(self), tuple(np.asarray(value).tolist() for value in parts_of(self))
+        return type(self), tuple(np.asarray(value).tolist() for value in astuple(self))
 
     @property
     def sigma(self) -> float | Array:
@@ -61,22 +61,6 @@ class NoiseModel:
 
     def __repr__(self) -> str:
         return f"<NoiseModel of {'an image' if self._ndim == 2 else 'a volume'}: {summary(self)}>"
-
-
-class Parts(NamedTuple):
-    """A model's private fields, for the modules that apply it."""
-
-    ndim: int
-    channels: int | None
-    units: Array
-    rotation: Array
-    densities: Array
-    brightness: Array
-    factors: Array
-
-
-def parts_of(model: NoiseModel) -> Parts:
-    return Parts(*(getattr(model, field.name) for field in fields(model)))
 
 
 def sigmas_of(model: NoiseModel) -> Array:
@@ -151,9 +135,6 @@ def one_channel(model: NoiseModel, channel: int) -> NoiseModel:
 
 def joined(models: list[NoiseModel], channels: int | None) -> NoiseModel:
     """Of groups of channels whose noises are unrelated."""
-    units, densities, brightness, factors = (
-        np.concatenate([getattr(model, name) for model in models])
-        for name in ("_units", "_densities", "_brightness", "_factors")
-    )
-    rotation = scipy.linalg.block_diag(*(model._rotation for model in models))
-    return NoiseModel(models[0]._ndim, channels, units, rotation, densities, brightness, factors)
+    ndims, _, units, rotations, *of_sources = zip(*map(astuple, models), strict=True)
+    rotation, stacked = scipy.linalg.block_diag(*rotations), map(np.concatenate, of_sources)
+    return NoiseModel(ndims[0], channels, np.concatenate(units), rotation, *stacked)

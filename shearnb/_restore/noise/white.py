@@ -1,4 +1,4 @@
-"""The standard deviation of white noise in a sample of patches, of shape (*patch, patches)."""
+"""The σ of white noise in a sample of shape (*patch, patches), and how white the sample is."""
 
 import math
 from typing import NamedTuple
@@ -7,7 +7,7 @@ import numpy as np
 import scipy.special
 
 from ..._runtime.types import SINGLE, Array
-from .patches import beyond_slopes, moments_of, product_of
+from .patches import PATCHES_PER_PIXEL, beyond_slopes, moments_of, product_of, residuals_of
 
 _REFINEMENTS = 3
 _FEWEST_PER_PIXEL = 10  # patches that a refinement must be left with
@@ -15,6 +15,10 @@ _FALSE_ALARMS = 1e-4  # the share of pure noise that is taken for texture
 _MOST_CLIPPED = 0.65  # the share of a patch up to which its noise is still told
 _LEAST_SHARE = 0.02  # of the patches, for them to count as a noisy part
 _VALUES_FOR_THE_STEP = 10_000
+_FEWEST_DIMENSIONS = 12
+_PATCHES_FOR_STEEPNESS = 600, 3_000  # the few first, since chance only adds to it
+_SURELY_WHITE = 1.7  # on the tuning pictures, white noise of σ ≥ 10 stays below this steepness
+_DRAWING = 0.4  # the share of patches with any detail, below which they may be edges alone
 
 
 class _WhiteFit(NamedTuple):
@@ -72,6 +76,33 @@ def sigma_of(patches: Array, *, are_counts: bool = False) -> float:
     if varies.mean() > 0.5 and (sparse := _fit(values[:, varies], shape)).explained > 0.8:
         return unit * sparse.sigma
     return unit * fit.sigma if is_noisy.mean() > _LEAST_SHARE and noisy.is_grainy(fit) else 0.0
+
+
+def steepness_of(patches: Array) -> float | None:
+    """The root of the median eigenvalue of the patches' covariance, over the four smallest.
+
+    It is near 1 for white noise, which fills all directions of the patches' space alike, and 1
+    for a drawing. It is None for too few patches, or too small ones. Each patch of the sample
+    (*patch, patches) counts alike, however strong its noise.
+    """
+    for most in _PATCHES_FOR_STEEPNESS:
+        residuals = residuals_of(patches[..., :: -(-patches.shape[-1] // most)])[0]
+        sizes = np.linalg.norm(residuals, axis=1)
+        varies = sizes > 1e-4  # by more than a slope's round-off
+        steepness = _steepness(residuals[varies] / sizes[varies, None])
+        if steepness is not None and steepness < _SURELY_WHITE:
+            return steepness
+    return 1.0 if varies.mean() < _DRAWING and not is_beyond_rounding(patches) else steepness
+
+
+def _steepness(rows: Array) -> float | None:
+    count, dimensions = rows.shape
+    if dimensions < _FEWEST_DIMENSIONS or count < PATCHES_PER_PIXEL / 2 * dimensions:
+        return None
+    eigenvalues = np.linalg.eigvalsh(moments_of(rows)).clip(1e-12 * count)
+    # Pure stripes leave most directions empty, and the median too.
+    least, middle = eigenvalues[:4].mean(), max(np.median(eigenvalues), 1e-9 * count)
+    return float(np.sqrt(middle / least))
 
 
 def is_beyond_rounding(patches: Array) -> bool:
