@@ -102,10 +102,6 @@ class Findings(NamedTuple):
     mismatch: Mismatch | None
     hot_pixels: int
 
-    @property
-    def is_not_white(self) -> bool:
-        return self.mismatch is not None
-
 
 @checks.quiet_arithmetic
 def denoise_and_tell(

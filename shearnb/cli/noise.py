@@ -118,8 +118,6 @@ class Denoiser:
             advice = f"for raw photon counts use --noise poisson, and otherwise {advice}"
         return f"{MISMATCHES[mismatch]}; {advice}"
 
-    doubt = warning
-
 
 def _measured(options: Namespace, picture: Picture) -> "NoiseModel":
     """The model of a frame that holds nothing but a constant and noise."""

@@ -66,15 +66,15 @@ def _denoise(options: Namespace) -> None:
             values[taken] = found
         else:
             values = denoiser(piece, missing, axis, progress)
-        if not denoiser.findings[-1].is_not_white:
+        if denoiser.findings[-1].mismatch is None:
             output.weigh_rounding(piece, values, missing)
         return values
 
     _restore(options, picture, mask, output, denoised, unchanged=mask)
     for line in denoiser.report():
         print(line)
-    if doubt := denoiser.doubt():
-        warn(doubt)
+    if message := denoiser.warning():
+        warn(message)
     if picture.has_alpha:
         which = "the last channel" if picture.samples.endswith("A") else "one channel"
         print(f"{which} counts as alpha, and was left as it is")

@@ -4,7 +4,6 @@ import numpy as np
 import pytest
 import scipy.ndimage
 from matplotlib.figure import Figure
-from matplotlib.text import Text
 
 import shearnb
 
@@ -40,11 +39,3 @@ def test_a_volume_shows_its_depth_on_the_right():
 def test_anything_else_is_refused():
     with pytest.raises(TypeError, match="fit_noise"):
         shearnb.plot.noise(np.zeros((9, 9)))
-
-
-def test_all_labels_are_ascii_so_that_latex_can_set_them():
-    ax = Figure().add_subplot()
-    shearnb.plot.noise(shearnb.fit_noise(np.random.default_rng(0).normal(size=(64, 64, 3))), ax=ax)
-    labels = [text.get_text() for text in ax.figure.findobj(Text)]
-    assert r"$\sigma$" in labels
-    assert all(label.isascii() for label in labels)

@@ -36,6 +36,7 @@ def figure_of_all_plots(dtype="f8", decades=0):
     plot.mosaic(bands, B, ax=next(axes))
     plot.energy(c, ax=next(axes))
     plot.orientation(bands, B, ax=next(axes))
+    plot.noise(shearnb.fit_noise(np.random.default_rng(0).normal(size=(32, 32))), ax=next(axes))
     return figure
 
 
