@@ -64,5 +64,5 @@ def test_they_draw_when_numpy_raises_on_underflow(dtype, decades):
         figure = figure_of_all_plots(dtype, decades)
         figure.savefig(io.BytesIO(), format="raw")
     pictures = [image.get_array() for ax in figure.axes for image in ax.images]
-    assert len(pictures) == 9
+    assert len(pictures) == 10
     assert all(picture.max() > 0 for picture in pictures)
