@@ -20,7 +20,7 @@ def with_padding(planes: Array, mask: Array | None) -> Array | None:
     some = tuple(spread(shape, _GLANCE))
     glance = np.array([plane[some] for plane in planes]).T
     is_known = True if mask is None else ~mask[some]
-    corners = planes[:, *np.ix_(*([0, -1] for _ in shape))].reshape(count, -1).T
+    corners = planes[np.ix_(range(count), *([0, -1] for _ in shape))].reshape(count, -1).T
     for value in dict.fromkeys(map(tuple, [np.zeros(count, planes.dtype), *corners])):
         if np.mean((glance == value).all(axis=1) & is_known) < _LEAST_SHARE:
             continue
