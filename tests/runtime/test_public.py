@@ -55,19 +55,19 @@ def test_the_path_reads_as_the_public_one():
     assert execnet.loads(execnet.dumps(path)) == "shearnb"  # as pytest-xdist reports a warning
 
 
-# Each line is a cell. It edits the docstrings, and adds an import, which makes IPython reload the
-# whole module rather than patch it in place.
+# Each line is a cell. It edits the docstrings. With --full, IPython reloads the whole module, as it
+# does for any edit that it cannot patch in place. T is left empty, so that no kernel is compiled.
 SESSION = """
 %load_ext autoreload
-%autoreload 2
+%autoreload 2 --full
 import inspect, os, pathlib, re, time
 from shearnb import ShearletTransform, frft
-T = ShearletTransform((4, 4))
+T = object.__new__(ShearletTransform)
 ShearletTransform??
 paths = [pathlib.Path(inspect.getfile(f)) for f in (frft, T.forward)]
 assert all(path.is_relative_to(pathlib.Path.cwd()) for path in paths)
 texts = [re.sub(r'(:\\n +"{3})', r'\\1Edited. ', path.read_text()) for path in paths]
-for path, text in zip(paths, texts): path.write_text(text + 'import cmath')
+for path, text in zip(paths, texts): path.write_text(text)
 for path in paths: os.utime(path, (time.time() + 9,) * 2)
 print([x.__doc__.split()[0] for x in (frft, ShearletTransform, T, T.forward)])
 """
