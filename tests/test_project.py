@@ -10,6 +10,7 @@ import shutil
 import subprocess
 import sys
 import tomllib
+from collections import Counter
 from pathlib import Path
 
 import nbformat
@@ -231,3 +232,20 @@ def test_every_library_that_the_kernels_import_is_required():
 
 def test_few_files_lie_directly_in_the_package():
     assert len(list((ROOT / "shearnb").glob("*.py"))) <= 8
+
+
+def type_names(path):
+    """The classes of a module, and its aliases: names in CamelCase that are not type variables."""
+    for node in ast.parse(path.read_text(encoding="utf-8")).body:
+        if isinstance(node, ast.ClassDef):
+            yield node.name
+        elif isinstance(node, ast.Assign | ast.AnnAssign):
+            alias = re.match(r"(_?[A-Z][a-z]\w*)(: TypeAlias)? = (.*)", ast.unparse(node))
+            if alias and not alias[3].startswith(("TypeVar(", "ParamSpec(")):
+                yield alias[1]
+
+
+def test_no_two_types_share_a_name_but_the_two_public_bands():
+    paths = (ROOT / "shearnb").rglob("*.py")
+    counts = Counter(name for path in paths for name in type_names(path))
+    assert {name: count for name, count in counts.items() if count > 1} == {"ShearletBands": 2}
