@@ -103,8 +103,8 @@ def _reproduce(options: Namespace) -> int:
 def _fill(folder: Folder, jobs: dict[str, Callable[[], Any]], bar: Any) -> list[Table]:
     """Run the jobs and write their files. The tables are returned in the paper's order."""
     figures = [name for name in jobs if name.startswith("figure")]
-    untimed = [name for name in jobs if name not in (*figures, "table8")]
-    tables, cores, drawing = [], available_cores(), None
+    untimed_tables = [name for name in jobs if name not in (*figures, "table8")]
+    tables, cores, process = [], available_cores(), None
 
     def make(name: str) -> None:
         bar.set_description_str(name)
@@ -118,14 +118,14 @@ def _fill(folder: Folder, jobs: dict[str, Callable[[], Any]], bar: Any) -> list[
     if "table8" in jobs:  # it holds timings, so nothing may run beside it
         make("table8")
     with ExitStack() as stack:
-        if figures and untimed and cores > 1:
-            drawing, drawn = stack.enter_context(_second_process(figures))
-        for name in untimed:
-            with default_workers(cores - 1 if drawing and drawing.poll() is None else cores):
+        if figures and untimed_tables and cores > 1:
+            process, its_folder = stack.enter_context(_second_process(figures))
+        for name in untimed_tables:
+            with default_workers(cores - 1 if process and process.poll() is None else cores):
                 make(name)
         bar.set_description_str("figures")
-        if drawing and drawing.wait() == 0:
-            folder.copy_figures(drawn)
+        if process and process.wait() == 0:
+            folder.copy_figures(its_folder)
         else:  # also if the second process failed, so that the cause is reported from here
             for name in figures:
                 make(name)
@@ -137,7 +137,8 @@ def _second_process(figures: list[str]) -> Iterator[tuple[Popen[bytes], Path]]:
     """This command, running for `figures`, and its temporary folder. Both end with the block."""
     with TemporaryDirectory() as out:
         command = [sys.executable, "-P", "-c", _SHEARNB, "reproduce", "--workers=1", "--out", out]
-        env = os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)}  # the same packages as here
+        # The same packages as here, and no idle BLAS threads to spin on the tables' core.
+        env = os.environ | {"PYTHONPATH": os.pathsep.join(sys.path), "OPENBLAS_NUM_THREADS": "1"}
         with Popen(command + figures, env=env, stdout=DEVNULL, stderr=DEVNULL) as process:
             try:
                 yield process, Path(out)

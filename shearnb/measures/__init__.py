@@ -1,9 +1,9 @@
 """The paper's quality measures [D1]–[D8], for this package's transform or any other.
 
 Each returns a dict of named values, with `NotApplicable` where one has no meaning. Most take a
-`method`: "text" is what the paper defines, "authors" is the protocol that gives its published
-values, and "comparable" removes the differences of scaling between transforms. `scorecard` puts
-several transforms side by side.
+`method`: "text" is what the paper defines, with its misprints corrected. "authors" is the protocol
+that gives its published values; for [D5], [D7] and [D8] it ignores ``tight=True``. "comparable"
+removes the differences of scaling between transforms, which `scorecard` puts side by side.
 """
 
 from .._runtime.public import public as _public

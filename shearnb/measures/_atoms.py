@@ -37,6 +37,7 @@ class Probed:
         response = self._impulse_response[band]
         peak = np.unravel_index(np.argmax(np.abs(response)), response.shape)
         unit = [np.zeros(values.shape, values.dtype) for values in self._impulse_response]
+        # A complex sign is z / |z|. It makes the atom positive at the central pixel.
         unit[band][peak] = phase * (np.sign(response[peak]) or 1)
         return self.adjoint(unit)
 
@@ -53,10 +54,10 @@ class Probed:
         return max(float(moment / energy), 1e-9)  # a constant atom must have a logarithm too
 
     def middle_scale(self) -> int:
-        """The scale nearest to 0.19 cycles per pixel at N = 256, or to 0.09 at N = 128 and 512.
+        """The scale whose frequency is nearest to one at which all transforms have a scale.
 
-        The paper's transform has scales only near 3 · 4ʲ cycles per image, so the target is the
-        first of those frequencies above 0.07 cycles per pixel.
+        The paper's scale j spans 4ʲ⁻¹ to 4ʲ⁺¹ in |ω|, and is centred near 3 · 4ʲ cycles per image.
+        One such frequency lies between 0.07 and 0.28 cycles per pixel: 0.19 at N = 256.
         """
         target = 3 / self.shape[0]
         while target < 0.07:
@@ -72,15 +73,16 @@ class Probed:
     @cached_property
     def _moments(self) -> list[tuple[float, float]]:
         """The energy of each band's atom, and that energy times its frequency."""
-        root = np.sqrt(np.maximum.outer(*(np.abs(np.fft.fftfreq(side)) for side in self.shape)))
-        ours = self.transform
-        alike = ours.mirrors() if isinstance(ours, Shearlets) else range(len(self.bands))
+        frequency = np.maximum.outer(*(np.abs(np.fft.fftfreq(side)) for side in self.shape))
+        mirrors: Sequence[int] = range(len(self.bands))
+        if isinstance(self.transform, Shearlets):  # mirror images share their moments
+            mirrors = self.transform.mirrors()
         moments = {}
-        for band in set(alike):
+        for band in set(mirrors):
             phases = (1, 1j) if np.iscomplexobj(self._impulse_response[band]) else (1,)
             spectra = scipy.fft.fft2([self.atom(band, phase) for phase in phases], norm="ortho")
-            moments[band] = norm(spectra) ** 2, norm(spectra * root) ** 2
-        return [moments[band] for band in alike]
+            moments[band] = norm(spectra) ** 2, norm(spectra * np.sqrt(frequency)) ** 2
+        return [moments[band] for band in mirrors]
 
 
 def probed(transform: Transform) -> Probed:

@@ -104,10 +104,12 @@ class Scorecard:
             if others == winners:
                 for name in others:
                     outright[name].append(row.label)
-            elif others and self._ours[0] not in winners:
+            elif others and self._ours[0] not in winners:  # the first of ours is the default
                 tied.append(row.label)
         losses = [f"to {name}: {'; '.join(rows)}" for name, rows in outright.items() if rows]
-        return losses + [f"by default, though a variant ties: {'; '.join(tied)}"] * bool(tied)
+        if tied:
+            losses.append(f"by default, though a variant ties: {'; '.join(tied)}")
+        return losses
 
     def _gaps(self) -> list[str]:
         gaps = (

@@ -70,7 +70,7 @@ def reference_atom(transform: ShearletTransform, as_published: bool = True) -> A
             "scales"
         )
     as_published = checks.flag(as_published, "as_published")
-    # W* W is the sum of the squared windows, so one tile of W applied to a field gives one term.
+    # Given one tile of W √w, the inverse solves P* w P x = P* w · (that tile's window)².
     roots = transform.window(np.sqrt(transform.weights)) if as_published else None
     kept = transform.zeros()
     for key in [(11, REFERENCE_SCALE, 0), (12, REFERENCE_SCALE, 0)]:

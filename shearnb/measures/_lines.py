@@ -70,9 +70,7 @@ def geometric_exactness(transform: Transform, *, method: str = "text") -> Scores
     method, frame = checked_method(method), probed(transform)
     n, bands = side(frame.shape), frame.bands
     scales = [j for j in scales_of(bands)[:-1] if _directions(bands, j) >= _LEAST_DIRECTIONS]
-    if isinstance(transform, ShearletTransform) and method != "comparable":
-        scales = [j for j in scales if j > 0]  # at scale 0, no tile has the slope ½
-    elif method == "authors":
+    if method == "authors" and not isinstance(transform, ShearletTransform):
         return not_applicable(_GEOMETRY, NEEDS_GRID)
     if len(scales) < 2:
         names = (*_GEOMETRY, "leakage") if method == "comparable" else _GEOMETRY
@@ -82,22 +80,27 @@ def geometric_exactness(transform: Transform, *, method: str = "text") -> Scores
     maxima = np.zeros((2, len(scales)))
     for label, image in edge_images(n, centred=method == "text").items():
         sector, gradient = EDGES[label]
-        peaks = np.zeros(len(bands))
-        counted = np.ones(len(bands), bool)  # those that may stand for the line
-        if isinstance(transform, ShearletTransform):
-            tiles = _tiles(transform, image, method, phased=True)
-            for i, key in enumerate(Shearlets(transform).keys, start=1):
-                peaks[i] = np.abs(tiles(key)).max() if key[1] in scales else 0
-                # A diagonal has half a tile in each sector, of which the toolbox reads only one.
-                counted[i] = method == "text" or key[0] // 10 == sector
-        else:
-            peaks[:] = [np.abs(values).max() for values in frame.forward(image)]
+        peaks, sectors = _peaks(transform, image, method, scales)
+        # A diagonal has half a tile in each sector, and the toolbox reads only the line's own.
+        own = np.where(sectors == sector, peaks, 0) if method == "authors" else peaks
         angle = math.degrees(math.atan(gradient))
         for column, j in enumerate(scales):
             along = aligned(bands, j, angle if sector == 1 else 90 - angle)
             others = [i for i in at_scale(bands, j) if i not in along]
-            maxima[:, column] += (peaks * counted)[along].max(), peaks[others].max()
+            maxima[:, column] += own[along].max(), peaks[others].max()
     return _growth(scales, maxima)
+
+
+def _peaks(
+    transform: Transform, image: Array, method: str, scales: Sequence[int]
+) -> tuple[Array, Array]:
+    """The largest modulus of each band at these scales, and its sector: 1, 2, or 0 for none."""
+    if not isinstance(transform, ShearletTransform):
+        peaks = [np.abs(values).max() for values in probed(transform).forward(image)]
+        return np.array(peaks), np.zeros(len(peaks))
+    tiles, keys = _tiles(transform, image, method, phased=True), Shearlets(transform).keys
+    peaks = [np.abs(tiles(key)).max() if key[1] in scales else 0 for key in keys]
+    return np.array([0, *peaks]), np.array([0, *(cone // 10 for cone, _, _ in keys)])
 
 
 def _growth(x: Sequence[float], maxima: Array) -> Scores:
@@ -154,8 +157,9 @@ def _tiles(
     grid = toolbox.grid(image)
 
     def twin_sum(key: Key) -> Array:
-        sector, j, s = key[0] // 10, *key[1:]
-        first, second = (toolbox.tile(grid, (10 * sector + half, j, s)) for half in (1, 2))
+        cone, j, s = key
+        cones = (11, 12) if cone < 20 else (21, 22)
+        first, second = (toolbox.tile(grid, (each, j, s)) for each in cones)
         return first + second
 
     return twin_sum

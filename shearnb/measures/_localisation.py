@@ -38,11 +38,11 @@ def localisation(transform: Transform, *, method: str = "text") -> Scores:
     method, frame = checked_method(method), probed(transform)
     centre = side(frame.shape) // 2
     authors, cutoff = method == "authors", _ROUND_OFF
+    if authors and not isinstance(transform, ShearletTransform):
+        return not_applicable(_NAMES, NEEDS_GRID)
     if isinstance(transform, ShearletTransform) and method != "comparable":
         # The paper leaves only exact zeros out of its fits.
         atom, cutoff = reference_atom(transform, as_published=authors), 0.0
-    elif authors:
-        return not_applicable(_NAMES, NEEDS_GRID)
     elif not scales_of(frame.bands):
         return not_applicable(_NAMES, "the transform has no band with a scale")
     else:
@@ -64,7 +64,8 @@ def localisation(transform: Transform, *, method: str = "text") -> Scores:
         scores |= {"pixels": _extent(atom), "bins": _extent(spectrum)}
         scores["frequency"] = frame.frequency(scale)
         for name, modulus in (("M_decay1", np.abs(atom)), ("M_decay2", np.abs(spectrum))):
-            if np.median([modulus[-1], modulus[:, -1]]) <= _ROUND_OFF * modulus.max():
+            ends_of_half_lines = [modulus[-1], modulus[:, -1]]
+            if np.median(ends_of_half_lines) <= _ROUND_OFF * modulus.max():
                 scores[name] = -math.inf
     return scores
 
@@ -94,7 +95,7 @@ def _log_slopes(points: Iterable[tuple[float, Array]], negligible: float) -> Arr
 
     Each y ≤ `negligible` is left out. The slope is NaN where that leaves fewer than two x.
     """
-    count: Any = 0
+    count: Any = 0  # like the sums, it becomes an array
     sum_x = sum_y = sum_xx = sum_xy = count
     for x, y in points:
         used = y > negligible

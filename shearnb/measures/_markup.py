@@ -7,6 +7,7 @@ from ._pages import table_lines
 
 
 def rounded(value: float | None, digits: int) -> str:
+    """As text, with that many significant digits: 0.0123, but 1.23e-3 and not 1.23e-03."""
     if value is None:
         return ""
     if not 0.01 <= abs(value) < 10**digits - 1:
@@ -27,6 +28,6 @@ def markdown_grid(rows: Sequence[Iterable[str]], bold: Container[tuple[int, int]
 
 
 def escape_markdown(text: str) -> str:
-    """An underscore inside a word, and brackets that no parenthesis follows, are inert."""
+    """Escapes what Markdown would act on, as in *a* and [a](b). M_alg and [D1] can stay."""
     text = re.sub(r"[\\`*|~]|](?=[(\[:])|(?<![^\W_])_|_(?![^\W_])", r"\\\g<0>", text)
     return re.sub(r"[&<>$]", lambda found: f"&#{ord(found[0])};", text)

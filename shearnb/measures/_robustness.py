@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from .._runtime import checks
 from .._runtime.types import Array
 from .._transform import ShearletTransform, quantize
-from ._atoms import Probed, probed
+from ._atoms import Probed, probed, scales_of
 from ._images import cartoon_image, gaussian_image
 from ._protocol import (
     PAPER_RTOL,
@@ -54,30 +54,31 @@ def robustness(
     """
     method, frame = checked_method(method), probed(transform)
     cases = _cases(_PAPER_LEVELS if levels is None else levels)
-    system: Probed | Shearlets | Toolbox = frame
-    if isinstance(transform, ShearletTransform) and method == "authors":
-        system = Toolbox(transform, phased=True)
-    elif isinstance(transform, ShearletTransform) and method == "text":
-        system = Shearlets(transform, PAPER_RTOL)
-    elif method == "authors":
+    if method == "authors" and not isinstance(transform, ShearletTransform):
         return not_applicable(cases, NEEDS_GRID)
+    if method == "text" and not scales_of(frame.bands):
+        return not_applicable(cases, "the transform has no band with a scale")
     image = gaussian_image(side(frame.shape), as_published=method == "authors")
     if method == "comparable":
-        recoveries = _in_both_scalings(frame, image)
-        recovery, m = recoveries[0], norm(image)
+        recoveries, m = _in_both_scalings(frame, image), norm(image)
     else:
-        recovery = _Recovery(system, image, [float(b.scale is not None) for b in system.bands])
-        m = float(recovery.ranked[0])
+        system: Probed | Shearlets | Toolbox = frame
+        if isinstance(transform, ShearletTransform):
+            text = method == "text"
+            system = Shearlets(transform, PAPER_RTOL) if text else Toolbox(transform, phased=True)
+        gains = [0.0 if band.scale is None else 1.0 for band in system.bands]  # spares the low-pass
+        recoveries = [_Recovery(system, image, gains)]
+        m = float(recoveries[0].ranked[0])
+    recovery = recoveries[0]
 
     def error(name: str, share: float) -> float:
         if name == "M_quant":
             return recovery.quantised(m * share, unit_atoms=method == "comparable")
         if name == "M_thres2":
             return recovery.thresholded(m * (1 - share))
-        if method == "comparable":
-            return min(each.keeping(int(image.size * share)) for each in recoveries)
-        if method == "text":
-            return recovery.keeping(int(len(recovery.ranked) * share))
+        if method != "authors":
+            count = image.size if method == "comparable" else len(recovery.ranked)
+            return min(each.keeping(int(count * share)) for each in recoveries)
         # The toolbox keeps all that tie at the cut. Its exact rank is inferred from the logs.
         moduli = recovery.ranked[::2]  # one for each complex coefficient
         cut = min(math.ceil(len(moduli) * share), len(moduli) - 1)
@@ -140,7 +141,7 @@ class _Recovery:
             # Each part of a complex atom of unit norm has the norm 1/√2.
             return quantize(c, step / math.sqrt(_reals(c)) if unit_atoms else step)
 
-        return self._error(rounded, zero_below=step / math.sqrt(8))  # half of the smaller step
+        return self._error(rounded, zero_below=step / math.sqrt(2) / 2)  # half the smaller step
 
     def _error(self, damage: Callable[[Array], Array], zero_below: float) -> float:
         """`damage` turns every modulus under `zero_below` into zero, so most bands can skip it."""

@@ -26,7 +26,7 @@ class Shearlets:
     def __init__(self, transform: ShearletTransform, rtol: float | None = None) -> None:
         self.transform, self.shape, self.rtol = transform, transform.shape, rtol
         halved = transform.zeros().is_real
-        self.keys = [key for key in transform.keys() if key[0] % 10 == 1 or not halved]
+        self.keys = [key for key in transform.keys() if key[0] in (11, 21) or not halved]
         self.bands = [Band(None), *(Band(key[1], transform.orientation(key)) for key in self.keys)]
         self.gain = math.sqrt(2) if halved else 1.0
 
@@ -44,7 +44,10 @@ class Shearlets:
         return self.transform.inverse(self._unscaled(coefficients), rtol=self.rtol).real
 
     def mirrors(self) -> list[int]:
-        """For each band, the band of Ω¹ with s ≥ 0 whose atoms are mirror images of its own."""
+        """For each band, the band of Ω¹ with s ≥ 0 whose atoms are mirror images of its own.
+
+        If the weights or the image are not symmetric, each band stands for itself.
+        """
         w = self.transform.weights
         symmetric = np.array_equal(w, w[::-1]) and np.array_equal(w, w[..., ::-1])
         if not symmetric or self.shape[0] != self.shape[1]:

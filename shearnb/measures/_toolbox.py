@@ -21,8 +21,8 @@ from ._shearlets import solve_gram
 class Toolbox:
     """The windows of `transform`, applied in the toolbox's scaling.
 
-    There are no weights, the grid is divided by the root of its size, and the inverse DFT of a tile
-    by the tile's size. The weights serve only to recover an image.
+    There are no weights, the grid is divided by the root of its size, and each unitary tile by
+    the root of its own. The weights serve only to recover an image.
 
     The `phased` window gives Tables 8 and 9. It multiplies row k by exp(i|k|/2), or by exp(2i|k|)
     below scale 0, and takes the columns by decreasing ℓ. Opposite cones get the same phase, so they
@@ -49,6 +49,7 @@ class Toolbox:
     def joined_tile(self, grid: Array, j: int, s: int) -> Array:
         """A tile of cone 21. On a seam, one DFT covers it and the tile of Ω¹ that it touches."""
         block, seam = self._windowed(grid, (21, j, s)), self.tiling.max_shear(j)
+        # The seam s < 0 of cone 21 is the line ωx = ωy > 0, in cone 11. The other is in cone 12.
         if j >= 0 and s == -seam:
             block = np.hstack([block[:, ::-1], self._windowed(grid, (11, j, s))])
         elif j >= 0 and s == seam:

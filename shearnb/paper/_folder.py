@@ -59,7 +59,11 @@ class Folder:
         """It shows whatever the folder holds, so that a partial run leaves it whole."""
         tables = {n: self._read(f"table_{n}.md") for n in PUBLISHED}
         figures = [n for n in CAPTIONS if (self.path / f"figure_{n}.png").is_file()]
-        grades = [line.get("grade") or "ungraded" for n in tables for line in self._records(n)]
+        lines = [line for n in tables for line in self._records(n)]
+        grades = [
+            "FAILED" if str(x.get("note")).startswith("FAILED") else x.get("grade", "")
+            for x in lines
+        ]
         self._write("README.md", _readme.readme(tables, grades, figures).encode())
 
     def _with_stored_timings(self, table: Table) -> Table:

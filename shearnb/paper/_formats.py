@@ -39,7 +39,7 @@ def as_text(sheet: Sheet) -> str:
     # A timing's length varies, so it must not set any padding: notebooks compare this text.
     steady = [row for row in rows if not _is_timed(row)]
     widths = [max(len(row[i]) for row in steady) for i in range(len(rows[0]))]
-    labels = sheet.labels + 1
+    labels = sheet.labels + 1  # and the published value
     widths[:labels] = [max(len(row[i]) for row in rows) for i in range(labels)]
     lines = []
     for row in rows:

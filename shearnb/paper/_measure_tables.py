@@ -16,7 +16,7 @@ from ._published import ONLY_COLUMN, PUBLISHED
 from ._table import Cell, Table, judged
 from ._tolerances import RANDOM, ROUND_OFF, SAMPLE, SOLVER, KnownDifference
 
-_SCALING = "the toolbox's scaling (no weights, and division by the roots of grid and tile size)"
+_SCALING = "the toolbox's scaling (unweighted tiles over the root of grid size times tile size)"
 
 
 def table4() -> Table:
@@ -160,13 +160,14 @@ def table9() -> Table:
     cells = []
     for row, level in PUBLISHED[9]:
         name, digits = f"{row},{level}", 2 if row == "M_thres1" else 3
-        values, known = (authors[name], text[name]), solver if name == "M_thres1,2" else None
+        known = solver if name == "M_thres1,2" else None
+        values = authors[name], text[name]
         cells.append(judged(9, row, level, *values, known=known, digits=digits, round_off=1e-11))
     protocol = (
         "R = 8; the relative error of a Gaussian, recovered from damaged coefficients. Authors' "
         f"protocol, partly inferred: N = 512, {_SCALING}, the phased window, and the error of the "
         "complex image. Text's protocol: N = 256, Parseval scaling, and conjugate gradients "
-        "stopped at a residual of 1e-6."
+        "stopped at a residual of 1e-6. Both spare the low-pass, and correct the second threshold."
     )
     return Table(9, "Robustness, [D8]", protocol, tuple(cells), ("measure", "p or q"))
 

@@ -24,9 +24,9 @@ a Digital Parabolic Scaling Algorithm* (SIAM Journal on Imaging Sciences 5(4), 2
 arXiv:1106.1319), computed by shearnb at the paper's full sizes.
 
 Every value beside a published one is ours. The **authors' protocol** is the one that gives the
-published values. Parts of it were read in their toolbox and parts were inferred, as shearnb's
-`docs/evidence.md` lists. The **text's protocol** follows the paper's text, where that differs.
-A cell is
+published values. Parts of it were read in their toolbox, and parts were inferred from those very
+values, as shearnb's `docs/evidence.md` lists. The note under a table says where we depart from it.
+The **text's protocol** follows the paper's text, where that differs. A cell is
 
 - `reproduced` if the authors' protocol comes within [its tolerance](#tolerances) of the published
   value. Its **grade** is `printed digits` if it rounds to that value, or else the tolerance's name;

@@ -52,7 +52,7 @@ class Cell:
     _digits: int = field(default=3, repr=False)  # those on which all machines agree
     grade: str = ""
     interval: tuple[float, float] | None = None
-    _floor: float = field(default=0, repr=False)  # a value below this is round-off
+    _floor: float = field(default=0, repr=False)  # `round_off` in `judged`; pickles fix the name
 
 
 @dataclass(frozen=True, repr=False)
@@ -71,7 +71,8 @@ class Table:
         return all(cell.ok for cell in self.cells)
 
     def __getitem__(self, key: str | tuple[str, str | float]) -> Cell:
-        wanted = tuple(map(str, key)) if isinstance(key, tuple) else (key, ONLY_COLUMN)
+        parts = key if isinstance(key, tuple) else (key, ONLY_COLUMN)
+        wanted = tuple(f"{part:g}" if isinstance(part, float) else str(part) for part in parts)
         for cell in self.cells:
             if (cell.row, cell.column) == wanted:
                 return cell
@@ -101,12 +102,12 @@ def headline(grades: Iterable[str]) -> str:
     counts = Counter(grades)
     near = counts.pop(OTHER_BARBARA.grade, 0)
     reproduced = sum(counts[grade] for grade in GRADES)
-    order = dict.fromkeys([*GRADES, "differs", "machine-dependent", "new", *counts])
-    listed = ", ".join(f"{grade} ({counts[grade]})" for grade in order if counts[grade])
-    compared = reproduced + counts["differs"] + counts["FAILED"]
+    compared = [grade for grade in (*GRADES, "differs", "FAILED") if counts[grade]]
+    listed = ", ".join(f"{grade} ({counts[grade]})" for grade in compared)
+    total = sum(counts[grade] for grade in compared)
     sentences = []
     if compared:
-        sentences.append(f"Reproduced: {reproduced} of {compared} values. By grade: {listed}.")
+        sentences.append(f"Reproduced: {reproduced} of {total} values. By grade: {listed}.")
     if near:
         sentences.append(
             f"Counted apart: {near} values of Table 2, which come from another Barbara, and whose "

@@ -37,7 +37,7 @@ class Tolerance:
         return first <= value <= last and first <= most and least <= last
 
     def grade_of(self, value: float, printed: str, digits: int) -> str:
-        """A value that is random, or has fewer stable `digits`, hits the printed ones by luck."""
+        """EQUAL if a deterministic value has the printed digits among its stable `digits`."""
         stable = self is DETERMINISTIC and digits >= len(Decimal(printed).as_tuple().digits)
         return EQUAL if stable and _is_between(value, printed, 1, 1) else self.grade
 
@@ -84,7 +84,7 @@ DETERMINISTIC = _within(
 RANDOM = Tolerance(
     "random scatter",
     "Table 1, M_isom1, M_tight1",
-    "in the cell's interval, with the published value",
+    "in the cell's interval, as must the published value",
     f"The authors' five images are unknown. The run measures the scatter of {SAMPLE} images, and "
     f"allows {_DEVIATIONS} standard deviations of a mean of five (Table 1) or a worst of five "
     "(Table 5).",

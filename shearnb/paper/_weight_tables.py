@@ -41,6 +41,7 @@ def table2(*, barbara: str | os.PathLike[str] | None = None) -> Table:
 
 
 def barbara_table(image: Barbara) -> Table:
+    # The first gives the `computed` value, and a second the `as_defined` one.
     pictures = [image.grey] if image.indices is None else [image.indices, image.grey]
     cells = []
     for row, n, transform in _transforms():

@@ -148,6 +148,7 @@ def test_a_value_outside_its_tolerance_fails_the_run(run, out, monkeypatch, caps
     assert lines[1]["note"] == "FAILED: outside its tolerance (within 2%)."
     printed = capsys.readouterr()
     assert "Table 7: 3 reproduced, 1 FAILED" in printed.out
+    assert all("printed digits (3), FAILED (1)" in text for text in (printed.out, readme(out)))
     assert "Table 7, M_shear, 2: ours is 0.0001835 and the paper's 2.0e-4" in printed.err
 
 

@@ -334,6 +334,12 @@ def test_bad_levels_are_refused(levels, message):
         measures.robustness(transform(16), levels=levels)
 
 
+def test_robustness_needs_a_band_to_damage():
+    lowpass_only = Doubled()
+    lowpass_only.bands = (Band(None),)
+    assert "no band with a scale" in measures.robustness(lowpass_only)["M_quant,8"].reason
+
+
 def test_speed_recovers_a_known_law_from_the_best_times(monkeypatch):
     clock, delays = SimpleNamespace(now=0.0), itertools.cycle([5, 1, 3])
 

@@ -310,7 +310,7 @@ def test_a_value_whose_last_printed_digit_is_round_off_never_earns_it():
 def test_the_headline_counts_another_barbara_apart():
     grades = ["printed digits"] * 3 + ["another picture"] * 14 + ["differs", "new"]
     assert headline(grades).startswith(
-        "Reproduced: 3 of 4 values. By grade: printed digits (3), differs (1), new (1). "
+        "Reproduced: 3 of 4 values. By grade: printed digits (3), differs (1). "
         "Counted apart: 14 values of Table 2"
     )
     assert "apart" not in headline(["printed digits"] * 14)
@@ -341,6 +341,7 @@ def test_cells_are_found_by_name_or_number():
     cell = judged(9, "M_quant", 7.5, 0.047)
     quantised = paper.Table(9, "", "", (cell,))
     assert quantised["M_quant", 7.5] is quantised["M_quant", "7.5"] is cell
+    assert paper.Table(9, "", "", (judged(9, "M_quant", 8, 0.034),))["M_quant", np.float64(8)].ok
     assert speed_table(1)["M_geo2"].published == -2.032
     with pytest.raises(KeyError, match=r"rows \['M_quant'\] and one of the columns \['7.5'\]"):
         quantised["M_quant", 7]

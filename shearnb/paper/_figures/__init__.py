@@ -30,7 +30,7 @@ CAPTIONS: dict[int, str] = {
     7: "The steps of the fast digital shearlet transform and of its inverse.",
     8: "The radial windows W₀ and W, and the ramp ν that they are built from.",
     9: "The reference shearlet of [D4], at scale 3 and shear 0 for N = 512, in space and in "
-    "frequency. Below it, the image of the squared window, which gives the published Table 6. "
+    "frequency. Below it, the image of the squared window, which the toolbox measures for Table 6. "
     "Each panel shows the middle of its domain.",
     10: "The line of [D5] and its shear by ½, for N = 256 and R = 8, with their transforms on Ω¹. "
     "The shear shifts ℓ by N/4; the rest of the change is aliasing.",

@@ -23,7 +23,7 @@ def figure4() -> Figure:
     """The three choices of weights for N = 128 and R = 8."""
     n, k_max, unit = 128, 512, 1e-6
     radius = np.maximum(np.abs(np.arange(-k_max, k_max + 1)), 1)[:, None]
-    # w / |k| takes few distinct values, so it is safer to round than w.
+    # Of the many values of w, round-off would tip some when they are rounded. w / |k| has few.
     fitted = (grid_weights(n, design=f"choice{choice}") / unit for choice in (1, 2, 3))
     weights = [steady(w / radius) * radius for w in fitted]
     k, ell = np.arange(1, k_max + 1), np.arange(1 - n // 2, n // 2)
@@ -79,7 +79,7 @@ def _fraction(value: float) -> str:
 
 @default_style()
 def figure9() -> Figure:
-    """The reference shearlet of [D4], and the image that gives the published Table 6."""
+    """The reference shearlet of [D4], and the image that the toolbox measures in its place."""
     n = 512
     transform = ShearletTransform((n, n))
     step = float(settings_of(transform).grid.default_m0) / n  # of ω, between the DFT's frequencies
