@@ -26,15 +26,8 @@ class ShearletBands(torch.nn.Module):  # type: ignore[misc]
 
     Parameters
     ----------
-    shape : (height, width) or (depth, height, width)
-    shears : sequence of int, optional
-        S for each scale, from coarse to fine. A scale has 4S directions in an image and 12S² + 1
-        in a volume. The defaults are (2, 2, 4, 4), for 49 bands, and (1, 1, 1), for 40. With
-        S = 0 a scale is one band of no direction, the radial window alone.
-    borders : {"symmetric", "periodic"}
-        Whether the image goes on as its mirror image, or wraps round.
-    analytic : bool
-        Give complex bands, whose modulus is free of ripples. Images must then be real.
+    shape, shears, borders, analytic
+        As in `shearnb.ShearletBands`.
 
     Attributes
     ----------
@@ -126,9 +119,8 @@ class ShearletBands(torch.nn.Module):  # type: ignore[misc]
         return ", ".join(f"{name}={getattr(self, name)!r}" for name in _OPTIONS)
 
     def __getstate__(self) -> dict[str, Any]:
-        return {
-            name: value for name, value in super().__getstate__().items() if name != "_filtering"
-        }
+        state = super().__getstate__()
+        return {name: value for name, value in state.items() if name != "_filtering"}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         super().__setstate__(state)
@@ -140,12 +132,12 @@ class ShearletBands(torch.nn.Module):  # type: ignore[misc]
         super()._apply(*arguments, **options)
         for name, buffer in before.items():
             moved = getattr(self, name)
-            dtype = torch.int64 if name == "scale" else moved.dtype
+            dtype = torch.int64 if name == "scale" else moved.dtype  # `.type()` casts integers too
             if (dtype, moved.device) != (buffer.dtype, buffer.device):
                 with torch.inference_mode(False):  # or it could not be used in training
                     buffer = torch.tensor(self._exact[name], dtype=dtype, device=moved.device)
             setattr(self, name, buffer)
-        if self.noise_level is not before["noise_level"]:
+        if self.noise_level is not before["noise_level"]:  # the device or the precision is new
             self._filtering = TensorFiltering(self._filtering.design)  # frees the old windows
         return self
 

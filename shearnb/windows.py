@@ -16,7 +16,8 @@ __all__ = ["bump_window", "ramp", "scaling_window", "wavelet_window"]
 
 Ramp = str | Callable[[Any], Any]
 
-_CHECKED_AT = np.linspace(0, 0.5, 513)  # and at their mirror images, and wherever a ramp is used
+# A user's ramp is checked at these x, at every x that is asked for, and at 1 − x for all of them.
+_CHECKED_AT = np.linspace(0, 0.5, 513)
 _ROUND_OFF = 1e-10  # room for the cancellation in a polynomial of high degree
 
 
@@ -61,6 +62,7 @@ def ramp(x: ArrayLike, *, nu: Ramp = "quadratic") -> Array:
 
 def scaling_window(xi: ArrayLike, *, nu: Ramp = "quadratic", dilation: int = 4) -> Array:
     """W₀(ξ): one up to |ξ| = 1/d and zero from |ξ| = 1 on, for the dilation d."""
+    _check_dilation(dilation)
     # The paper's cosine, as the sine of the mirrored ramp: exactly zero outside the support.
     window: Array = np.sin(np.pi / 2 * ramp(dilation * (1 - np.abs(xi)) / (dilation - 1), nu=nu))
     return window
@@ -68,23 +70,32 @@ def scaling_window(xi: ArrayLike, *, nu: Ramp = "quadratic", dilation: int = 4) 
 
 def wavelet_window(xi: ArrayLike, *, nu: Ramp = "quadratic", dilation: int = 4) -> Array:
     """W(ξ), supported on 1/d ≤ |ξ| ≤ d, with W₀(ξ)² + W(ξ)² = W₀(ξ/d)²."""
+    _check_dilation(dilation)
     radius = np.abs(xi)
     rising = np.sin(np.pi / 2 * ramp((dilation * radius - 1) / (dilation - 1), nu=nu))
-    return np.where(
-        radius <= 1, rising, scaling_window(radius / dilation, nu=nu, dilation=dilation)
-    )
+    falling = scaling_window(radius / dilation, nu=nu, dilation=dilation)
+    return np.where(radius <= 1, rising, falling)
 
 
 def bump_window(xi: ArrayLike, *, nu: Ramp = "quadratic") -> Array:
-    """V(ξ) = √ν(1 − |ξ|), whose squared integer shifts sum to one."""
+    """V(ξ) = √ν(1 − |ξ|), whose squared integer shifts sum to one.
+
+    The paper prints √(ν(1 + ξ) + ν(1 − ξ)), which is √2 at 0; see docs/differences.md.
+    """
     window: Array = np.sqrt(ramp(1 - np.abs(xi), nu=nu))
     return window
 
 
+def _check_dilation(dilation: float) -> None:
+    if not np.all(np.isfinite(d := np.asarray(dilation, float)) & (d > 1)):
+        raise ValueError(f"dilation, the ratio between scales, must be above 1; got {dilation}")
+
+
 def _own_ramp(nu: Callable[[Any], Any], x: Array) -> Array:
     """A user's ν at 0 ≤ x ≤ ½, after checking that it is a ramp."""
+    # Points from ½ up have an exact mirror image, so that points[::-1] is exactly 1 − points.
     upper = np.unique(1 - np.append(_CHECKED_AT, x[~np.isnan(x)]))
-    points = np.union1d(1 - upper, upper)  # read backwards, these are exactly 1 − points
+    points = np.union1d(1 - upper, upper)
     values = _evaluated(nu, points)
     failures = {
         "ν(0) must be 0": (points == 0) & (abs(values) > _ROUND_OFF),

@@ -71,7 +71,7 @@ def _one_round(B: shearnb.ShearletBands, image: np.ndarray) -> dict[tuple[str, s
         seconds[name, "measured"] = value
     seconds[OUTPUT, "lower bound"] = seconds_of(B.forward(image).fill, 1)
     for name, length, panels in _ffts(B):
-        schedule = FFTPlan(length, exactly=True).one_way(DOUBLE, inverse=True)
+        schedule = FFTPlan(length, exact_core=1).inverse(DOUBLE)
         work = work_panel(length, DOUBLE)
         work[:] = 0
         seconds[name, "lower bound"] += seconds_of(_bare_ffts, work, schedule, panels)

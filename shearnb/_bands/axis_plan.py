@@ -16,7 +16,6 @@ import numpy as np
 
 from .._fourier import FFTPlan, chirp_tables, fetching, is_smooth
 from .._kernels.bands.axis import Axis
-from .._kernels.fft.engine import Schedule
 from .._runtime.memory.buffers import lane_count
 from .._runtime.types import Array, DType, complex_type
 
@@ -38,7 +37,8 @@ def _mirrored(n: int) -> tuple[Array, Array, Array]:
     twist = np.exp(0.5j * np.pi * k / n) / np.sqrt(np.where(k, 2 * n, n))
     picks = np.stack([k, n - k], axis=-1)
     places = np.where(k % 2, n - (k + 1) // 2, k // 2)
-    return np.stack([picks, picks[:, ::-1]]), np.stack([twist, twist * (k > 0)]), places
+    twists = np.stack([twist, twist * (k > 0)])  # the sine of frequency 0 is 0
+    return np.stack([picks, picks[:, ::-1]]), twists, places
 
 
 def _periodic(n: int) -> tuple[Array, Array, Array]:
@@ -55,10 +55,10 @@ class AxisPlan:
     def __init__(self, n: int, borders: str, precision: DType) -> None:
         picks, twists, places = (_mirrored if borders == "symmetric" else _periodic)(n)
         if is_smooth(n):
-            fft = FFTPlan(n, exactly=True, least_core=1 if n % 4 else 4)
+            fft = FFTPlan(n, exact_core=1 if n % 4 else 4)
             picks, twists = picks[:, fft.frequencies], twists[:, fft.frequencies]
-            inverse = fft.one_way(precision, inverse=True, core=False)
-            forward = fft.one_way(precision)
+            inverse = fft.inverse(precision, with_core=False)
+            forward = fft.forward(precision)
             core, spectrum, chirp = fft.core, np.empty(0), np.empty(0)
         else:  # a chirp convolution takes the place of the FFT
             fft = FFTPlan(2 * n - 1)
@@ -69,7 +69,8 @@ class AxisPlan:
         self.blocks = -(-n // width)
         self.work_length = max(fft.size, self.blocks * width) + 1  # with the spare point
 
-        # The transpose: each c gathers from the two points that picked it.
+        # Point p gets twist · (c(a) − i c(b)). So in the transpose, c gathers conj twist from the p
+        # that picks it as a (side 0), and i conj twist from the p that picks it as b (side 1).
         readers = np.zeros((2, self.blocks * width + 1, 2), np.int64)
         factors = np.zeros(readers.shape, complex)
         for odd, side in np.ndindex(2, 2):
@@ -79,25 +80,26 @@ class AxisPlan:
         signs = self.signs = np.ones((2, lane_count(precision)), precision)
         signs[1, 1::2] = -1 if borders == "symmetric" else 1
 
-        def axis(schedule: Schedule, picks: Array, spare: int, *tables: Array) -> Axis:
-            twists, chirp, spectrum = (np.ravel(t).astype(complex_type(precision)) for t in tables)
-            return Axis(
-                length=n,
-                blocks=self.blocks,
-                core=core,
-                picks=np.ravel(picks).astype(np.int64),
-                twists=twists,
-                places=np.pad(places, (0, -n % width), constant_values=spare).astype(np.int64),
-                signs=signs.ravel(),
-                chirp=chirp,
-                spectrum=spectrum,
-                schedule=schedule,
-            )
-
         # `to_pixels` prefetches the first half of the next line itself, `to_frequencies` a quarter.
-        inverse, forward = fetching(inverse, range(n // 2, n)), fetching(forward, range(n // 4, n))
-        # The pixels that pad a block read point 0, and are written past the end of the FFT.
-        self.to_pixels = axis(inverse, picks, 0, twists, chirp, spectrum)
-        self.to_frequencies = axis(
-            forward, readers[:, :-1], fft.size, factors[:, :-1], chirp.conj(), spectrum.conj()
+        complex_ = complex_type(precision)
+        self.to_pixels = Axis(
+            length=n,
+            blocks=self.blocks,
+            core=core,
+            picks=picks.astype(np.int64).ravel(),
+            twists=twists.astype(complex_).ravel(),
+            places=np.pad(places, (0, -n % width)).astype(np.int64),  # padding reads point 0
+            signs=signs.ravel(),
+            chirp=chirp.astype(complex_),
+            spectrum=spectrum.astype(complex_),
+            schedule=fetching(inverse, range(n // 2, n)),
+        )
+        self.to_frequencies = self.to_pixels._replace(
+            picks=readers[:, :-1].ravel(),
+            twists=factors[:, :-1].astype(complex_).ravel(),
+            # Padding is written past the end of the FFT.
+            places=np.pad(places, (0, -n % width), constant_values=fft.size).astype(np.int64),
+            chirp=chirp.conj().astype(complex_),
+            spectrum=spectrum.conj().astype(complex_),
+            schedule=fetching(forward, range(n // 4, n)),
         )

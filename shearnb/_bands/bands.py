@@ -10,6 +10,8 @@ from numpy.typing import ArrayLike, DTypeLike
 from scipy.sparse.linalg import LinearOperator
 
 from .._runtime import checks
+from .._runtime.linear_operator import FlatTransform
+from .._runtime.memory.cache import cached_property
 from .._runtime.memory.limit import require_memory
 from .._runtime.memory.recycling import recycled_empty
 from .._runtime.public import public
@@ -17,7 +19,6 @@ from .._runtime.threads import run_all, useful_workers
 from .._runtime.types import DOUBLE, Array, DType, complex_type, precision_of
 from .design import Design
 from .filtering import Filtering
-from .linear_operator import FlatBands
 from .noise_level import noise_levels
 from .selection import by_orbit, checked_only, is_whole
 from .summing import AdjointSum, fill_orbit, planes_of, sum_at
@@ -26,7 +27,7 @@ from .summing import AdjointSum, fill_orbit, planes_of, sum_at
 # and an orbit between two passes take.
 _LARGEST_ORBIT = {2: 2, 3: 4}
 _WORKING_COPIES = {2: 5, 3: 7}
-_PIXELS_PER_POINT = 8  # so many pixels of bands count as one point of work for a thread
+_PIXELS_PER_POINT = 8  # so many pixels of bands count as one point in `useful_workers`
 _BYTES_PER_PIXEL_OF_A_LINE = 2048  # of scratch and padding, which matter for a thin strip
 _MAP_ADVICE = (
     "Use B.map or B.each, which hold only a few bands at a time; or only=, float32 or a smaller "
@@ -71,7 +72,6 @@ class ShearletBands:
         self._design = Design.checked(shape, shears, borders, analytic)
         self._workers = checks.workers(workers)
         self._plans: dict[DType, Filtering] = {}
-        self._noise_level: Array | None = None
 
     def forward(self, image: ArrayLike, *, only: ArrayLike | None = None) -> Array:
         """The image filtered by each window Hᵢ. Band 0 is the low-pass.
@@ -94,13 +94,12 @@ class ShearletBands:
         orbits = by_orbit(self._design, chosen)
         # An orbit that is chosen only in part is computed into spare arrays.
         spare = max((len(each) for each in orbits.values() if not is_whole(each)), default=0)
-        images, batch = self._checked_images(image, len(chosen) + spare, _MAP_ADVICE)
-        at_risk = checks.may_overflow(images)
+        images, batch, at_risk = self._checked_images(image, len(chosen) + spare, _MAP_ADVICE)
         plan, shape = self._plan(images.dtype), (len(images), len(chosen), *self.shape)
         bands = recycled_empty("bands", shape, self._band_type(images.dtype))
         spectra = self._spectra(images)
-        # For a single image, threads do better with an orbit each than by sharing every pass.
-        by_orbits = images.shape[:-2] == (1,) and not spare
+        # For a single 2-D image, threads do better with an orbit each than by sharing every pass.
+        by_orbits = len(images) == 1 and len(self.shape) == 2 and not spare
         threads = useful_workers(self._workers, bands.size // _PIXELS_PER_POINT) if by_orbits else 1
         workers = self._workers if threads == 1 else 1
 
@@ -180,9 +179,9 @@ class ShearletBands:
         >>> round(energy.sum())
         1024
         """
-        _, orbits = self._each_orbit(image)
+        _, _, orbits = self._each_orbit(image)
         return (
-            (i, members.pop(0))
+            (i, members.pop(0))  # popped, so that a band is freed when the caller drops it
             for orbit, members in zip(self._design.orbits, orbits, strict=True)
             for i in orbit.bands
         )
@@ -204,13 +203,13 @@ class ShearletBands:
         """
         if not callable(function):
             raise TypeError("map takes the function first: B.map(function, image)")
-        (dtype, batch), orbits = self._each_orbit(image)
+        dtype, batch, orbits = self._each_orbit(image)
         total = AdjointSum(self._plan(dtype), batch, self._workers)
         for o, members in enumerate(orbits):
             for m, i in enumerate(self._design.orbits[o].bands):
                 members[m] = _mapped(function, members[m], i)
             total.add(o, members)
-            members.clear()
+            members.clear()  # frees them before the next orbit is made
         images = total.image()
         if not np.isfinite(images).all():
             raise ValueError(
@@ -241,7 +240,8 @@ class ShearletBands:
     def atom(self, band: int) -> Array:
         """The shearlet a with ``forward(x)[band][centre] = np.vdot(a, x)``; centre = shape // 2."""
         i = self._checked_band(band)
-        ((o, orbit),) = ((o, each) for o, each in enumerate(self._design.orbits) if i in each.bands)
+        o = self._design.orbit_of(i)
+        orbit = self._design.orbits[o]
         # The adjoint of an impulse. For analytic bands it gives real parts, so it takes two.
         units = [1.0, 1j] if self.analytic else [1.0]
         self._require_memory((len(units),), np.result_type(*units), len(orbit.bands), _SMALLER)
@@ -261,7 +261,10 @@ class ShearletBands:
         working = checks.working_type(np.dtype(dtype))
         if self.analytic and working.kind == "c":
             raise TypeError("analytic bands are for real images; pass a real dtype")
-        return FlatBands(self, working)
+        size, shape = self.n_bands * math.prod(self.shape), (self.n_bands, *self.shape)
+        return FlatTransform(
+            self, lambda y: self.adjoint(y.reshape(shape)), size, working, in_pairs=self.analytic
+        )
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -297,12 +300,10 @@ class ShearletBands:
         """
         return self._design.direction
 
-    @property
+    @cached_property
     def noise_level(self) -> Array:
         """(n_bands,): a band's standard deviation under unit white noise, away from any mirror."""
-        if self._noise_level is None:
-            self._noise_level = noise_levels(self._design)
-        return self._noise_level
+        return noise_levels(self._design)
 
     def __repr__(self) -> str:
         options = ", ".join(f"{name}={value!r}" for name, value in asdict(self._design).items())
@@ -328,15 +329,13 @@ class ShearletBands:
         plan = self._plan(images.dtype)
         return [plan.spectrum(plane, self._workers) for plane in planes_of(images)]
 
-    def _each_orbit(
-        self, image: ArrayLike
-    ) -> tuple[tuple[DType, tuple[int, ...]], Iterator[list[Array]]]:
+    def _each_orbit(self, image: ArrayLike) -> tuple[DType, tuple[int, ...], Iterator[list[Array]]]:
         """The image's working type and batch shape, and its bands: a new list for each orbit."""
-        images, batch = self._checked_images(image, _LARGEST_ORBIT[len(self.shape)] + 1, _SMALLER)
+        held = _LARGEST_ORBIT[len(self.shape)] + 1
+        images, batch, at_risk = self._checked_images(image, held, _SMALLER)
         plan, shape, dtype = self._plan(images.dtype), images.shape, self._band_type(images.dtype)
         # For the error's message. The image itself may have changed by then.
-        extreme = np.array(checks.extreme_value(images))
-        at_risk = checks.may_overflow(extreme)
+        extreme = np.array(checks.extreme_value(images) if at_risk else 0)
 
         def orbits(spectra: list[Array]) -> Iterator[list[Array]]:
             for o, orbit in enumerate(self._design.orbits):
@@ -347,7 +346,7 @@ class ShearletBands:
                 members = [member.reshape(*batch, *self.shape) for member in members]
                 yield members
 
-        return (images.dtype, batch), orbits(self._spectra(images))
+        return images.dtype, batch, orbits(self._spectra(images))
 
     def _checked_band(self, band: int) -> int:
         i = checks.integer(band, "band", minimum=-self.n_bands)
@@ -357,8 +356,8 @@ class ShearletBands:
 
     def _checked_images(
         self, image: ArrayLike, bands_held: int, advice: str
-    ) -> tuple[Array, tuple[int, ...]]:
-        """The images with one batch axis, and their own batch shape."""
+    ) -> tuple[Array, tuple[int, ...], bool]:
+        """The images with one batch axis, their own batch shape, and whether bands may overflow."""
         images, ndim = checks.as_numbers(image, "image"), len(self.shape)
         if images.shape[-ndim:] != self.shape:
             hint = checks.colour_hint(images.shape) or ". Build bands for that shape"
@@ -372,7 +371,8 @@ class ShearletBands:
             )
         batch, dtype = images.shape[:-ndim], checks.working_type(images.dtype)
         self._require_memory(batch, dtype, bands_held * (2 if self.analytic else 1), advice)
-        return checks.finite(images, "image").reshape(-1, *self.shape), batch
+        images, at_risk = checks.screened(images, "image")
+        return images.reshape(-1, *self.shape), batch, at_risk
 
     def _require_memory(self, batch: tuple[int, ...], dtype: DType, held: int, advice: str) -> None:
         count, copies = math.prod(batch), held + _WORKING_COPIES[len(self.shape)]

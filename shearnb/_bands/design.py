@@ -46,7 +46,7 @@ class Orbit:
 
     scale: int
     shears: int  # S; 0 for the low-pass, and for any other band of no direction
-    corner: tuple[int, ...]  # |q|
+    abs_q: tuple[int, ...]  # the direction q without its signs
     bands: tuple[int, ...]
     signs: tuple[Signs, ...]  # of each band's q; 0 where q is 0
 
@@ -114,20 +114,27 @@ class Design:
             signs = tuple((entry > 0) - (entry < 0) for entry in q)
             members.setdefault((scale, tuple(map(abs, q))), {})[band] = signs
         return [
-            Orbit(scale, max(corner), corner, tuple(bands), tuple(bands.values()))
-            for (scale, corner), bands in members.items()
+            Orbit(scale, max(abs_q), abs_q, tuple(bands), tuple(bands.values()))
+            for (scale, abs_q), bands in members.items()
         ]
+
+    def orbit_of(self, band: int) -> int:
+        return next(o for o, orbit in enumerate(self.orbits) if band in orbit.bands)
+
+    def reach(self, orbit: Orbit) -> float:
+        """The r at which an orbit's radial window ends."""
+        return min(2.0 ** (orbit.scale + 1 - len(self.shears)), 1)
 
     def window(self, band: int, xi: Sequence[Array]) -> Array:
         """H of a band, at the frequencies whose components xi[i] broadcast together."""
-        (orbit,) = (orbit for orbit in self.orbits if band in orbit.bands)
+        orbit = self.orbits[self.orbit_of(band)]
         signs = orbit.signs[orbit.bands.index(band)]
         return self.envelope(orbit, xi) * self.share(signs, xi)
 
     def envelope(self, orbit: Orbit, xi: Sequence[Array]) -> Array:
         r = np.max(np.abs(np.broadcast_arrays(*xi)), axis=0)
         envelope = bump(self.octave(r) - orbit.scale)
-        for component, q in zip(xi, orbit.corner, strict=True):
+        for component, q in zip(xi, orbit.abs_q, strict=True):
             envelope = envelope * bump(orbit.shears * np.abs(component) / np.where(r, r, 1) - q)
         return envelope
 
@@ -146,10 +153,8 @@ class Design:
         own = opposite = np.ones(())
         for sign, component in zip(signs, xi, strict=True):
             if sign:
-                theta = (
-                    np.pi / 4 * np.clip((np.abs(component) - BLEND_FROM) / (1 - BLEND_FROM), 0, 1)
-                )
-                kept, passed_on = np.cos(theta) ** 2, np.sin(theta) ** 2
+                blend = np.clip((np.abs(component) - BLEND_FROM) / (1 - BLEND_FROM), 0, 1)
+                kept, passed_on = np.cos(np.pi / 4 * blend) ** 2, np.sin(np.pi / 4 * blend) ** 2
                 inside = np.signbit(component) == (sign < 0)
                 own = own * np.where(inside, kept, passed_on)
                 opposite = opposite * np.where(inside, passed_on, kept)
@@ -160,12 +165,12 @@ class Design:
 
         A real band's window is even as a whole.
         """
-        every = itertools.product(*([0, 1] if q else [0] for q in orbit.corner))
+        every = itertools.product(*([0, 1] if q else [0] for q in orbit.abs_q))
         return [parity for parity in every if self.analytic or sum(parity) % 2 == 0]
 
     def share_part(self, orbit: Orbit, parity: tuple[int, ...], xi: Sequence[Array]) -> Array:
         """The part of `share` with this parity, at ξ ≥ 0, for the band whose q is ≥ 0."""
-        mirrors = list(itertools.product(*([1, -1] if q else [0] for q in orbit.corner)))
+        mirrors = list(itertools.product(*([1, -1] if q else [0] for q in orbit.abs_q)))
         parts = (_character(signs, parity) * self.share(signs, xi) for signs in mirrors)
         return sum(parts, np.zeros(())) / len(mirrors)
 
@@ -175,8 +180,8 @@ class Design:
         The shape is (bands, parts). The entries are ±1, and for analytic bands also ±i.
         """
         parities = self.parities(orbit)
-        turns = np.array([1, 1j, -1, -1j])[[sum(parity) for parity in parities]]
-        matrix = turns * [[_character(signs, p) for p in parities] for signs in orbit.signs]
+        powers_of_i = np.array([1, 1j, -1, -1j])[[sum(parity) for parity in parities]]
+        matrix = powers_of_i * [[_character(signs, p) for p in parities] for signs in orbit.signs]
         return matrix if self.analytic else matrix.real
 
 
@@ -191,7 +196,10 @@ def _character(signs: Signs, parity: tuple[int, ...]) -> int:
 
 
 def _directions(shears: int, ndim: int) -> list[tuple[int, ...]]:
-    """The lattice points on the cube of half-side S whose first non-zero entry is positive."""
+    """The lattice points on the cube of half-side S whose first non-zero entry is positive.
+
+    In an image they are sorted by their angle from the last axis, which runs from 0 up to 180°.
+    """
     if shears == 0:
         return [(0,) * ndim]
     faces = itertools.product(range(-shears, shears + 1), repeat=ndim - 1)
@@ -206,16 +214,12 @@ def _directions(shears: int, ndim: int) -> list[tuple[int, ...]]:
 
 
 def _checked_shape(shape: Any) -> tuple[int, ...]:
-    if isinstance(shape, np.ndarray) and shape.ndim == 1:
-        shape = shape.tolist()
     wanted = "shape must be (height, width) or (depth, height, width)"
-    if not isinstance(shape, tuple | list):
-        got = "an image; pass image.shape" if hasattr(shape, "shape") else repr(shape)
-        raise TypeError(f"{wanted}, got {got}")
-    if len(shape) not in (2, 3):
-        hint = ". Leave out batch axes: forward takes them in front" if len(shape) > 3 else ""
-        raise ValueError(f"{wanted}, got {tuple(shape)}{hint}")
-    return tuple(checks.integer(side, "each side of shape", minimum=1) for side in shape)
+    sides = checks.sides(shape, wanted)
+    if len(sides) not in (2, 3):
+        hint = ". Leave out batch axes: forward takes them in front" if len(sides) > 3 else ""
+        raise ValueError(f"{wanted}, got {sides}{hint}")
+    return sides
 
 
 def _checked_shears(shears: Any) -> tuple[int, ...]:

@@ -8,7 +8,7 @@ from .._runtime.memory.buffers import aligned_empty
 from .._runtime.types import Array
 from .filtering import Filtering
 
-Edit = Callable[[int, Array], None]  # gets band i of all the images, and may change the first
+Edit = Callable[[int, Array], None]  # gets band i of all the images, and may change image 0's
 
 
 def edit_orbits(
@@ -50,6 +50,7 @@ def resampled(smaller: Filtering, spectrum: Array) -> Array:
     low = aligned_empty(part.shape, part.dtype)
     low[...] = part
     # The last panel reaches past the smaller image's frequencies.
-    lanes = low.reshape(*low.shape[:-2], -1)
-    lanes[..., -1, :, (smaller.design.shape[-1] - 1) % lanes.shape[-1] + 1 :] = 0
+    panel_width = 2 * smaller.lanes
+    used = smaller.design.shape[-1] - (smaller.axes[-1].blocks - 1) * panel_width
+    low.reshape(*low.shape[:-2], panel_width)[..., -1, :, used:] = 0
     return low

@@ -26,16 +26,16 @@ from .._kernels.bands.passes import (
 )
 from .._kernels.bands.rows import Planes
 from .._kernels.compiling.jit import variant_for
-from .._runtime.memory.buffers import aligned_empty, scratch
+from .._runtime.memory.buffers import aligned_empty, lane_count, scratch
 from .._runtime.threads import run_all, split, useful_workers
 from .._runtime.types import Array, DType
-from .axis_plan import AxisPlan, frequencies, panel_width
+from .axis_plan import AxisPlan, frequencies
 from .design import Design, Orbit
 from .window_plan import WindowPlans
 
 _KEPT_BYTES = 2**20  # an envelope up to this size is computed once for a batch
 _TASKS_PER_WORKER = 4  # several for each thread, so that they finish together
-_BYTES_PER_POINT = 32  # a pass does so little that these count as one point of work for a thread
+_BYTES_PER_POINT = 32  # a pass does so little that these count as one point in `useful_workers`
 _NONE = (0, 0)  # an empty range
 _INDEX = np.dtype(np.int64)
 
@@ -46,7 +46,8 @@ class Filter(NamedTuple):
     """The plan of one orbit."""
 
     window: OrbitWindows
-    axes: dict[tuple[bool, bool], Axes]  # by (towards pixels?, the stage DEPTH?)
+    to_pixels: dict[int, Axes]  # by stage
+    to_frequencies: dict[int, Axes]
     weights: Array  # as `Planes` wants them, where an analytic band is two planes
 
 
@@ -54,43 +55,49 @@ class Filtering:
     """The plans for one design and precision.
 
     A *plane* is a real array (batch, *shape), whose images are contiguous or take every other
-    number. A spectrum belongs to a whole batch.
+    number, and do not run backwards through memory. A spectrum belongs to a whole batch.
     """
 
     def __init__(self, design: Design, precision: DType) -> None:
         self.design, self.precision = design, precision
         by_length = {n: AxisPlan(n, design.borders, precision) for n in set(design.shape)}
         self.axes = [by_length[n] for n in design.shape]
-        self.point = (2, panel_width(precision) // 2)  # the shape of one point of a panel
-        self.unused = np.empty((0, 0, 0, *self.point), precision)  # for scratch that a stage lacks
+        self.lanes = lane_count(precision)
+        self.point_shape = (2, self.lanes)
+        self.unused = np.empty((0, 0, 0, *self.point_shape), precision)  # scratch that is not used
         parts = max(len(design.parities(orbit)) for orbit in design.orbits)
-        self.works_shape = (parts + 1, max(axis.work_length for axis in self.axes), *self.point)
-        self.offsets_shape = (2, max(len(axis.to_pixels.picks) for axis in self.axes))
-        windows = WindowPlans(
-            design, [frequencies(n, design.borders) for n in design.shape], precision
+        self.works_shape = (
+            parts + 1,
+            max(axis.work_length for axis in self.axes),
+            *self.point_shape,
         )
+        self.offsets_shape = (2, max(len(axis.to_pixels.picks) for axis in self.axes))
+        xi = [frequencies(n, design.borders) for n in design.shape]
+        windows = WindowPlans(design, xi, precision)
         self.filters = [self._filter(orbit, windows.window(orbit)) for orbit in design.orbits]
         # With a window of 1, the passes are the plain transform between pixels and the spectrum.
-        lowpass = self.filters[0]
         whole = windows.window(design.orbits[0], everywhere=True)
-        self.identity = Filter(whole, lowpass.axes, lowpass.weights[:1])
+        lowpass = self.filters[0]
+        self.identity = lowpass._replace(window=whole, weights=lowpass.weights[:1])
 
     def _filter(self, orbit: Orbit, window: OrbitWindows) -> Filter:
         mixing = self.design.mixing(orbit)
         if self.design.analytic:
             mixing = np.stack([mixing.real, mixing.imag], axis=1).reshape(-1, mixing.shape[1])
-        odd = np.array(self.design.parities(orbit), np.int64).T.copy()
-        signs = self.axes[-1].signs[odd[-1]][:, np.arange(self.point[1] + 1) % 2]
-        axes = {}
-        for depth, down in [(False, -2), (True, 0)]:
-            first, last, parities = self.axes[down], self.axes[-1], odd[[down, -1]]
-            axes[True, depth] = Axes(first.to_pixels, last.to_pixels, parities)
-            axes[False, depth] = Axes(first.to_frequencies, last.to_frequencies, parities)
-        return Filter(window, axes, np.array(mixing[..., None] * signs, self.precision, order="C"))
+        odd = np.array(self.design.parities(orbit), np.int64).T.copy()  # (axes, parts)
+        along, to_pixels, to_frequencies = self.axes[-1], {}, {}
+        for stage, axis in {IMAGES: -2, SLICES: -2, DEPTH: 0}.items():
+            down, parities = self.axes[axis], odd[[axis, -1]]
+            to_pixels[stage] = Axes(down.to_pixels, along.to_pixels, parities)
+            to_frequencies[stage] = Axes(down.to_frequencies, along.to_frequencies, parities)
+        # Signs alternate. With lanes + 1 of them, a register can start at an even or odd column.
+        signs = along.signs[odd[-1]][:, np.arange(self.lanes + 1) % 2]
+        weights = np.array(mixing[..., None] * signs, self.precision, order="C")
+        return Filter(window, to_pixels, to_frequencies, weights)
 
     def zero_spectrum(self, batch: int) -> Array:
         line, *outer, _ = self.design.shape
-        shape = (batch, *outer, self.axes[-1].blocks, line, *self.point)
+        shape = (batch, *outer, self.axes[-1].blocks, line, *self.point_shape)
         spectrum = aligned_empty(shape, self.precision)
         spectrum.fill(0)
         return spectrum
@@ -130,10 +137,11 @@ class _Passes:
         self.parts, self.panels = filter_.weights.shape[1], filter_.window.support.shape[1]
         # NumPy may report any stride for an axis of length 1, and none is then needed.
         step = 1 if first[:1].flags.c_contiguous else 2
-        image, stride = math.prod(plan.design.shape) * step, first.strides[0] // itemsize
+        stride = first.strides[0] // itemsize
+        self.last_pixel = (math.prod(plan.design.shape) - 1) * step  # of an image, from its first
         self.planes = Planes(
             addresses=np.array([plane.ctypes.data for plane in planes], np.int64),
-            size=max(stride, 0) * (len(first) - 1) + image - step + 1,
+            size=(len(first) - 1) * stride + self.last_pixel + 1,
             step=step,
             slab=stride,
             height=plan.design.shape[-2],
@@ -147,15 +155,13 @@ class _Passes:
             self._slabs(IMAGES, spectrum, self.planes, plan.unused[None], len(spectrum))
             return
         top, rows = window.box[0], len(window.support)
-        slices_shape = (self.parts, shape[0], self.panels, rows + 1, *plan.point)
+        slices_shape = (self.parts, shape[0], self.panels, rows + 1, *plan.point_shape)
         slices = scratch("slices", slices_shape, plan.precision)
         addresses, stride = np.asarray(self.planes.addresses), self.planes.slab
         slab = math.prod(shape[1:]) * self.planes.step
-        one = self.planes._replace(size=shape[0] * slab - self.planes.step + 1, slab=slab)
-        tasks = [
-            PassTask(DEPTH, panels, (top, top + rows), _NONE)
-            for panels in self._pieces(self.panels)
-        ]
+        one = self.planes._replace(size=self.last_pixel + 1, slab=slab)
+        outer = top, top + rows
+        tasks = [PassTask(DEPTH, some, outer, _NONE) for some in self._pieces(self.panels)]
         for index, volume in enumerate(spectrum):
             planes = one._replace(addresses=addresses + index * stride * plan.precision.itemsize)
             depth = partial(self._call, volume, planes, slices, plan.unused)
@@ -173,7 +179,8 @@ class _Passes:
     ) -> None:
         """The passes along the columns and the rows."""
         plan, panels, n_blocks = self.plan, self.panels, self.plan.axes[-2].blocks
-        shape = (self.parts, n_blocks, panels * math.prod(plan.point) + 1, *plan.point)
+        frequencies_held = panels * 2 * plan.lanes + 1  # with the spare point
+        shape = (self.parts, n_blocks, frequencies_held, *plan.point_shape)
         call = partial(self._call, spectrum, planes, slices)
 
         def both(slabs: tuple[int, int]) -> None:
@@ -186,21 +193,18 @@ class _Passes:
             run_all(both, self._pieces(count), self.workers)
         else:  # the threads share each slab
             shared = partial(call, scratch("blocks", shape, plan.precision))
+            of_panels, of_blocks = split(panels, self.workers), split(n_blocks, self.workers)
             for slab in split(count, count):
-                columns = [
-                    PassTask(stage, slab, some, _NONE) for some in split(panels, self.workers)
-                ]
-                rows = [
-                    PassTask(stage, slab, _NONE, some) for some in split(n_blocks, self.workers)
-                ]
+                columns = [PassTask(stage, slab, some, _NONE) for some in of_panels]
+                rows = [PassTask(stage, slab, _NONE, some) for some in of_blocks]
                 for tasks in (columns, rows) if self.to_pixels else (rows, columns):
                     run_all(shared, tasks, self.workers)
 
     def _call(
         self, spectrum: Array, planes: Planes, slices: Array, blocks: Array, task: PassTask
     ) -> None:
-        plan, precision, lanes = self.plan, self.plan.precision, self.plan.point[1]
-        line, width = (plan.design.shape[0], *plan.point), plan.design.shape[-1]
+        plan, precision, lanes = self.plan, self.plan.precision, self.plan.lanes
+        line, width = (plan.design.shape[0], *plan.point_shape), plan.design.shape[-1]
         is_batch = task.stage == IMAGES and task.outer[1] - task.outer[0] > 1
         keep = is_batch and self.panels * math.prod(line) * precision.itemsize <= _KEPT_BYTES
         buffers = len(planes.addresses) if planes.step > 1 or width < lanes else 0
@@ -212,10 +216,10 @@ class _Passes:
             scratch("offsets", plan.offsets_shape, _INDEX),
             scratch("rows", (buffers, 2 * lanes, max(width, lanes)), precision),
         )
-        axes = self.filter.axes[self.to_pixels, task.stage == DEPTH]
+        axes = (self.filter.to_pixels if self.to_pixels else self.filter.to_frequencies)[task.stage]
         arguments = task, spectrum, self.filter.window, axes, planes, memory
         # Numba takes longer to look at all these types than a small image takes. The plan makes
-        # every argument but the spectrum, and their types follow from its precision.
+        # every argument but the spectrum, whose flags stand for its layout and writability.
         kind = self.to_pixels, precision, spectrum.dtype, spectrum.ndim, spectrum.flags.num
         if kind not in _variants:
             run = orbit_to_pixels if self.to_pixels else orbit_to_frequencies

@@ -12,7 +12,7 @@ import scipy.fft
 from .._kernels.bands.envelope import add_energies
 from .._runtime.memory.buffers import aligned_empty
 from .._runtime.types import DOUBLE, Array, DType
-from .design import Design, read_only
+from .design import Design, Orbit, read_only
 from .window_plan import WindowPlans
 
 
@@ -20,9 +20,7 @@ def noise_levels(design: Design) -> Array:
     """The root mean square of each window over the frequency grid."""
     xi, weights = zip(*map(_folded_grid, design.periods), strict=True)
     levels = np.empty(design.n_bands)
-    for orbit, marginals in zip(
-        design.orbits, _marginals(design, xi, weights, DOUBLE), strict=True
-    ):
+    for orbit, marginals in _marginals(design, xi, weights, DOUBLE):
         levels[list(orbit.bands)] = np.sqrt(marginals[0].sum())
     return read_only(levels)
 
@@ -30,29 +28,29 @@ def noise_levels(design: Design) -> Array:
 def mirrored_variances(design: Design, precision: DType) -> Iterator[list[Array]]:
     """For each orbit a factor along each axis, whose product is the variance under unit noise.
 
-    Along an axis in which the window is even, noise meets its own mirror image. That adds
-    cos ξ(2n + 1) to the weight of each frequency. In the corners the product is approximate.
+    Along one axis, an even window gives pixel n the variance Σ H(ξ)² (1 + cos ξ(2n + 1)) / N, as
+    noise meets its own mirror image. An odd one has the opposite cosine, so in a window with both
+    parts it cancels. The product takes H² as separable, which matters only in the corners.
     """
     grids = [_folded_grid(2 * side) for side in design.shape]
     xi, weights = [xi[:-1] for xi, _ in grids], [weight[:-1] for _, weight in grids]
     for weight in weights:
         weight[0] *= 2  # the cosine is 1 at ξ = 0, and −1 at the Nyquist frequency
-    all_marginals = _marginals(design, xi, weights, precision)
-    for orbit, marginals in zip(design.orbits, all_marginals, strict=True):
+    for orbit, marginals in _marginals(design, xi, weights, precision):
         total = max(float(marginals[0].sum()), np.finfo(float).tiny)
         factors = []
-        for q, marginal in zip(orbit.corner, marginals, strict=True):
-            is_even = q == 0 or len(orbit.bands) == 1
+        for q, marginal in zip(orbit.abs_q, marginals, strict=True):
+            is_even = q == 0 or len(orbit.bands) == 1  # a lone band is its own mirror image
             cosines = np.append(0, marginal[1:] / total) if is_even else np.zeros(len(marginal))
-            factors.append(1 + scipy.fft.fft(cosines, 2 * len(cosines)).real[1::2])
+            factors.append(1 + scipy.fft.fft(cosines, 2 * len(cosines)).real[1::2])  # at 2n + 1
         factors[0] *= total
         yield factors
 
 
 def _marginals(
     design: Design, xi: Sequence[Array], weights: Sequence[Array], precision: DType
-) -> Iterator[list[Array]]:
-    """For each orbit and axis, the weighted squared window summed over the other axes."""
+) -> Iterator[tuple[Orbit, list[Array]]]:
+    """Each orbit, and for each axis its weighted squared window summed over the other axes."""
     plans = WindowPlans(design, list(xi), precision)
     along, *outer, across = (weight.astype(precision) for weight in weights)
     by_lane = np.pad(across, (0, -len(across) % plans.width)).reshape(-1, 1, 2, plans.width // 2)
@@ -66,13 +64,12 @@ def _marginals(
         add_energies(window, along, factors, envelope, lines, along_line)
         sums = [  # for each axis, the first frequency of its sums, and those sums
             (0, along_line.sum(axis=(1, 2))),
-            *[(top, lines.sum(axis=(1, 2, 3, 4)))] * len(outer),
             (left * plans.width, lines.sum(axis=0).ravel()),
         ]
-        yield [
-            np.pad(values / len(orbit.bands), (start, len(axis)))[: len(axis)]
-            for (start, values), axis in zip(sums, xi, strict=True)
-        ]
+        if design.ndim == 3:
+            sums.insert(1, (top, lines.sum(axis=(1, 2, 3, 4))))
+        padded = (np.pad(values, (start, max(map(len, xi)))) for start, values in sums)
+        yield orbit, [m[: len(axis)] / len(orbit.bands) for m, axis in zip(padded, xi, strict=True)]
 
 
 def _folded_grid(period: int) -> tuple[Array, Array]:

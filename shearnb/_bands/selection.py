@@ -29,7 +29,7 @@ def checked_only(only: Any, n_bands: int) -> list[int]:
                 f"a mask for only needs an entry for each of the {n_bands} bands, got {len(chosen)}"
             )
         chosen = np.flatnonzero(chosen)
-    elif len(chosen) == n_bands > 2 and set(chosen) <= {0, 1}:  # of two bands, these are indices
+    elif n_bands > 2 and len(chosen) == n_bands and set(chosen) <= {0, 1}:
         raise ValueError(
             f"only has a 0 or a 1 for each of the {n_bands} bands, which as indices would repeat "
             "bands 0 and 1. Pass booleans, as only.astype(bool), or indices, as "

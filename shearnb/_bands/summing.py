@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from .._runtime.checks import quiet_arithmetic, working_type
-from .._runtime.types import Array, complex_type
+from .._runtime.types import Array, DType, complex_type
 from .filtering import Filtering
 
 
@@ -41,6 +41,12 @@ def sum_at(bands: Array, places: list[int]) -> Array:
     return total
 
 
+def _is_readable(band: Array, dtype: DType) -> bool:
+    """Whether the kernels can read a batch in place."""
+    is_in_order = band.strides[0] >= 0 and band[:1].flags.c_contiguous
+    return band.dtype == dtype and band.flags.aligned and is_in_order
+
+
 class AdjointSum:
     """The spectra of Σᵢ Hᵢ · band i, for a batch."""
 
@@ -56,15 +62,13 @@ class AdjointSum:
         is_complex = design.analytic or any(map(np.iscomplexobj, bands))
         dtype = complex_type(plan.precision) if is_complex else plan.precision
         bands = [band.reshape(self.count, *design.shape) for band in bands]
-        if len({band.strides for band in bands}) > 1 or not all(
-            band.dtype == dtype and band.flags.aligned and band[:1].flags.c_contiguous
-            for band in bands
-        ):
+        layouts_differ = len({band.strides for band in bands}) > 1
+        if layouts_differ or not all(_is_readable(band, dtype) for band in bands):
             bands = [np.require(band, dtype, ["C", "A"]) for band in bands]
-        for part, planes in enumerate(by_spectrum(bands, design.analytic)):
-            if part == len(self.spectra):
+        for i, planes in enumerate(by_spectrum(bands, design.analytic)):
+            if i == len(self.spectra):
                 self.spectra.append(plan.zero_spectrum(self.count))
-            plan.add_adjoint(plan.filters[orbit], self.spectra[part], planes, self.workers)
+            plan.add_adjoint(plan.filters[orbit], self.spectra[i], planes, self.workers)
 
     def image(self) -> Array:
         plan, shape = self.plan, self.plan.design.shape

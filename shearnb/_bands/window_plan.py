@@ -26,7 +26,7 @@ class WindowPlans:
         profiles = [self._profile(orbit, axis, everywhere) for axis in range(self.design.ndim)]
         line, *outer, across = profiles
         support, box = self._support(orbit, everywhere)
-        kind = tuple(q > 0 for q in orbit.corner)
+        kind = tuple(q > 0 for q in orbit.abs_q)
         if kind not in self._shares:
             self._shares[kind] = self._share_parts(orbit)
         shares, blend = self._shares[kind]
@@ -45,8 +45,8 @@ class WindowPlans:
         xi = self.xi[axis]
         octave = np.zeros_like(xi) if everywhere else self.design.octave(xi) - orbit.scale
         rising, falling = bump(np.minimum(octave, 0)), bump(np.maximum(octave, 0))
-        corner = np.full_like(xi, orbit.corner[axis])
-        columns = orbit.shears * xi, 1 / np.maximum(xi, _NEARLY_ZERO), rising, falling, corner
+        q = np.full_like(xi, orbit.abs_q[axis])
+        columns = orbit.shears * xi, 1 / np.maximum(xi, _NEARLY_ZERO), rising, falling, q
         return np.stack(columns, axis=-1)
 
     def _in_panels(self, table: Array) -> Array:
@@ -59,54 +59,64 @@ class WindowPlans:
         result[...] = panels
         return result
 
-    def _support(self, orbit: Orbit, everywhere: bool) -> tuple[Array, tuple[int, int]]:
-        """For each line of the box, a range outside which the envelope is zero; and the box."""
-        finest, shears = len(self.design.shears), orbit.shears
+    def _line_bounds(self, orbit: Orbit, everywhere: bool) -> tuple[Array, Array, Array]:
+        """For each line: the indices first…stop of ξ₀ that can have support, and its least r.
+
+        The envelope needs r within the radial window, and (qᵢ − 1) r ≤ S ξᵢ ≤ (qᵢ + 1) r for all i.
+        """
+        shears, reach = orbit.shears, 1 if everywhere else self.design.reach(orbit)
         others = [np.atleast_2d(xi) for xi in np.ix_(*self.xi[1:])]
-        off_line = np.max(np.broadcast_arrays(*others), axis=0)  # r, leaving out the line's own ξ₀
-        # Bounds on r, from the radial window and from the bumps of the other axes.
-        least = np.maximum(off_line, 2.0 ** (orbit.scale - 1 - finest) if orbit.scale else 0)
-        most = np.full_like(least, 1 if everywhere else min(2.0 ** (orbit.scale + 1 - finest), 1))
-        for xi, q in zip(others, orbit.corner[1:], strict=True):
+        off_line = np.max(np.broadcast_arrays(*others), axis=0)  # r at ξ₀ = 0
+        # The radial window and the other axes bound r.
+        inner = 2.0 ** (orbit.scale - 1 - len(self.design.shears)) if orbit.scale else 0
+        least, most = np.maximum(off_line, inner), np.full_like(off_line, reach)
+        for xi, q in zip(others, orbit.abs_q[1:], strict=True):
             least = np.maximum(least, shears * xi / (q + 1))
             if q > 1:
                 most = np.minimum(most, shears * xi / (q - 1))
-        # Bounds on ξ₀, from those and from its own bump.
+        # With the line's own axis, that bounds ξ₀.
         low, high = np.zeros_like(least), most
         if shears:
-            q = orbit.corner[0]
+            q = orbit.abs_q[0]
             low, high = least * (q - 1) / shears, most * min((q + 1) / shears, 1)
-        low = np.where(least > off_line * _SLACK, least, low)  # then r must come from this axis
+        low = np.where(least > off_line * _SLACK, least, low)  # only ξ₀ can lift r that high
         first = np.searchsorted(self.xi[0], low / _SLACK)
         stop = np.searchsorted(self.xi[0], high * _SLACK, side="right")
-        empty = (least > most * _SLACK) | (stop <= first)
+        return first, np.where(least > most * _SLACK, first, stop), off_line
+
+    def _support(self, orbit: Orbit, everywhere: bool) -> tuple[Array, tuple[int, int]]:
+        """The (first, count, knee) of each panel of lines in the box, and the box's start."""
+        first, stop, off_line = self._line_bounds(orbit, everywhere)
+        empty = stop <= first
         # The lines of a panel share one range, the union of theirs.
         panels = np.arange(0, off_line.shape[1], self.width)
         first = np.minimum.reduceat(np.where(empty, len(self.xi[0]), first), panels, axis=1)
         count = np.maximum.reduceat(np.where(empty, 0, stop), panels, axis=1) - first
         if count.max() <= 0:  # an empty band keeps one frequency, so that a NaN in it still shows
             first[0, 0], count[0, 0] = 0, 1
-        # The first lane of a panel has its least r.
+        # Up to the knee, ξ₀ is no greater than r in any lane. The first lane has the least r.
         knee = np.searchsorted(self.xi[0], off_line[:, panels], side="right") - first
-        support = (
-            np.stack([first, count, np.clip(knee, 0, count)], axis=-1) * (count > 0)[..., None]
-        )
-        (top, bottom), (left, right) = (
-            (int(used.min()), int(used.max()) + 1) for used in np.nonzero(count > 0)
-        )
-        return np.array(support[top:bottom, left:right], np.int64, order="C"), (top, left)
+        support = np.stack([first, count, np.clip(knee, 0, count)], axis=-1)
+        support[count <= 0] = 0
+        rows, columns = (slice(int(i.min()), int(i.max()) + 1) for i in np.nonzero(count > 0))
+        return np.array(support[rows, columns], np.int64, order="C"), (rows.start, columns.start)
 
     def _share_parts(self, orbit: Orbit) -> tuple[Array, tuple[int, int]]:
-        """Each part's share, and where it starts to vary: near Nyquist, on axes with q ≠ 0."""
+        """The parts' shares, and the outer and the line index from which they are stored.
+
+        A share is constant up to `BLEND_FROM`, and along any axis with q = 0, so one value stands
+        for that stretch. The last axis is whole, since it lies in the lanes. An image has a single
+        outer entry, whatever index is given for it.
+        """
         starts = [
             int(np.searchsorted(xi, BLEND_FROM, side="right")) - 1 if q else len(xi) - 1
-            for xi, q in zip(self.xi[:-1], orbit.corner, strict=False)
+            for xi, q in zip(self.xi[:-1], orbit.abs_q, strict=False)
         ]
-        rims = [xi[start:] for xi, start in zip(self.xi, [*starts, 0], strict=True)]
-        shape, grid = tuple(map(len, rims)), np.ix_(*rims)
+        stored = [xi[start:] for xi, start in zip(self.xi, [*starts, 0], strict=True)]
+        shape, grid = tuple(map(len, stored)), np.ix_(*stored)
         parts = [
             np.broadcast_to(self.design.share_part(orbit, parity, grid), shape)
             for parity in self.design.parities(orbit)
         ]
-        by_outer = np.stack(parts).reshape(len(parts), shape[0], -1, shape[-1]).swapaxes(1, 2)
-        return self._in_panels(by_outer), (starts[-1], starts[0])
+        by_line = np.stack(parts).reshape(len(parts), shape[0], -1, shape[-1])  # -1: outer
+        return self._in_panels(by_line.swapaxes(1, 2)), (starts[-1], starts[0])

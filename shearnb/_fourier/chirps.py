@@ -63,7 +63,7 @@ def adjoint_of(plan: Chirps) -> Chirps:
 def plan_row_frfts(alpha: Fraction, rows: int, n: int, precision: DType) -> RowChirps:
     """Plan, for each row k, the centred frFT of fraction k·α between n and n + 1 points.
 
-    The lags run from 1 − n to n, so an FFT of length 2n is just enough.
+    The lags run from 1 − n to n, so an FFT of 2n points or more will do.
     """
     fft = FFTPlan(2 * n)
     blocks, lanes = block_count(rows, precision), lane_count(precision)
@@ -72,7 +72,7 @@ def plan_row_frfts(alpha: Fraction, rows: int, n: int, precision: DType) -> RowC
     first_rows = phasors(alpha / 2, np.outer(np.arange(min(rows, _ROWS_AT_ONCE)), squares))
     for top in range(0, rows, _ROWS_AT_ONCE):
         chirp = first_rows[: rows - top] * phasors(alpha / 2, top * squares)
-        # The DFT of an even sequence is the type-1 DCT of its first half.
+        # The DFT of an even sequence is the type-1 DCT of its first half, here padded with zeros.
         spectrum = scipy.fft.dct(chirp.conj(), type=1, n=fft.size // 2 + 1, norm="forward")
         part = slice(top // lanes, (top + _ROWS_AT_ONCE) // lanes)
         pack(spectrum.T, spectra[part])

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 from functools import lru_cache
+from typing import Any
 
 import numpy as np
 
@@ -10,24 +11,22 @@ from .._kernels.fft import engine
 from .._kernels.fft.engine import CORE, RADICES, Action, FFTStep, Schedule
 from .._runtime.types import Array, DType, complex_type
 
-# The time for each point, where a pass of radix 8 takes 1: of a pass by its radix, and of what
-# every convolution needs, which is the innermost pass and the chirps.
+# A pass's time for each point, by its radix, where radix 8 takes 1.
 _PASS_COST = {8: 1.0, 7: 1.15, 5: 0.9, 4: 0.75, 3: 0.75, 2: 0.7}
-_FIXED_COST = 1.5
-_POINTS_IN_CACHE = 256  # a panel this long fits the first-depth cache
+_FIXED_COST = 1.5  # in the same unit, of a convolution's innermost pass and chirps
+_POINTS_IN_CACHE = 256  # a panel this long fits the first-level cache
 
 
 class FFTPlan:
-    """An FFT of the cheapest length from `minimum` up, or of `exactly` that length if `is_smooth`.
+    """An FFT whose size is the product of its `radices` and its `core`, the innermost radix.
 
-    Its size is the product of the `radices` and the `core`, the radix of the innermost pass. That
-    is 8 or, if 8 does not divide an exact length, `least_core`.
+    The size is the cheapest from `minimum` up, with a core of 8. With `exact_core` it is `minimum`
+    itself, which must be smooth; that core is then taken if 8 does not divide it.
     """
 
-    def __init__(self, minimum: int, *, exactly: bool = False, least_core: int = 1) -> None:
-        self.core = least_core if exactly and minimum % CORE else CORE
-        outer = -(-minimum // self.core)
-        self.radices = _cheapest(outer, exactly)
+    def __init__(self, minimum: int, *, exact_core: int | None = None) -> None:
+        self.core = exact_core if exact_core and minimum % CORE else CORE
+        self.radices = _cheapest(-(-minimum // self.core), exact_core is not None)
         self.size = self.core * math.prod(self.radices)
         # frequencies[i] is the frequency that the forward FFT leaves at position i.
         self.frequencies = np.arange(self.size).reshape(self.core, *self.radices[::-1]).T.ravel()
@@ -51,18 +50,19 @@ class FFTPlan:
         steps, twiddles = self._passes(self.radices, Action.FILTER, count)
         return self._schedule(steps, twiddles, np.tile(np.arange(self.size), count), precision)
 
-    def one_way(self, precision: DType, *, inverse: bool = False, core: bool = True) -> Schedule:
-        """The FFT into scrambled order, or the inverse out of it.
-
-        Without `core`, the inverse leaves its innermost pass to the caller.
-        """
-        with_core = core and self.core > 1
-        radices = (*self.radices, self.core) if inverse and with_core else self.radices
-        steps, twiddles = self._passes(radices, Action.INNERMOST)
-        wanted = [Action.INVERSE] if inverse else [Action.FORWARD]
-        if with_core and not inverse:
-            wanted.append(Action.INNERMOST)
+    def forward(self, precision: DType) -> Schedule:
+        """The FFT into scrambled order."""
+        steps, twiddles = self._passes(self.radices, Action.INNERMOST)
+        wanted = (Action.FORWARD, Action.INNERMOST) if self.core > 1 else (Action.FORWARD,)
         steps = [step for step in steps if step.action in wanted]
+        return self._schedule(steps, twiddles, np.arange(0), precision)
+
+    def inverse(self, precision: DType, *, with_core: bool = True) -> Schedule:
+        """The inverse out of scrambled order. The caller may do the innermost pass itself."""
+        # The engine has no special innermost pass in this direction, so the core is a plain one.
+        radices = (*self.radices, self.core) if with_core and self.core > 1 else self.radices
+        steps, twiddles = self._passes(radices, Action.INNERMOST)
+        steps = [step for step in steps if step.action == Action.INVERSE]
         return self._schedule(steps, twiddles, np.arange(0), precision)
 
     def _passes(
@@ -105,16 +105,16 @@ class FFTPlan:
 
 def fetching(schedule: Schedule, points: range) -> Schedule:
     """The same schedule, with the prefetching of these points spread over its butterflies."""
-    steps = np.array(schedule.steps)
-    action, radix, start, stop, _, _, first_fetch, fetches = steps.T
-    can_fetch = np.isin(action, (Action.FORWARD, Action.INVERSE, Action.INNERMOST))
-    butterflies, done = (stop - start) // radix * can_fetch, 0
-    due = np.cumsum(butterflies) * len(points) // max(butterflies.sum(), 1)
-    for i in np.flatnonzero(can_fetch):
-        first_fetch[i] = points.start + done
-        fetches[i] = math.ceil(max(due[i] - done, 0) / butterflies[i])
-        done += fetches[i] * butterflies[i]
-    return schedule._replace(steps=steps)
+    steps: list[Any] = [FFTStep(*row) for row in np.asarray(schedule.steps).tolist()]
+    fetchers = (Action.FORWARD, Action.INVERSE, Action.INNERMOST)
+    counts = {i: (s.stop - s.start) // s.radix for i, s in enumerate(steps) if s.action in fetchers}
+    total, passed, fetched = sum(counts.values()), 0, 0
+    for i, butterflies in counts.items():
+        passed += butterflies
+        fetches = math.ceil(max(passed * len(points) // total - fetched, 0) / butterflies)
+        steps[i] = steps[i]._replace(first_fetch=points.start + fetched, fetches=fetches)
+        fetched += fetches * butterflies
+    return schedule._replace(steps=np.array(steps, np.int64).reshape(-1, len(FFTStep._fields)))
 
 
 def is_smooth(length: int) -> bool:

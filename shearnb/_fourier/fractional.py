@@ -9,6 +9,7 @@ from .._kernels.paper.frft import Chirps, transform_columns
 from .._runtime import checks
 from .._runtime.memory.buffers import pack, panel_shape, scratch, unpack, work_panel
 from .._runtime.memory.cache import cached
+from .._runtime.memory.limit import require_memory
 from .._runtime.public import public
 from .._runtime.types import Array, DType, complex_type, precision_of
 from .chirps import plan_frft
@@ -43,11 +44,13 @@ def frft(x: ArrayLike, alpha: float | Fraction) -> Array:
     complex array, shape (..., n)
     """
     fraction = checks.exact_real(alpha, "alpha")
-    signals = checks.clean(x, "x")
+    array = checks.as_numbers(x, "x")
+    nbytes = array.size * checks.working_type(array.dtype).itemsize
+    require_memory(nbytes, f"x of shape {array.shape}")
+    signals, at_risk = checks.screened(array, "x")
     if signals.ndim == 0 or signals.shape[-1] == 0:
         raise ValueError(f"x must have at least one point on its last axis, got {signals.shape}")
     plan = _centred_plan(signals.shape[-1], fraction, precision_of(signals.dtype))
-    at_risk = checks.may_overflow(signals)
     result = apply_frft(plan, signals)
     if at_risk:
         checks.require_finite_result(result, signals, "x")

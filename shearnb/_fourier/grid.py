@@ -17,7 +17,7 @@ from .._runtime.threads import run_all, useful_workers
 from .._runtime.types import Array, DType, complex_type
 
 CONES = (11, 21, 12, 22)  # the digits are the sector, and 1 for k ≥ 0 or 2 for k ≤ 0
-_COPIES_PER_POINT = 4  # so many copied numbers count as the work of one transformed point
+_COPIES_PER_POINT = 4  # so many take as long as one grid point, the unit of `useful_workers`
 
 
 @dataclass(frozen=True)
@@ -76,10 +76,10 @@ class Grid:
         unpack(halves[h], rows)
         return rows
 
-    def centres(self, halves: Array, images: int, k_max: int) -> Array:
-        """The rows |k| ≤ k_max of each image's grid, as a new array."""
-        parts = halves[:, :, : k_max + 1].transpose(3, 0, 2, 1, 4)
-        rows = (parts[0] + 1j * parts[1]).reshape(images, -1, k_max + 1, parts[0, 0, 0].size)
+    def centres(self, halves: Array, images: int, radius: int) -> Array:
+        """The rows |k| ≤ radius of each image's grid, as a new array."""
+        real, imag = halves[:, :, : radius + 1].transpose(3, 0, 2, 1, 4)  # [half, k, panel, lane]
+        rows = (real + 1j * imag).reshape(images, -1, radius + 1, real[0, 0].size)
         negative = rows.conj() if rows.shape[1] == 2 else rows[:, 2:]
         return np.concatenate([negative[:, :, :0:-1], rows[:, :2]], axis=2)[..., : self.n + 1]
 

@@ -49,8 +49,7 @@ def ppft(
         raise ValueError(f"image must be square with an even side, got shape {shape}{hint}")
     grid, batch = Grid.checked(shape[-1], oversampling), shape[:-2]
     plan = checked_plan(grid, m0, images, math.prod(batch))
-    images = checks.finite(images, "image")
-    at_risk = checks.may_overflow(images)
+    images, at_risk = checks.screened(images, "image")
     result = recycled_empty("grid", batch + grid.shape, complex_type(plan.precision))
     for index in np.ndindex(batch):
         halves = plan.forward(images[index], None, workers, real=images.dtype.kind == "f")

@@ -88,10 +88,10 @@ class PPFTPlan:
         n, real = self.grid.n, len(halves) == 2
         workers = useful_workers(workers, len(halves) * self.grid.half_size)
         halves[:, :, self.grid.k_max + 1 :] = 0
+        # The conjugations of conj(Pᵀ conj(grid)) cancel for k ≤ 0, and are left for k ≥ 0.
         self._rows(halves, gains, -self.signs, workers, transposed=True)
-        terms = np.empty(
-            (len(halves), n, n), self.precision if real else complex_type(self.precision)
-        )
+        dtype = self.precision if real else complex_type(self.precision)
+        terms = np.empty((len(halves), n, n), dtype)
 
         def up_columns(task: tuple[int, slice, slice]) -> None:
             h, panels, columns = task
@@ -108,7 +108,7 @@ class PPFTPlan:
     def _column_tasks(self, halves: Array, workers: int) -> list[tuple[int, slice, slice]]:
         """Each task's half, its panels, and the columns of the image that those hold."""
         lanes = lane_count(self.precision)
-        # One piece for a lone worker, and otherwise about two for each.
+        # Each half is one piece for a lone worker, and otherwise about two for each worker.
         pieces = split(block_count(self.grid.n, self.precision), 2 * workers - 1)
         return [
             (h, slice(start, stop), slice(start * lanes, stop * lanes))

@@ -14,7 +14,7 @@ from .fft_plan import FFTPlan, is_smooth
 
 _SHORT_FACTORS = (1, *range(4, 42))  # a short DFT needs 4 points; from 42 on, chirps are as quick
 _LEAST_PRIME = 17  # a shorter convolution saves too little to pay for the reordering
-_EMPTY = (0, 3)  # factors that give tables of the right types, with no points
+_EMPTY = (0, 3)  # factors for a plan of no points, which Numba needs even where it is unused
 
 
 def short_roots(n: int, precision: DType) -> Array:
@@ -31,23 +31,25 @@ def suits_rader(n: int) -> bool:
 def plan_rader(window: Array, precision: DType, *, adjoint: bool) -> Rader:
     """The window and then the inverse DFT, or the adjoint. It is empty unless `suits_rader`."""
     a, p = _factors(len(window))
-    n, fft = a * p, FFTPlan(p - 1, exactly=True, least_core=RADER_CORE)
+    n, fft = a * p, FFTPlan(p - 1, exact_core=RADER_CORE)
     powers = _generator_powers(p)
     logarithms = np.zeros(p, np.int64)
     logarithms[powers] = np.arange(p - 1)
-    r, q = np.arange(p)[:, None], np.arange(a)
-    # The work panel holds a convolutions of p − 1 points, a terms r = 0, a totals, and a zero.
-    blocks, zero_terms = q * (p - 1), a * (p - 1) + q
-    # r = g⁻ᵘ and s = gᵛ make r·s = gᵛ⁻ᵘ.
-    targets = np.where(r > 0, blocks + -logarithms[r] % (p - 1), zero_terms)
+    r = s = np.arange(p)[:, None]  # the inputs and the outputs of the DFTs of p points
+    q = np.arange(a)  # which of those DFTs
+    # Where the work panel holds each DFT's convolution, term r = 0 and total; and one zero.
+    convolutions, first_terms, totals, zero = q * (p - 1), a * (p - 1) + q, n + q, n + a
+    # With r = g⁻ᵘ and s = gᵛ, r·s = gᵛ⁻ᵘ. So input r stands at u, and output s at v.
+    u, v = -logarithms[r] % (p - 1), logarithms[s]
+    targets = np.where(r > 0, convolutions + u, first_terms)
     # An output s > 0 is a convolution's point plus the term r = 0. The output s = 0 is the total.
-    picks = [np.where(r > 0, blocks + logarithms[r], n + q), np.where(r > 0, zero_terms, n + a)]
+    picks = [np.where(s > 0, convolutions + v, totals), np.where(s > 0, first_terms, zero)]
     by_output = np.stack(picks, axis=-1).reshape(n, 2)
     if adjoint:  # the forward DFT is the inverse one read backwards
         by_output = by_output[-np.arange(n)]
     before, after = (np.ones(n), window[:n]) if adjoint else (window[:n], np.ones(n))
     spectrum = scipy.fft.fft(np.exp(2j * np.pi * powers / p), norm="forward")[fft.frequencies]
-    padded = np.pad(by_output, ((0, -n % lane_count(precision)), (0, 0)), constant_values=n + a)
+    padded = np.pad(by_output, ((0, -n % lane_count(precision)), (0, 0)), constant_values=zero)
     return Rader(
         a=a,
         p=p,

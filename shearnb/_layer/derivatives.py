@@ -4,7 +4,8 @@ The gradient of each direction is the other one, so nothing is saved and every o
 """
 
 from collections.abc import Callable
-from functools import lru_cache
+from contextlib import nullcontext
+from functools import lru_cache, partial
 from typing import Any
 
 import numpy as np
@@ -27,12 +28,13 @@ def differentiable(
         return _in_graph(values, settings, adjoint)
 
     def run(each: torch.Tensor, back: bool) -> torch.Tensor:
-        # Under fake tensors the windows would be fake too, and must not enter the cache.
-        if type(torch.empty(0)) is not torch.Tensor:
+        in_fake_mode = type(torch.empty(0)) is not torch.Tensor
+        if in_fake_mode:  # the windows would be fake too, and must not enter the cache
             return _operator(each, *settings, back)
         result = filtering.run(each, back)
         # A GPU would stall for the check, and `GradScaler` expects gradients to overflow at times.
-        if each.device.type == "cpu" and back == adjoint:
+        is_gradient = back != adjoint
+        if each.device.type == "cpu" and not is_gradient:
             _refuse_overflow(each, result, back)
         return result
 
@@ -86,29 +88,30 @@ def _filtering(*settings: Any) -> TensorFiltering:
     return TensorFiltering(Design(*settings))
 
 
-def _run(values: torch.Tensor, shape: Any, shears: Any, *options: Any) -> torch.Tensor:
-    borders, analytic, adjoint = options
-    return _filtering(tuple(shape), tuple(shears), borders, analytic).run(values, adjoint)
+def _unpacked(
+    shape: Any, shears: Any, borders: str, analytic: bool, adjoint: bool
+) -> tuple[TensorFiltering, bool]:
+    """The operator's `options`, as a filtering and a direction. Sizes may be symbolic."""
+    return _filtering(tuple(map(int, shape)), tuple(map(int, shears)), borders, analytic), adjoint
 
 
-def _describe(values: torch.Tensor, shape: Any, shears: Any, *options: Any) -> torch.Tensor:
+def _run(values: torch.Tensor, *options: Any) -> torch.Tensor:
+    filtering, adjoint = _unpacked(*options)
+    return filtering.run(values, adjoint)
+
+
+def _describe(values: torch.Tensor, *options: Any) -> torch.Tensor:
     """An empty tensor like the result of `_run`, for the compiler."""
-    borders, analytic, adjoint = options
-    filtering = _filtering(tuple(map(int, shape)), tuple(map(int, shears)), borders, analytic)
+    filtering, adjoint = _unpacked(*options)
     return filtering.empty_result(values, adjoint=adjoint)
 
 
-def _under_transforms(values: torch.Tensor, *options: Any) -> torch.Tensor:
-    """`torch.func` takes its wrappers off in `_Linear`, and then calls the operator again."""
-    *settings, adjoint = options
-    return _Linear.apply(values, lambda each, back: _operator(each, *settings, back), adjoint)
-
-
-def _under_autograd(values: torch.Tensor, *options: Any) -> torch.Tensor:
+def _with_derivatives(guard: Any, values: torch.Tensor, *options: Any) -> torch.Tensor:
+    """Call the operator again from within `_Linear`, under the context manager `guard`."""
     *settings, adjoint = options
 
     def run(each: torch.Tensor, back: bool) -> torch.Tensor:
-        with torch._C._AutoDispatchBelowAutograd():  # as in custom_op; there is no public name
+        with guard():
             return _operator(each, *settings, back)
 
     return _Linear.apply(values, run, adjoint)
@@ -123,7 +126,8 @@ _library.define(
     tags=[torch.Tag.pt2_compliant_tag],
 )
 _library.impl("bands", _run, "CompositeExplicitAutograd")
-_library.impl("bands", _under_autograd, "Autograd")
-_library.impl("bands", _under_transforms, "FuncTorchDynamicLayerFrontMode")
+# `torch.func` steps aside by itself. Autograd needs this guard, which has no public name.
+_library.impl("bands", partial(_with_derivatives, torch._C._AutoDispatchBelowAutograd), "Autograd")
+_library.impl("bands", partial(_with_derivatives, nullcontext), "FuncTorchDynamicLayerFrontMode")
 torch.library.register_fake("shearnb::bands", _describe, lib=_library)
 _operator = torch.ops.shearnb.bands.default

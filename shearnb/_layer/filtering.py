@@ -15,7 +15,8 @@ _WORKING_COPIES = 5  # of the extended image: itself, its complex spectrum, and 
 class TensorFiltering:
     """Both directions for one design. They work in place, so autograd must not look inside.
 
-    Images are float32 or float64, and bands are complex exactly if they are analytic.
+    Images are float32 or float64, and bands are complex exactly if they are analytic. In both
+    directions, the FFT of the extended image is the one that divides by its size.
     """
 
     def __init__(self, design: Design) -> None:
@@ -30,9 +31,7 @@ class TensorFiltering:
 
     def forward(self, images: torch.Tensor) -> torch.Tensor:
         design, batch = self.design, images.shape[: -self.design.ndim]
-        self._require_memory(
-            images, math.prod(batch), design.n_bands * (2 if design.analytic else 1)
-        )
+        self._require_memory(images, batch, design.n_bands * (2 if design.analytic else 1))
         bands = self.empty_result(images, adjoint=False)
         if not bands.numel():
             return bands
@@ -52,7 +51,7 @@ class TensorFiltering:
 
     def adjoint(self, bands: torch.Tensor) -> torch.Tensor:
         design, batch = self.design, bands.shape[: -self.design.ndim - 1]
-        self._require_memory(bands, math.prod(batch), 1)
+        self._require_memory(bands, batch, 1)
         images = self.empty_result(bands, adjoint=True)
         if not images.numel():
             return images
@@ -62,7 +61,9 @@ class TensorFiltering:
             filtered = transform(self._samples(o, bands.movedim(len(batch), 0)), dim=self.axes)
             for member, source, target, window in windows:
                 spectrum[..., *source].addcmul_(filtered[member, ..., *target], window)
-        if not design.analytic:  # these columns also stand for their conjugates, which rfftn omits
+        # Each inner column of `rfftn` also stands for its conjugate, so it counts twice. With
+        # mirrors it has gone to two places, since k and k + width alias to it.
+        if not design.analytic:
             width = design.shape[-1]
             for start in range(0, self.periods[-1], width):
                 spectrum[..., start + 1 : start + (width + 1) // 2].mul_(2)
@@ -106,12 +107,11 @@ class TensorFiltering:
             self._patches[key] = [list(patches(design, orbit, *key)) for orbit in design.orbits]
         return self._patches[key]
 
-    def _require_memory(self, values: torch.Tensor, count: int, results: int) -> None:
+    def _require_memory(self, values: torch.Tensor, batch: tuple[int, ...], results: int) -> None:
         """Other devices refuse for themselves, but on the CPU the system may end the process."""
         if values.device.type == "cpu":
-            numbers = results * math.prod(self.design.shape) + _WORKING_COPIES * math.prod(
-                self.periods
-            )
+            count, working = math.prod(batch), _WORKING_COPIES * math.prod(self.periods)
+            numbers = results * math.prod(self.design.shape) + working
             require_memory(
                 count * numbers * values.dtype.to_real().itemsize,
                 f"filtering {count} image(s) of shape {self.design.shape}",

@@ -30,8 +30,7 @@ def patches(
 ) -> Iterator[Patch]:
     """The patches of an orbit. Those of real bands cover the half spectrum that `irfftn` reads."""
     periods = design.periods
-    reach = min(2.0 ** (orbit.scale + 1 - len(design.shears)), 1)  # the radial window ends here
-    folded = [2 * np.arange(int(reach * m / 2) + 1) / m for m in periods]
+    folded = [2 * np.arange(int(design.reach(orbit) * m / 2) + 1) / m for m in periods]
     envelope = design.envelope(orbit, np.ix_(*folded))
     if not envelope.any():
         return
@@ -56,7 +55,7 @@ def _signed_runs(design: Design, axis: int, span: slice) -> list[Array]:
     k = np.arange(-((m - 1) // 2), min(m // 2 + 1, side))
     k = k[(span.start <= abs(k)) & (abs(k) < span.stop)]
     if axis == design.ndim - 1 and not design.analytic:
-        k = k[k % side <= side // 2]
+        k = k[k % side <= side // 2]  # those that alias to a column that `irfftn` reads
     return [run for run in (k[k >= 0], k[k < 0]) if run.size]
 
 

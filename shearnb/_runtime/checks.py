@@ -16,6 +16,8 @@ from .types import Array, DType
 # harmless, and overflow is reported once, by `require_finite_result`.
 quiet_arithmetic = np.errstate(under="ignore", over="ignore", invalid="ignore")
 
+_SAFE_NORM = {size: math.sqrt(np.finfo(f"f{size}").max) for size in (4, 8)}  # by a real's bytes
+
 
 def as_numbers(values: ArrayLike, name: str) -> Array:
     """View `values` as a numeric array, without copying or reading an array's contents."""
@@ -78,12 +80,20 @@ def clean(values: ArrayLike, name: str) -> Array:
     return finite(array, name)
 
 
-@quiet_arithmetic
 def finite(array: Array, name: str) -> Array:
     """The result of `as_numbers` as a contiguous array of its working type. It must be finite."""
-    converted = np.require(array, working_type(array.dtype), ["C", "A", "W", "E"])
-    require_finite_result(converted, array, name)  # a long double may not fit
-    return converted
+    return screened(array, name)[0]
+
+
+def screened(array: Array, name: str, gain: float = 1.0) -> tuple[Array, bool]:
+    """`finite`, and whether a transform of the array `may_overflow`. One pass tells both."""
+    converted, dtype = array, working_type(array.dtype)
+    if type(array) is not np.ndarray or array.dtype != dtype or not array.flags.carray:
+        with np.errstate(all="ignore"):  # a long double may not fit
+            converted = np.array(array, dtype, order="C")
+    if at_risk := may_overflow(converted, gain):
+        require_finite_result(converted, array, name)
+    return converted, at_risk
 
 
 def require_finite(array: Array, name: str) -> None:
@@ -113,12 +123,13 @@ def require_finite_result(result: Array, source: Array, name: str) -> None:
 def may_overflow(source: Array, gain: float = 1.0) -> bool:
     """Whether a transform's result is worth checking, which takes far longer than this.
 
-    The unweighted transforms multiply the largest value by no more than a small multiple of the
-    number of pixels, and the weights by `gain`. That is far less than the square root of the
-    largest float, which is 2e19 in single precision, so values below that root are safe.
-    It is quickest right after `finite`, while the source is in cache.
+    The unweighted transforms multiply the norm by no more than a small multiple of the number of
+    pixels, and the weights by `gain`. That is far less than the square root of the largest float,
+    which is 2e19 in single precision, so a norm below that root is safe. NaN counts as unsafe.
     """
-    return abs(float(extreme_value(source))) * gain > math.sqrt(np.finfo(source.dtype).max)
+    parts = source.ravel().view(source.real.dtype)
+    norm = math.sqrt(np.einsum("i,i", parts, parts))  # infinite from that root on, with no warning
+    return not max(norm, 1) * max(gain, 1) < _SAFE_NORM[parts.itemsize]
 
 
 def extreme_value(array: Array) -> Any:
@@ -135,6 +146,16 @@ def colour_hint(shape: tuple[int, ...]) -> str:
         ". This looks like a colour image: convert it to grey (image[..., :3].mean(axis=-1)), or "
         "move the channels to the front (numpy.moveaxis(image, -1, 0)) to transform each of them"
     )
+
+
+def sides(shape: Any, wanted: str) -> tuple[int, ...]:
+    """The sides of an image's shape, however many. `wanted` says what an error should ask for."""
+    if isinstance(shape, np.ndarray) and shape.ndim == 1:
+        shape = shape.tolist()
+    if not isinstance(shape, tuple | list):
+        got = "an image; pass image.shape" if hasattr(shape, "shape") else repr(shape)
+        raise TypeError(f"{wanted}, got {got}")
+    return tuple(integer(side, "each side of shape", minimum=1) for side in shape)
 
 
 def integer(value: Any, name: str, *, minimum: int, even: bool = False) -> int:

@@ -1,7 +1,8 @@
 """The file format of saved coefficients, which docs/file-format.md specifies.
 
-A file is believed only as far as its size vouches for it: the arrays' shapes are checked against
-the bytes that hold them, and against the settings, before any array is read.
+A damaged file must not cause a huge allocation. So before any array is read, its shape is checked
+against its entry's length, the settings and the memory, and a stored or deflated entry's length
+against the file's.
 """
 
 import io
@@ -11,15 +12,16 @@ import os
 import warnings
 import zipfile
 from contextlib import suppress
-from typing import Any, NamedTuple
+from dataclasses import replace
+from typing import Any
 
 import numpy as np
 from numpy.lib import format as npy
 
 from .._runtime.atomic import atomic_write
 from .._runtime.memory.limit import require_memory
-from .._runtime.types import Array, DType
-from .._weights import unfold
+from .._runtime.types import DOUBLE, Array, DType
+from .._weights import checked_array, unfold
 from .settings import Settings
 
 FORMAT = "shearnb-coefficients"
@@ -27,19 +29,13 @@ VERSION = 1
 
 _LONGEST_HEADER = 2**20  # bytes; ours take a few thousand
 _LONGEST_ARRAY_HEADER = 1024  # enough for any array of numbers
-_MOST_EXPANSION = {zipfile.ZIP_STORED: 1, zipfile.ZIP_DEFLATED: 1032}
+_MOST_EXPANSION = {zipfile.ZIP_STORED: 1, zipfile.ZIP_DEFLATED: 1032}  # deflate's best ratio
 # Names that promise a format which other programs would then fail to read.
 _OTHER_FORMATS = {
     *(".mat", ".npy", ".h5", ".hdf5", ".nc", ".pkl", ".pickle", ".pt", ".csv", ".txt", ".json"),
     *(".fits", ".nii", ".tif", ".tiff", ".png", ".jpg", ".jpeg"),
 }
 _FOREIGN = "is not a shearnb coefficient file, as c.save and shearnb transform write"
-
-
-class Contents(NamedTuple):
-    settings: Settings
-    data: Array
-    source: dict[str, Any]  # what the command line knows of the image file
 
 
 class _Unreadable(Exception):
@@ -71,16 +67,18 @@ def write(
         np.savez(file, header=np.array(json.dumps(header)), **arrays)  # type: ignore[arg-type]
 
 
-def read(path: str | os.PathLike[str]) -> Contents:
+def read(path: str | os.PathLike[str]) -> tuple[Settings, Array, dict[str, Any]]:
+    """The settings, the coefficients, and what the command line knows of the image file."""
     name = repr(os.fspath(path))
     with open(path, "rb") as file:
         try:
-            if not b"PK".startswith(file.read(2)):
+            if not b"PK".startswith(file.read(2)):  # a file shorter than that is cut off
                 raise _Unreadable(_FOREIGN)
             size = file.seek(0, os.SEEK_END)
             with zipfile.ZipFile(file) as archive:
                 _check_members(archive, size)
-                return _contents(archive, _header(archive), name)
+                header = _header(archive)
+                return *_contents(archive, dict(header["transform"]), name), dict(header["source"])
         except _Unreadable as problem:
             raise ValueError(f"{name} {problem}") from None
         except MemoryError:
@@ -119,8 +117,9 @@ def _header(archive: zipfile.ZipFile) -> dict[str, Any]:
     return header
 
 
-def _contents(archive: zipfile.ZipFile, header: dict[str, Any], name: str) -> Contents:
-    options, source = dict(header["transform"]), dict(header["source"])
+def _contents(
+    archive: zipfile.ZipFile, options: dict[str, Any], name: str
+) -> tuple[Settings, Array]:
     own_weights = options["weights"] == "array"
     settings = Settings.checked(**{**options, "weights": None} if own_weights else options)
     grid = settings.grid
@@ -131,16 +130,16 @@ def _contents(archive: zipfile.ZipFile, header: dict[str, Any], name: str) -> Co
     lengths = [(settings.tiling.stored_size(real=real),) for real in (True, False)]
     if shape[-1:] not in lengths or dtype.kind not in "biufc":
         raise ValueError(f"its data, {dtype} of shape {shape}, does not fit its settings")
-    nbytes = math.prod(shape) * dtype.itemsize + 3 * 8 * math.prod(grid.shape)
+    weights_bytes = 3 * DOUBLE.itemsize * math.prod(grid.shape)  # read, unfolded and checked
+    nbytes = math.prod(shape) * dtype.itemsize + weights_bytes
     require_memory(nbytes, f"loading {name}", "Load it on a machine with more")
 
     data = _array(archive, "data")
     values = np.asarray(_array(archive, "weights"), float)
-    # Checking them as a user's array vouches for their sign, whatever their design.
-    with_array = Settings.checked(**{**options, "weights": unfold(values)})
-    settings = with_array if own_weights else settings
-    settings.adopt_weights(values)
-    return Contents(settings, np.ascontiguousarray(data, dtype.newbyteorder("=")), source)
+    checked = checked_array(unfold(values), grid)
+    weights = checked if own_weights else settings.weights
+    settings = replace(settings, weights=weights, stored_weights=values)
+    return settings, np.ascontiguousarray(data, dtype.newbyteorder("="))
 
 
 def _layout(archive: zipfile.ZipFile, entry: str) -> tuple[tuple[int, ...], DType]:

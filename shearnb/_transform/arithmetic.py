@@ -13,10 +13,12 @@ from .twins import with_twins
 
 Function = Callable[..., Any]
 
-# These give the same result for a number and for its conjugate, or conjugate results.
+# Each has f(conj z) = conj f(z), so the results for a tile and its twin are twins again.
 _KEEP_TWINS: set[Function] = {
     *(np.add, np.subtract, np.multiply, np.true_divide, np.negative, np.positive, np.absolute),
-    *(np.conjugate, np.square, np.reciprocal, np.sign, np.isfinite, np.isnan),
+    *(np.conjugate, np.square, np.reciprocal, np.sign, np.rint, np.isfinite, np.isinf, np.isnan),
+    *(np.equal, np.not_equal, np.logical_and, np.logical_or, np.logical_xor, np.logical_not),
+    *(np.exp, np.exp2, np.expm1, np.sin, np.cos, np.tan, np.sinh, np.cosh, np.tanh),
     *(np.where, np.real, np.isclose, np.copy, np.zeros_like, np.ones_like),
 }
 _ELEMENTWISE: set[Function] = {
@@ -103,7 +105,7 @@ class CoefficientSet(NDArrayOperatorsMixin):
             if c is self:
                 return function(self._all_cones().reshape(-1), **dict(others))
         elif function in _OF_TWO_SETS and len(arguments) >= 2:
-            return function(*self._buffers(None, arguments[:2]), *arguments[2:], **options)
+            return function(*self._buffers(function, arguments[:2]), *arguments[2:], **options)
         elif function in _ELEMENTWISE and not (function is np.where and len(arguments) == 1):
             if "shape" in options or any(
                 isinstance(x, np.ndarray | CoefficientSet) for x in options.values()
@@ -116,22 +118,31 @@ class CoefficientSet(NDArrayOperatorsMixin):
         # NumPy's own code: it reads an attribute, as np.size does, or meets the error of __array__.
         return inspect.unwrap(function)(*arguments, **options)
 
-    def _buffers(self, function: Function | None, inputs: Sequence[Any]) -> list[Any]:
-        """The operands of a function: without their twins, if its result implies its own."""
+    def _buffers(self, function: Function, inputs: Sequence[Any]) -> list[Any]:
+        """The operands as arrays and numbers: the stored cones if they suffice, else all four."""
         as_is = CoefficientSet | None if function is np.clip else CoefficientSet
         operands = [x if isinstance(x, as_is) else _scalar(x) for x in inputs]
         sets = [x for x in operands if isinstance(x, CoefficientSet)]
         for other in sets:
             settings_of(self._transform).require_same(settings_of(other._transform))
-        keeps_twins = function in _KEEP_TWINS
-        keeps_twins |= function is np.power and isinstance(operands[1], int)
-        keeps_twins |= function is not None and all(x.dtype.kind != "c" for x in sets)
-        halved = keeps_twins and all(x.is_real for x in sets)
-        halved &= not any(isinstance(x, complex) and x.imag for x in operands)
+        halved = all(x.is_real for x in sets) and _keeps_twins(function, operands)
         return [
             (x._data if halved else x._all_cones()) if isinstance(x, CoefficientSet) else x
             for x in operands
         ]
+
+
+def _keeps_twins(function: Function, operands: list[Any]) -> bool:
+    """Whether the function works entry by entry, and conjugating the sets conjugates its result."""
+    if function in _OF_TWO_SETS or any(isinstance(x, complex) and x.imag for x in operands):
+        return False
+    if function in (np.power, np.float_power):  # in these two cases, no branch cut is met
+        base, exponent = operands[:2]
+        is_whole = isinstance(exponent, int | float) and exponent % 1 == 0
+        if is_whole or (isinstance(base, int | float) and base > 0):
+            return True
+    values = (x._data if isinstance(x, CoefficientSet) else x for x in operands)
+    return function in _KEEP_TWINS or not any(map(np.iscomplexobj, values))
 
 
 def buffer_of(c: CoefficientSet) -> Array:

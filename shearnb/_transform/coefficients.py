@@ -16,7 +16,6 @@ from .._runtime.public import public
 from .._runtime.types import Array, Key, complex_type, precision_of
 from . import archive
 from .arithmetic import CoefficientSet
-from .arithmetic import buffer_of as buffer_of
 from .system import settings_of
 from .tiling import Tiling
 from .twins import ImpliedTile, check_assignment, opposite, twin
@@ -75,6 +74,7 @@ class Coefficients(CoefficientSet):
 
     @cached_property
     def _changed(self) -> set[Key]:
+        """The keys that were assigned to, for `check_assignment`."""
         return set()
 
     def __getitem__(self, key: Key) -> Array:
@@ -183,8 +183,7 @@ class Coefficients(CoefficientSet):
         """Write the coefficients and their transform's settings to a file that `load` reads."""
         archive.write(path, settings_of(self._transform), self._data)
 
-    def __copy__(self) -> Coefficients:
-        return self.copy()
+    __copy__ = copy
 
     def __deepcopy__(self, memo: dict[int, Any]) -> Coefficients:
         return self.copy()

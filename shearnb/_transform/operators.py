@@ -13,7 +13,7 @@ from .._fourier import PPFTPlan, as_gains, ppft_plan
 from .._runtime.checks import quiet_arithmetic
 from .._runtime.threads import run_all, useful_workers
 from .._runtime.types import DOUBLE, Array, DType, precision_of
-from .._weights import Gram, InverseRoot, extreme_eigenvalues, gram_kernel, keeps_images_real, noise
+from .._weights import Gram, InverseRoot, extreme_eigenvalues, gram_kernel, keeps_images_real
 from .settings import Settings
 from .windowing import Windowing
 
@@ -55,7 +55,7 @@ class Operators:
         if image.shape[1:] != (n, n):
             square = np.zeros((len(image), n, n), image.dtype)
             square[:, self._inset[0], self._inset[1]] = image
-        real = self.keeps_real and image.dtype.kind == "f"
+        real = image.dtype.kind == "f"  # the caller has made it complex, unless `keeps_real`
         gains = self._root_weights(precision)
         return self._ppft(precision).forward(square, gains, workers, real=real)
 
@@ -79,8 +79,7 @@ class Operators:
 
     @quiet_arithmetic
     def gram_bounds(self, rtol: float) -> tuple[float, float]:
-        start = noise(self.settings.shape, real=self.keeps_real)
-        return extreme_eigenvalues(self.apply_gram, start, rtol)
+        return extreme_eigenvalues(self.apply_gram, self.settings.shape, rtol, real=self.keeps_real)
 
     def tighten(self, images: Array, workers: int | None) -> Array:
         """G^(−1/2) of each image of a stack, for a tight frame; otherwise the stack itself."""

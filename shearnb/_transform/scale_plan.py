@@ -75,7 +75,7 @@ def plan_scale(tiling: Tiling, j: int, precision: DType) -> ScalePlan:
         short=short,
         angular=angular,
         tiles=np.array(table, np.int64),
-        ring_index=panel % slots * slot_length + lane,
+        ring_index=(panel % slots) * slot_length + lane,  # panels take the slots in turn
     )
     adjoint = forward._replace(
         rader=plan_rader(window, precision, adjoint=True),
@@ -97,25 +97,27 @@ def _plan_angular(windows: list[Array], precision: DType) -> Chirps:
     def inverse_dft(width: int, support: range) -> list[Array]:
         return chirp_tables(Fraction(-1, width), support, range(width), fft)
 
-    widest = max((len(window) for window in windows), default=0)
-    tables = [np.zeros((len(windows), length), complex) for length in (widest, fft.size, widest)]
-    for t, (window, support) in enumerate(pairs):
+    befores, spectra, afters = [], [], []
+    for window, support in pairs:
         before, spectrum, after = inverse_dft(len(window), support)
-        windowed = before * window[support] / math.sqrt(len(window))
-        for table, row in zip(tables, (windowed, spectrum, after), strict=True):
-            table[t, : len(row)] = row
+        befores.append(before * window[support] / math.sqrt(len(window)))
+        spectra.append(spectrum)
+        afters.append(after)
+    tables = [_stacked(rows, complex_type(precision)) for rows in (befores, spectra, afters)]
     return as_plan(tables, fft.convolution(precision), precision)
 
 
 def _plan_short(windows: list[Array], precision: DType) -> ShortDFTs:
-    widest = max((len(window) for window in windows), default=0)
-    table = np.zeros((len(windows), widest), precision)
-    for row, window in zip(table, windows, strict=True):
-        row[: len(window)] = window / math.sqrt(len(window))
+    table = _stacked([window / math.sqrt(len(window)) for window in windows], precision)
     by_width = {width: short_roots(width, precision) for width in set(map(len, windows))}
-    roots = np.zeros(
-        (len(windows), max(map(len, by_width.values()), default=0)), complex_type(precision)
-    )
-    for row, window in zip(roots, windows, strict=True):
-        row[: by_width[len(window)].size] = by_width[len(window)]
+    roots = _stacked([by_width[len(window)] for window in windows], complex_type(precision))
+    widest = table.shape[1]
     return ShortDFTs(table, roots, np.arange(widest, dtype=np.int64), np.ones(widest, precision))
+
+
+def _stacked(rows: list[Array], dtype: DType) -> Array:
+    """The rows in one table, padded with zeros."""
+    table = np.zeros((len(rows), max(map(len, rows), default=0)), dtype)
+    for padded, row in zip(table, rows, strict=True):
+        padded[: len(row)] = row
+    return table

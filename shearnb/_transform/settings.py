@@ -25,6 +25,8 @@ class Settings:
     n_scales: int
     dilation: int
     tight: bool
+    # A file's values of the weights. They take the place of a new fit, which may round differently.
+    stored_weights: Array | None = None
 
     @classmethod
     def checked(cls, shape: Any, **options: Any) -> "Settings":
@@ -58,14 +60,12 @@ class Settings:
     @cached_property
     def compact_weights(self) -> Array:
         """The weights' values: a quadrant if they have every symmetry, else a grid array."""
-        return _weights.compact(self.weights, self.grid)
-
-    def adopt_weights(self, values: Array) -> None:
-        """Use these values, from a file, in place of a new fit that might round differently."""
-        self.__dict__["compact_weights"] = values
+        stored = self.stored_weights
+        return _weights.compact(self.weights, self.grid) if stored is None else stored
 
     def as_dict(self) -> dict[str, Any]:
-        return {field.name: getattr(self, field.name) for field in fields(self)}
+        """The user's options, which alone decide whether two transforms are the same."""
+        return {f.name: getattr(self, f.name) for f in fields(self) if f.name != "stored_weights"}
 
     def describe(self, names: Sequence[str] | None = None) -> str:
         options = self.as_dict()
@@ -94,7 +94,7 @@ def _tabulated(nu: Ramp, grid: Grid, dilation: int, n_scales: int) -> Ramp:
 
     def recording_ramp(x: Array) -> Array:
         asked.append(x)
-        return x
+        return x  # ν(x) = x is a ramp, and so passes the checks
 
     tiling = Tiling(grid, recording_ramp, dilation, n_scales)
     tiling.lowpass_window()
@@ -126,15 +126,9 @@ def _grid(shape: tuple[int, int], oversampling: int) -> Grid:
 
 
 def _checked_shape(shape: Any) -> tuple[int, int]:
-    if isinstance(shape, np.ndarray) and shape.ndim == 1:
-        shape = shape.tolist()
-    if not isinstance(shape, tuple | list):
-        got = "an image; pass image.shape" if hasattr(shape, "shape") else repr(shape)
-        raise TypeError(f"shape must be a pair (height, width), got {got}")
-    if len(shape) != 2:
-        hint = checks.colour_hint(tuple(shape))
-        if not hint and len(shape) > 2:
-            hint = ". For a stack of images pass shape[-2:]; forward accepts leading axes"
-        raise ValueError(f"shape must be a pair (height, width), got {tuple(shape)}{hint}")
-    height, width = (checks.integer(side, "each side of shape", minimum=1) for side in shape)
-    return height, width
+    sides = checks.sides(shape, wanted := "shape must be a pair (height, width)")
+    if len(sides) != 2:
+        stack = ". For a stack of images pass shape[-2:]; forward accepts leading axes"
+        hint = checks.colour_hint(sides) or (stack if len(sides) > 2 else "")
+        raise ValueError(f"{wanted}, got {sides}{hint}")
+    return sides

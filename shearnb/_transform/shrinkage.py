@@ -8,7 +8,8 @@ from numpy.typing import ArrayLike
 from .._runtime import checks
 from .._runtime.public import public
 from .._runtime.types import Array
-from .coefficients import Coefficients, buffer_of
+from .arithmetic import buffer_of
+from .coefficients import Coefficients
 from .system import settings_of
 
 
@@ -21,6 +22,7 @@ def threshold(c: ArrayLike, value: ArrayLike, *, mode: str = ..., lowpass: bool 
 
 
 @public
+@checks.quiet_arithmetic
 def threshold(c: Any, value: Any, *, mode: str = "hard", lowpass: bool = False) -> Any:
     """Zero what is smaller in modulus than `value`; in soft mode, also shrink the rest by it.
 
@@ -44,6 +46,7 @@ def threshold(c: Any, value: Any, *, mode: str = "hard", lowpass: bool = False) 
     modulus = np.abs(data)
     if mode == "hard":
         return _result(c, data * (modulus >= level), lowpass)
+    checks.require_finite_result(modulus, data, "coefficients")
     kept = np.maximum(modulus - level, 0).astype(modulus.dtype, copy=False)
     return _result(c, data * (kept / np.where(modulus > 0, modulus, 1)), lowpass)
 
@@ -75,10 +78,8 @@ def _levels(value: Any, c: Any, data: Array) -> Array | float:
         raise ValueError(
             "value must hold real thresholds that are not negative or NaN; use abs(value)"
         )
-    if isinstance(value, Coefficients):
-        return levels
-    with np.errstate(over="ignore"):  # rounded as a single number would be
-        return levels.astype(data.real.dtype, copy=False)
+    # An array's levels are rounded as a single number would be.
+    return levels if isinstance(value, Coefficients) else levels.astype(data.real.dtype, copy=False)
 
 
 @public
@@ -91,7 +92,7 @@ def keep_largest(c: Coefficients, n: int) -> Coefficients:
         raise TypeError(f"c must be Coefficients, got {type(c).__name__}")
     kept = checks.integer(n, "n", minimum=0) // (2 if c.is_real else 1)
     result = Coefficients(c.transform, _data_of(c).copy())
-    tiles = buffer_of(result)[..., settings_of(c.transform).tiling.lowpass_size :]
+    tiles = result._tiles
     dropped = tiles.shape[-1] - kept
     if dropped > 0:
         smallest = np.argpartition(np.abs(tiles), dropped - 1, axis=-1)[..., :dropped]
@@ -108,8 +109,23 @@ def quantize(c: ArrayLike, step: float, *, lowpass: bool = ...) -> Array: ...
 @public
 def quantize(c: Any, step: float, *, lowpass: bool = False) -> Any:
     """Round real and imaginary parts to the nearest multiple of `step`."""
-    step = checks.positive(step, "step")
-    return _result(c, np.round(_data_of(c) / step) * step, lowpass)
+    step, data = checks.positive(step, "step"), _data_of(c)
+    try:
+        with np.errstate(all="raise", under="ignore"):
+            rounded = np.round(data / step) * step
+    except FloatingPointError:
+        rounded = _quantized_in_double(data, step)
+    return _result(c, rounded, lowpass)
+
+
+@checks.quiet_arithmetic
+def _quantized_in_double(data: Array, step: float) -> Array:
+    """For an extreme step. A value of more steps than a float can count is already the nearest."""
+    parts = data.ravel().view(data.real.dtype)
+    steps = np.round(parts.astype(float) / step)
+    rounded = np.where(np.isinf(steps), parts, steps * step).astype(parts.dtype)
+    checks.require_finite_result(rounded, data, "coefficients")
+    return rounded.view(data.dtype).reshape(data.shape)
 
 
 def _data_of(c: Any) -> Array:

@@ -10,8 +10,8 @@ from .settings import Settings
 class ShearletSystem:
     """The settings and the tiles of a `ShearletTransform`."""
 
-    def __init__(self, settings: Settings, workers: int | None) -> None:
-        self._settings, self._workers = settings, workers
+    _settings: Settings
+    _workers: int | None
 
     def keys(self) -> list[Key]:
         """Every tile's (cone, scale j, shear s)."""

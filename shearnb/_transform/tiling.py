@@ -107,16 +107,15 @@ class Tiling:
         return wavelet_window(radii / float(self._peak(j)), nu=self.nu, dilation=self.dilation)
 
     def angular_window(self, j: int, s: int) -> Array:
-        """V(s − 2ʲ · 2ℓ/N) on the columns of the tile, or V₀ = 1 below j = 0."""
+        """V(s − 2ʲ · 2ℓ/N) on the columns of the tile. Below j = 0 this is V(0) = 1."""
         n, slopes = self.grid.n, np.array(self.tiles[j, s].slopes)
         return bump_window((s * n - 2 * self.max_shear(j) * slopes) / n, nu=self.nu)
 
     def lowpass_window(self) -> Array:
         """W₀(d^−j_L · 2k/R) on the rows of the low-pass."""
         k = np.arange(-self.lowpass_radius, self.lowpass_radius + 1)
-        return scaling_window(
-            k / float(self._peak(self.scales[0])), nu=self.nu, dilation=self.dilation
-        )
+        peak = float(self._peak(self.scales[0]))
+        return scaling_window(k / peak, nu=self.nu, dilation=self.dilation)
 
     def _peak(self, j: int) -> Fraction:
         """The radius k at which the window of scale j is one."""
@@ -127,9 +126,9 @@ class Tiling:
         return range(inner, min(outer, self.grid.k_max) + 1)
 
     def _slopes(self, j: int, s: int) -> range:
-        half, top = self.grid.n // 2, self.max_shear(j)
+        """The support of V, (s − 1) N/2 ≤ 2ʲ ℓ ≤ (s + 1) N/2, as far as it lies in the cone."""
+        seam, top = self.grid.n // 2, self.max_shear(j)
         if top == 0:
-            return range(-half, half + 1)
-        # The support of V is (s − 1) N/2 ≤ top · ℓ ≤ (s + 1) N/2.
-        first, last = -(half * (1 - s) // top), half * (s + 1) // top
-        return range(max(first, -half), min(last, half) + 1)
+            return range(-seam, seam + 1)
+        first, last = math.ceil(Fraction(seam * (s - 1), top)), seam * (s + 1) // top
+        return range(max(first, -seam), min(last, seam) + 1)

@@ -1,30 +1,30 @@
 """The fast digital shearlet transform, S = W √w P."""
 
-from __future__ import annotations
-
 import math
-from typing import TYPE_CHECKING, Any, Literal, overload
+import os
+from dataclasses import replace
+from typing import Any, Literal, overload
 
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike
+from scipy.sparse.linalg import LinearOperator
 
 from .. import _weights
 from .._fourier import plan_bytes
 from .._runtime import checks
+from .._runtime.linear_operator import FlatTransform
 from .._runtime.memory.limit import require_memory
 from .._runtime.memory.recycling import recycled_empty
 from .._runtime.public import public
 from .._runtime.types import DOUBLE, Array, DType, Key, complex_type, precision_of
 from .._weights import Solver, SolverInfo
 from ..windows import Ramp
-from .coefficients import Coefficients, buffer_of
-from .linear_operator import FlatTransform
+from . import archive
+from .arithmetic import buffer_of
+from .coefficients import Coefficients
 from .operators import Operators
 from .settings import Settings
 from .system import ShearletSystem, options_of, settings_of
-
-if TYPE_CHECKING:
-    from scipy.sparse.linalg import LinearOperator
 
 _LEAST_BYTES = 128  # for each point of a half: 64 of coefficients, 16 of grid, 48 of plans
 
@@ -42,7 +42,7 @@ class ShearletTransform(ShearletSystem):
     shape : (int, int)
         Height and width. The image is embedded in the smallest even square, of side N.
     oversampling : even int
-        R, the number of radial samples per pixel. There are about 8.3 R N² coefficients.
+        R, the number of radial samples per pixel. The coefficients number about 8 R N².
     weights : {"choice1", "choice2", "choice3", "tuned"}, None or array of shape (2, RN+1, N+1)
         See `grid_weights`. None leaves the grid unweighted.
     nu : {"quadratic", "septic", "smooth"} or function
@@ -83,7 +83,7 @@ class ShearletTransform(ShearletSystem):
         self._plan(settings, checks.workers(workers))
 
     def _plan(self, settings: Settings, workers: int | None) -> None:
-        super().__init__(settings, workers)
+        self._settings, self._workers = settings, workers
         # The least that any use needs: a fit, or one image in single precision.
         least = max(_weights.fit_bytes(settings.grid), _LEAST_BYTES * settings.grid.half_size)
         require_memory(least, f"a transform with {settings.describe(['shape', 'oversampling'])}")
@@ -95,8 +95,9 @@ class ShearletTransform(ShearletSystem):
 
         The coefficients follow the image's precision. A real image needs half of the work.
         """
-        images = self._checked_images(image)
-        operators, precision = self._operators, precision_of(images.dtype)
+        operators = self._operators
+        images, at_risk = self._checked_images(image, operators.gain, holds_coefficients=True)
+        precision = precision_of(images.dtype)
         result = self._empty(images.shape[:-2], precision, real=images.dtype.kind == "f")
         stack, data = images.reshape(-1, *self.shape), _as_rows(buffer_of(result))
 
@@ -105,7 +106,7 @@ class ShearletTransform(ShearletSystem):
             operators.windowing(precision).analyse(grid, data[some], workers)
 
         operators.in_groups(fill, len(stack))
-        if checks.may_overflow(images, operators.gain):
+        if at_risk:
             checks.require_finite_result(data, images, "image")
         return result
 
@@ -160,7 +161,8 @@ class ShearletTransform(ShearletSystem):
     ) -> Array | tuple[Array, SolverInfo]:
         """The image x that minimises ‖S x − c‖, from S* S x = S* c by conjugate gradients.
 
-        Issues a `ConvergenceWarning` if it stops short. A tight frame needs no steps.
+        Issues a `ConvergenceWarning` if it stops short. A tight frame has S* S = I: its
+        adjoint is the solution, with no steps and no residual, and `x0` is not used.
 
         Parameters
         ----------
@@ -185,15 +187,15 @@ class ShearletTransform(ShearletSystem):
         if values.shape[-3:] != layout.shape:
             raise ValueError(f"grid must end in the shape {layout.shape}, got {values.shape}")
         batch, precision = values.shape[:-3], precision_of(checks.working_type(values.dtype))
-        self._require_memory(batch, precision, real=False)
-        values, result = checks.finite(values, "grid"), self._empty(batch, precision, real=False)
+        self._require_memory(math.prod(batch), precision, real=False)
+        values, at_risk = checks.screened(values, "grid")
+        result = self._empty(batch, precision, real=False)
+        windowing = self._operators.windowing(precision)
         for index in np.ndindex(batch):
             halves = layout.new_halves(precision, real=False)
             layout.split_into(values[index], halves, self._workers)
-            self._operators.windowing(precision).analyse(
-                halves, buffer_of(result)[index][None], self._workers
-            )
-        if checks.may_overflow(values):
+            windowing.analyse(halves, buffer_of(result)[index][None], self._workers)
+        if at_risk:
             checks.require_finite_result(buffer_of(result), values, "grid")
         return result
 
@@ -210,11 +212,14 @@ class ShearletTransform(ShearletSystem):
 
     def gram(self, image: ArrayLike) -> Array:
         """S* S image, as one convolution: P* w P image, or the image itself in a tight frame."""
-        images = self._checked_images(image, copies=0)
-        result = images.copy()
-        if not self.tight:
-            for index in np.ndindex(images.shape[:-2]):
-                result[index] = self._operators.apply_gram(images[index])
+        operators = self._operators
+        images, at_risk = self._checked_images(image, operators.gain**2, holds_coefficients=False)
+        if self.tight:
+            return images.copy()
+        result = np.empty_like(images)
+        for index in np.ndindex(images.shape[:-2]):
+            result[index] = operators.apply_gram(images[index])
+        if at_risk:
             checks.require_finite_result(result, images, "image")
         return result
 
@@ -226,12 +231,10 @@ class ShearletTransform(ShearletSystem):
     def zeros(self, *, dtype: DTypeLike = float) -> Coefficients:
         """The coefficients of a zero image of this type."""
         working = checks.working_type(np.dtype(dtype))
-        real = working.kind == "f" and self._operators.keeps_real
-        self._require_memory((), precision_of(working), real=real)
-        data = np.zeros(
-            self._settings.tiling.stored_size(real=real), complex_type(precision_of(working))
-        )
-        return Coefficients(self, data)
+        real, precision = working.kind == "f" and self._operators.keeps_real, precision_of(working)
+        self._require_memory(1, precision, real=real)
+        size = self._settings.tiling.stored_size(real=real)
+        return Coefficients(self, np.zeros(size, complex_type(precision)))
 
     def atom(self, key: Key, position: tuple[int, int] = (0, 0)) -> Array:
         """The complex shearlet a with c[key][position] = ⟨image, a⟩. (0, 0) is the centre."""
@@ -251,18 +254,29 @@ class ShearletTransform(ShearletSystem):
         For a complex type it gives ``c.ravel()``. For a real type it is a real matrix, and gives
         the same numbers as pairs of reals. `Coefficients.unravel` accepts both.
         """
-        return FlatTransform(self, checks.working_type(np.dtype(dtype)))
+        working = checks.working_type(np.dtype(dtype))
+        layout = self.zeros(dtype=working)  # untouched zero pages, which take no memory
+        size, is_real = buffer_of(layout).size, working.kind == "f"
+        return FlatTransform(
+            self, lambda y: self.adjoint(layout.unravel(y)), size, working, in_pairs=is_real
+        )
 
     def __repr__(self) -> str:
         return f"ShearletTransform({self._settings.describe()})"
 
     def __getstate__(self) -> dict[str, Any]:
-        return options_of(self)
+        stored = self._settings.stored_weights
+        return options_of(self) | ({} if stored is None else {"stored_weights": stored})
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        ShearletTransform.__init__(self, **state)
+        options = dict(state)
+        workers, stored = options.pop("workers", None), options.pop("stored_weights", None)
+        self._plan(replace(Settings.checked(**options), stored_weights=stored), workers)
 
-    def _checked_images(self, image: ArrayLike, copies: int = 1) -> Array:
+    def _checked_images(
+        self, image: ArrayLike, gain: float, *, holds_coefficients: bool
+    ) -> tuple[Array, bool]:
+        """The images in their working type, and whether their result may overflow."""
         images = checks.as_numbers(image, "image")
         if images.shape[-2:] != self.shape:
             hint = checks.colour_hint(images.shape) or ". Build a transform for that shape"
@@ -272,9 +286,10 @@ class ShearletTransform(ShearletSystem):
         dtype = checks.working_type(images.dtype)
         if not self._operators.keeps_real:
             dtype = complex_type(precision_of(dtype))
-        batch = (copies, *images.shape[:-2])
-        self._require_memory(batch, precision_of(dtype), real=dtype.kind == "f")
-        return checks.finite(images, "image").astype(dtype, copy=False)
+        count = math.prod(images.shape[:-2]) if holds_coefficients else 0
+        self._require_memory(count, precision_of(dtype), real=dtype.kind == "f")
+        images, at_risk = checks.screened(images, "image", gain)
+        return images.astype(dtype, copy=False), at_risk
 
     def _checked_data(self, coefficients: Coefficients) -> Array:
         if not isinstance(coefficients, Coefficients):
@@ -291,26 +306,30 @@ class ShearletTransform(ShearletSystem):
         shape = (*batch, self._settings.tiling.stored_size(real=real))
         return Coefficients(self, recycled_empty("coefficients", shape, complex_type(precision)))
 
-    def _bytes_needed(self, images: int, precision: DType, *, real: bool) -> int:
-        grid = self._settings.grid
-        points = (
-            images * self._settings.tiling.stored_size(real=real)
-            + (2 if real else 4) * grid.half_size
-        )
+    def _require_memory(self, count: int, precision: DType, *, real: bool) -> None:
+        """For the plans, one image's grid, and the coefficients of `count` images."""
+        grid, tiling = self._settings.grid, self._settings.tiling
+        points = count * tiling.stored_size(real=real) + (2 if real else 4) * grid.half_size
         plans = sum(plan_bytes(grid, each) for each in {precision, DOUBLE})
-        return 2 * precision.itemsize * points + plans
-
-    def _require_memory(self, batch: tuple[int, ...], precision: DType, *, real: bool) -> None:
-        count = math.prod(batch)
         purpose = f"transforming {count} image(s) of shape {self.shape}"
-        require_memory(self._bytes_needed(count, precision, real=real), purpose)
+        require_memory(2 * precision.itemsize * points + plans, purpose)
 
 
-def transform_with(settings: Settings, workers: int | None = None) -> ShearletTransform:
-    """The transform of settings that are already checked, and that may hold a file's weights."""
-    transform = ShearletTransform.__new__(ShearletTransform)
-    transform._plan(settings, workers)
-    return transform
+@public
+def load(path: str | os.PathLike[str]) -> Coefficients:
+    """Read what `Coefficients.save` wrote. The result's `transform` is ready to invert it."""
+    return load_with_source(path)[0]
+
+
+def load_with_source(path: str | os.PathLike[str]) -> tuple[Coefficients, dict[str, Any]]:
+    settings, data, source = archive.read(path)
+    transform = ShearletTransform.__new__(ShearletTransform)  # __init__ would fit new weights
+    transform._plan(settings, workers=None)
+    return Coefficients(transform, data), source
+
+
+def save_with_source(path: str | os.PathLike[str], c: Coefficients, source: dict[str, Any]) -> None:
+    archive.write(path, settings_of(c.transform), buffer_of(c), source)
 
 
 def _as_rows(data: Array) -> Array:

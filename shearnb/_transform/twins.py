@@ -13,7 +13,7 @@ from .._runtime.types import Array, Key
 from .tiling import Tiling
 
 _OPPOSITE = {11: 12, 12: 11, 21: 22, 22: 21}
-_ROUNDINGS = 16  # by how many, of the largest value, twins that were computed apart may differ
+_ROUNDINGS = 16  # twins that were computed apart may differ by this many ε of the largest value
 _ADVICE = (
     "Use c = c.map(lambda tile, key: ...), which changes each pair once, or c = c.to_complex(), "
     "whose four cones are independent"
@@ -65,13 +65,10 @@ class ImpliedTile(np.ndarray[Any, Any]):
             return np.asarray(x) if isinstance(x, ImpliedTile) else x
 
         if "out" in options:
-            targets = options["out"]
-            options["out"] = tuple(
-                x._writable() if isinstance(x, ImpliedTile) else x for x in targets
-            )
-        return getattr(ufunc, method)(
-            *map(plain, inputs), **{k: plain(x) for k, x in options.items()}
-        )
+            targets = (x._writable() if isinstance(x, ImpliedTile) else x for x in options["out"])
+            options["out"] = tuple(targets)
+        options = {name: plain(x) for name, x in options.items()}
+        return getattr(ufunc, method)(*map(plain, inputs), **options)
 
     def __reduce_ex__(self, protocol: Any) -> Any:
         return np.asarray(self).__reduce_ex__(protocol)
@@ -83,17 +80,19 @@ class ImpliedTile(np.ndarray[Any, Any]):
 def check_assignment(key: Key, old: Array, new: Array, changed: set[Key]) -> None:
     """Warn of an assignment that treats a tile and its twin as two, and note it in `changed`.
 
-    That is a change to a tile whose twin was changed before, as in a loop that scales all tiles;
-    or a run of assignments that overwrites values through cone 12 or 22, as in a loop that clears
-    all tiles but one. `old` and `new` are the values of the stored tile.
+    `old` and `new` are the values of the stored tile. These are the two loops that it catches:
+
+        for key in c: c[key] = 2 * c[key]          # doubles each pair twice
+        for key in others: c[key] = 0              # also clears the twin of the tile that it spares
     """
-    if key in changed:
+    if key in changed:  # the user works on one tile, under one name
         return
-    twice = opposite(key) in changed
-    in_a_run = key[0] in (12, 22) and len(changed) >= 2 and old.any()
-    if (twice or key[0] in (12, 22)) and _agree(old, new):
+    is_implied, twice = key[0] in (12, 22), opposite(key) in changed
+    in_a_loop = len(changed) >= 2  # one or two assignments may well be meant
+    overwrites = is_implied and in_a_loop and old.any()
+    if (twice or is_implied) and _agree(old, new):
         return
-    if twice or in_a_run:
+    if twice or overwrites:
         warnings.warn(
             "for a real image, a tile of cone 12 or 22 and its twin in cone 11 or 21 are one: "
             "assigning to either sets both, so a loop over all keys changes each pair twice, or "
@@ -111,7 +110,6 @@ def _agree(old: Array, new: Array) -> bool:
         return False
     if old.dtype.kind not in "fc":
         return np.array_equal(old, new)
-    slack = (
-        _ROUNDINGS * np.finfo(old.dtype).eps * np.abs(old).max(initial=0, where=np.isfinite(old))
-    )
+    largest = np.abs(old).max(initial=0, where=np.isfinite(old))
+    slack = _ROUNDINGS * np.finfo(old.dtype).eps * largest
     return np.allclose(old, new, rtol=0, atol=slack, equal_nan=True)

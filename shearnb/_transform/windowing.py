@@ -51,7 +51,7 @@ class Windowing:
         tasks: list[Callable[[], None]] = [
             partial(fill_tiles, slice(*some), scale.forward, tiles)
             for scale in self.scales
-            for tiles in split(len(scale.forward.tiles), _parts(workers, len(halves)))
+            for tiles in split(len(scale.forward.tiles), _tasks_per_half(workers, len(halves)))
             for some in split(len(halves), 1 if workers == 1 else len(halves))
         ]
         run_all(operator.call, [*tasks, fill_lowpass], workers)
@@ -75,7 +75,7 @@ class Windowing:
                 own_ring = ring[: scale.ring_length]
                 synthesise(halves[h], scale.adjoint, owned, cones[h], own_ring, work)
 
-        ranges = split(halves.shape[1], _parts(workers, len(halves)))
+        ranges = split(halves.shape[1], _tasks_per_half(workers, len(halves)))
         run_all(fill, [(h, owned) for h in range(len(halves)) for owned in ranges], workers)
         return halves
 
@@ -84,7 +84,7 @@ class Windowing:
         return scratch("ring", (self.ring_length, *work.shape[1:]), self.precision), work
 
 
-def _parts(workers: int, n_halves: int) -> int:
+def _tasks_per_half(workers: int, n_halves: int) -> int:
     """Into how many tasks to cut each half, so that all workers get equally many.
 
     It is the least such number, since the columns at a cut are transformed twice.

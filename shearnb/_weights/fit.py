@@ -29,7 +29,7 @@ def fit_choice1(grid: Grid) -> Array:
         (rim, seam),
         (rim, ~seam),
         (inside, seam),
-        (k == grid.k_max - 3, seam),
+        (k == grid.k_max - 3, seam),  # the paper's w₆
         (inside, ~seam),
     ]
     return _fit(grid, basis)
@@ -51,26 +51,26 @@ def fit_choice2(grid: Grid) -> Array:
 
 
 def fit_choice3(grid: Grid) -> Array:
-    """The centre, and |k| on the rays of each |ℓ|.
+    """The centre, and |k| on the rays of each |ℓ|; the paper omits the |k| (docs/differences.md).
 
-    There are N/2 + 2 functions, too many to transform. But the kernel of the ray ℓ depends on the
-    lag only through v N/2 − u ℓ, so all of them are look-ups in one table.
+    There are N/2 + 2 functions, too many to transform. But the kernel of the ray ℓ at the lag
+    (u, v) is Σₖ |k| cos(2π k (v N/2 − u ℓ) / period), so all of them are look-ups in one table.
     """
-    n, half = grid.n, grid.n // 2
-    k, slopes = np.arange(grid.k_max + 1), np.arange(half + 1)
-    period, offsets = (2 * grid.k_max + 1) * half, np.arange(n * n)
+    n, last_slope = grid.n, grid.n // 2
+    k, slopes = np.arange(grid.k_max + 1), np.arange(last_slope + 1)
+    period, offsets = (2 * grid.k_max + 1) * last_slope, np.arange(n * n)
     table = 2 * scipy.fft.rfft(k, period).real  # Σ |k| cos over ±k
     table = table[np.minimum(offsets, period - offsets)]
     copies = np.where(slopes == 0, 0.5, 1)  # ℓ = 0 is one ray, not two
 
     def sector(u: Array | int, v: Array | int) -> Array:
-        across, along = np.multiply.outer(u, slopes), np.multiply.outer(v, [half])
+        across, along = np.multiply.outer(u, slopes), np.multiply.outer(v, [last_slope])
         return table[along + across] + table[np.abs(along - across)]
 
-    normal = np.zeros((half + 2, half + 2))
+    normal = np.zeros((last_slope + 2, last_slope + 2))
     for v in range(n):
         u = np.arange(v + 1)
-        rows = np.full((v + 1, half + 2), 2.0 * (n + 1))  # the centre has 2(N + 1) entries
+        rows = np.full((v + 1, last_slope + 2), 2.0 * (n + 1))  # the centre has 2(N + 1) entries
         rows[:, 1:] = (sector(u, v) + sector(v, u)) * copies
         if v == 0:
             at_zero = rows[0].copy()

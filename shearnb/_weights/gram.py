@@ -3,9 +3,9 @@
 G is a convolution (block Toeplitz): (G I)(x) = Σᵧ K(x − y) I(y), with the kernel
 K(u, v) = Σ w · exp(2πi (u ωx + v ωy) / m₀).
 
-Along the rows it is applied by zero-padded FFTs. Down the columns, a real convolution needs only
-half of the padded spectrum: the frequencies (f + ¼)/M, which an unpadded FFT of length M gives
-after a twist by exp(−2πi v / 4M). The other half, at −(f + ¼)/M, is its conjugate.
+Along the rows it is applied by zero-padded FFTs. The columns need no padding: they are *twisted* by
+exp(−2πi v / 4M) before an FFT of length M, and twisted back after. The terms that wrap round then
+pick up a factor ±i, so for a real image and kernel, the real part is free of them.
 """
 
 import numpy as np
@@ -32,7 +32,7 @@ def corner_response(
     """G applied to one pixel of the first row: the kernel K at the lags (u − column, v ≥ 0)."""
     impulse = np.zeros((plan.grid.n, plan.grid.n))
     impulse[0, column] = 1
-    is_quadrant = len(gains) == 1
+    is_quadrant = len(gains) == 1  # `as_gains` gives one table for a quadrant, and else four
     return plan.adjoint(plan.forward(impulse, gains, workers, real=is_quadrant), None, workers)
 
 
@@ -58,7 +58,7 @@ class Gram:
         self.shape, self.precision = shape, precision
         (height, width), centre = shape, len(kernel) // 2
         down, along = FFTPlan(height), FFTPlan(2 * width - 1)
-        self.fft, self.ifft = down.one_way(precision), down.one_way(precision, inverse=True)
+        self.fft, self.ifft = down.forward(precision), down.inverse(precision)
         # The usual kernel is even in u and v. Its spectrum is real and even, so a quarter is kept.
         even = not np.iscomplexobj(kernel) and np.array_equal(kernel, kernel[:, ::-1])
         self.convolution = along.convolution(precision, even=even)
@@ -84,13 +84,13 @@ class Gram:
 
     def apply(self, image: Array, workers: int | None = None) -> Array:
         """G image. The image must be complex if the kernel is."""
-        result = self._half_spectrum(image, self.spectra, workers)
-        if np.iscomplexobj(image):
-            result += self._half_spectrum(image.conj(), self.conjugate_spectra, workers).conj()
+        result = self._convolve(image, self.spectra, workers)
+        if np.iscomplexobj(image):  # the opposite twist gives the wrapped terms the opposite sign
+            result += self._convolve(image.conj(), self.conjugate_spectra, workers).conj()
             result /= 2
         return result
 
-    def _half_spectrum(self, image: Array, spectra: Array, workers: int | None) -> Array:
+    def _convolve(self, image: Array, spectra: Array, workers: int | None) -> Array:
         precision, lanes = self.precision, lane_count(self.precision)
         panels = scratch("panels", panel_shape(self.fft.size, self.shape[1], precision), precision)
         result, untwist = np.empty(self.shape, image.dtype), self.twist.conj()

@@ -27,9 +27,11 @@ def ippft(
     x0: ArrayLike | None = None,
     workers: int | None = None,
 ) -> Array:
-    """The image whose `ppft` is nearest to `grid`: the solution of P* w P x = P* w grid.
+    """The image x that minimises Σ w |ppft(x) − grid|²: the solution of P* w P x = P* w grid.
 
-    The weights w of Choice 1 act as the preconditioner. Warns if the iteration stops short.
+    The w are the weights of Choice 1 for the default m₀; with another m₀, more steps may be needed.
+    They change the result only if `grid` is no image's transform, as when it is noisy.
+    Warns if the iteration stops short.
 
     Parameters
     ----------

@@ -3,7 +3,8 @@
 import math
 import warnings
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -29,7 +30,9 @@ class ConvergenceWarning(RuntimeWarning):
 class SolverInfo:
     """How an inversion went; for a batch, its worst image.
 
-    `residual` is ‖b − G x‖ / ‖b‖ in the normal equations, recomputed from the solution x.
+    `residual` is ‖b − G x‖ / ‖b‖ in the normal equations, recomputed from the result x.
+    In single precision, an rtol below 1e-6 is pursued in double. `converged` then says whether it
+    was reached there, while `residual` includes the rounding of x.
     """
 
     steps: int
@@ -56,28 +59,28 @@ def conjugate_gradients(
     b = b / largest
     x = np.zeros_like(b) if x0 is None else x0 / largest
     residual = b.copy() if x0 is None else b - gram(x)
-    norm_b, steps, previous = inner(b, b), 0, math.inf
-    # Norms are squared from here on. Steps below a tenth of round-off would gain nothing.
-    goal = max(rtol, float(limits.eps) / 10) ** 2 * norm_b
-    norm = inner(residual, residual)
-    # The recurrence drifts from the true residual; restart from it while each run halves it.
-    while goal < norm < previous / 4 and steps < maxiter:
-        previous, direction = norm, residual.copy()
-        while norm > goal and steps < maxiter:
-            image = gram(direction)
-            curvature = inner(direction, image)
+    b_squared, r_squared = inner(b, b), inner(residual, residual)
+    # Steps below a tenth of round-off would gain nothing.
+    goal = max(rtol, float(limits.eps) / 10) ** 2 * b_squared
+    steps, at_restart = 0, math.inf
+    # The recurrence drifts from the true residual. Restart from that while each run halves it.
+    while goal < r_squared < at_restart / 2**2 and steps < maxiter:
+        at_restart, direction = r_squared, residual.copy()
+        while r_squared > goal and steps < maxiter:
+            product = gram(direction)
+            curvature = inner(direction, product)
             if curvature <= 0:  # the weights leave G singular
                 break
-            image *= norm / curvature
-            residual -= image
-            x += np.multiply(direction, norm / curvature, out=image)
-            norm, last = inner(residual, residual), norm
-            direction *= norm / last
+            product *= r_squared / curvature
+            residual -= product
+            x += np.multiply(direction, r_squared / curvature, out=product)
+            r_squared, last = inner(residual, residual), r_squared
+            direction *= r_squared / last
             direction += residual
             steps += 1
         residual = b - gram(x)
-        norm = inner(residual, residual)
-    reached = math.sqrt(norm / norm_b)
+        r_squared = inner(residual, residual)
+    reached = math.sqrt(r_squared / b_squared)
     return x * largest, SolverInfo(steps, reached, reached <= rtol)
 
 
@@ -96,16 +99,16 @@ class Solver:
         rtol = DEFAULT_RTOL[precision_of(b.dtype)] if self.rtol is None else self.rtol
         precision = DOUBLE if rtol < DEFAULT_RTOL[SINGLE] else precision_of(b.dtype)
         dtype = complex_type(precision) if np.iscomplexobj(b) else precision
-        gram, guesses = gram_for(precision), self._guesses(b)
+        gram, guesses = partial(gram_for(precision).apply, workers=self.workers), self._guesses(b)
         solution, worst = np.empty_like(b), SolverInfo(0, 0.0, True)
         for index in np.ndindex(b.shape[:-2]):
-            solution[index], info = conjugate_gradients(
-                lambda image: gram.apply(image, self.workers),
-                np.ascontiguousarray(b[index], dtype),
-                None if guesses is None else np.ascontiguousarray(guesses[index], dtype),
-                rtol,
-                self.maxiter,
-            )
+            right_side = np.ascontiguousarray(b[index], dtype)
+            x0 = None if guesses is None else np.ascontiguousarray(guesses[index], dtype)
+            solution[index], info = conjugate_gradients(gram, right_side, x0, rtol, self.maxiter)
+            if dtype != b.dtype:  # with no steps, this measures the rounded solution
+                x = solution[index].astype(dtype)
+                _, rounded = conjugate_gradients(gram, right_side, x, rtol, maxiter=0)
+                info = replace(info, residual=rounded.residual)
             worst = SolverInfo(
                 max(worst.steps, info.steps),
                 float(np.maximum(worst.residual, info.residual)),  # unlike max, keeps a NaN
@@ -115,9 +118,11 @@ class Solver:
             checks.require_finite_result(solution, guesses, "x0")
         checks.require_finite_result(solution, b, "the input's adjoint")
         if not worst.converged:
+            stalled = "more steps cannot help, so raise rtol or use better weights"
+            advice = "raise maxiter or rtol" if worst.steps == self.maxiter else stalled
             warnings.warn(
                 f"conjugate gradients stopped after {worst.steps} steps at a relative residual of "
-                f"{worst.residual:.1e}, short of rtol={rtol:g}; raise maxiter or rtol",
+                f"{worst.residual:.1e}, short of rtol={rtol:g}; {advice}",
                 ConvergenceWarning,
                 stacklevel=4,  # past the decorator and the public function
             )

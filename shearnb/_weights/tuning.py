@@ -15,9 +15,9 @@ import numpy as np
 
 from .._fourier import Grid, as_gains, ppft_plan
 from .._runtime.types import DOUBLE, Array
+from .eigenvalues import fixed_random_image
 from .gram import corner_response
 from .solver import inner
-from .spectrum import noise
 
 _STEPS = 100  # fixed, since the number of steps is part of what defines these weights
 _POWER_STEPS = 15  # a rough norm is enough for the step size
@@ -28,7 +28,8 @@ def fit_tuned(grid: Grid) -> Array:
     """The quadrant [k ≥ 0, ℓ ≥ 0] of the tuned weights."""
     n, period, plan = grid.n, 2 * grid.k_max + 1, ppft_plan(grid, grid.default_m0, DOUBLE)
     k, slopes = np.arange(grid.k_max + 1), np.arange(-n // 2, n // 2 + 1)
-    # A point's area grows as |k|; the centre's counts as k = ¼, and the seam's is halved.
+    # In cycles per pixel, a point's area is 1/period along its ray times 2|k|/(N period) across it.
+    # Over the centre's cell, |k| averages ¼. The two sectors share the seam.
     areas = np.outer(np.maximum(k, 0.25), np.where(slopes[n // 2 :] == n // 2, 1, 2))
     areas /= period**2 * n
     rho = np.sqrt(1 - np.arange(n) / n) * np.where(np.arange(n) == 0, 1, 2)  # lags ±u count twice
@@ -41,11 +42,11 @@ def fit_tuned(grid: Grid) -> Array:
         misfit = corner_response(plan, as_gains(weights, DOUBLE))
         misfit[0, 0] -= target
         halves = plan.forward(lag_weights * misfit, None, None, real=True)
-        cosines = (grid.half(halves, 0) * to_origin).real
+        cosines = (grid.half(halves, 0) * to_origin).real  # by symmetry, the sectors agree
         return areas * (cosines[:, n // 2 :] + cosines[:, n // 2 :: -1]) / 2
 
     # The step is the inverse of the Hessian's norm, which the power method finds.
-    probe = areas * noise(areas.shape, real=True)
+    probe = areas * fixed_random_image(areas.shape, real=True)
     for _ in range(_POWER_STEPS):
         probe = descent(probe, 0)
         curvature = math.sqrt(inner(probe, probe / areas))

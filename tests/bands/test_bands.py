@@ -251,3 +251,10 @@ def test_the_linear_operator(B, dtype, rng):
     x, y = noise(rng, A.shape[1], complex), noise(rng, A.shape[0], complex)
     gap = np.vdot(y, A @ x) - np.vdot(A.H @ y, x)
     assert abs(gap) < 1e-12 * np.linalg.norm(x) * np.linalg.norm(y)
+
+
+@pytest.mark.parametrize("shape", [(6, 20), (3, 4, 5)])
+def test_the_adjoint_of_a_reversed_batch_stays_within_its_bounds(shape):
+    B = ShearletBands(shape, shears=(1,))
+    images = np.random.default_rng(0).standard_normal((3, *shape))
+    np.testing.assert_allclose(B.adjoint(B.forward(images)[::-1]), images[::-1], atol=1e-12)

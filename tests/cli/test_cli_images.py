@@ -12,8 +12,7 @@ from PIL import Image
 
 import shearnb
 from shearnb._images import writing
-from shearnb._transform import archive
-from shearnb._transform.loading import load_with_source
+from shearnb._transform import archive, load_with_source
 
 
 @pytest.fixture(autouse=True)

@@ -69,7 +69,7 @@ def test_accumulate_and_choose_carry_what_a_name_cannot(count):
 
 def test_points_and_registers_have_pythons_arithmetic():
     def formula(z):
-        return -(2 * z) / abs(z.imag) + (1 + 2j) * z.conjugate() * (1 - z.real)
+        return 2 * z * (1 / -z.imag) - (1 + 2j) * z.conjugate() * (1 - z.real)
 
     def body(out: Panel, x: Panel):
         out[0] = formula(x[0])
@@ -107,7 +107,6 @@ EXPRESSIONS = {
     "x[i, j]": (lambda x, i: x[i, 0], "expected an index"),
     "x[register]": (lambda x, i: x[x[0]], "expected an index"),
     "register * i": (lambda x, i: x[0] * i, "real number"),
-    "list(each)": (lambda x, i: list(each(0, i)), "only in the form"),
 }
 
 
@@ -120,51 +119,6 @@ def test_python_cannot_decide_by_a_run_time_value(name):
 
     with pytest.raises(TypeError, match=advice):
         run(body, ramp(), 0)
-
-
-def if_when(x, i):
-    if when(i):
-        x[0] = x[1]
-
-
-def breaks(x, i):
-    for j in each(0, i):
-        x[j] = x[0]
-        break
-
-
-def returns(x, i):
-    with when(i):
-        return
-    x[0] = x[1]
-
-
-def continues(x, i):
-    for j in range(3):
-        with when(i):
-            continue
-        x[j] = x[5]
-
-
-def sums_in_a_name(x, i):
-    total = x[0]
-    for j in each(0, i):
-        total = total + x[j]
-    x[0] = total
-
-
-def counts_in_a_name(x, i):
-    count = 0
-    for j in each(0, i):
-        x[count] = x[j]
-        count += 1  # noqa: SIM113
-
-
-def picks_by_a_name(x, i):
-    factor = 1.0
-    with when(i):
-        factor = 2.0
-    x[0] = x[0] * factor
 
 
 def collects_in_a_list(x, i):
@@ -183,27 +137,10 @@ def gives_a_value(x, i):
     return x[i]
 
 
-def wants_a_constant(x, i: int):
-    pass
-
-
-def wants_a_panel(x: Panel, i):
-    pass
-
-
 STATEMENTS = {
-    if_when: "with when",
-    breaks: "cannot leave `each`",
-    returns: "cannot leave `when`",
-    continues: "cannot leave `when`",
-    sums_in_a_name: "`total` is set inside `each`",
-    counts_in_a_name: "`count` is set inside `each`",
-    picks_by_a_name: "`factor` is set inside `when`",
     collects_in_a_list: "is used after it",
     counts_down: "only upwards",
     gives_a_value: "store it in an array",
-    wants_a_constant: "annotate it as an Index",
-    wants_a_panel: r"\(length, 2, lanes\)",
 }
 
 

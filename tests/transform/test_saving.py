@@ -2,6 +2,7 @@
 
 import io
 import json
+import pickle
 import re
 import zipfile
 from pathlib import Path
@@ -14,7 +15,6 @@ from hypothesis import strategies as st
 import shearnb
 from direct_sums import relative_error
 from shearnb import ShearletTransform
-from shearnb._transform import loading
 from strategies import dtypes, generators, noise, transforms
 
 DATA = Path(__file__).parents[1] / "data"
@@ -57,6 +57,16 @@ def test_the_files_weights_win_over_a_new_fit(saved):
         rewrite(saved, weights=4 * archive["weights"], data=2 * archive["data"])
     c = shearnb.load(saved)
     assert relative_error(c.transform.inverse(c), np.ones((4, 5))) < 1e-11
+
+
+def test_the_files_weights_survive_pickling_and_another_save(saved):
+    with np.load(saved) as archive:
+        rewrite(saved, weights=4 * archive["weights"], data=2 * archive["data"])
+    c, fitted = pickle.loads(pickle.dumps(shearnb.load(saved))), ShearletTransform((4, 5))
+    assert relative_error(c.transform.inverse(c), np.ones((4, 5))) < 1e-11
+    assert relative_error(fitted.inverse(c), np.full((4, 5), 2)) < 1e-11
+    c.save(saved)
+    np.testing.assert_array_equal(shearnb.load(saved).transform.weights, 4 * fitted.weights)
 
 
 @pytest.mark.parametrize("fraction", [0, 0.001, 0.5, 0.999])
@@ -170,7 +180,7 @@ def test_a_false_claim_is_refused_before_the_work(saved, monkeypatch, spoil, cau
     spoil(saved)
     read_array = np.lib.format.read_array
     monkeypatch.setattr(np.lib.format, "read_array", read_only_text)
-    monkeypatch.setattr(loading, "transform_with", pytest.fail)
+    monkeypatch.setattr(ShearletTransform, "_plan", pytest.fail)
     with pytest.raises(ValueError, match=rf"c\.npz.*{cause}"):
         shearnb.load(saved)
 

@@ -23,6 +23,7 @@ from typing import NamedTuple
 from numpy.polynomial import Chebyshev, Polynomial
 
 from ..compiling.jit import inlined, kernel
+from ..fft.panels import clear
 from ..simd import (
     Array,
     Complex,
@@ -43,14 +44,13 @@ from ..simd import (
     prefetch_point,
     store,
     when,
-    zero_point,
 )
 from .axis import Span
 
 # The columns of a profile: S ξ, 1/ξ, the two sides of the radial window, and q.
-SHEARED, RECIPROCAL, RISING, FALLING, CORNER = COLUMNS = range(5)
-# The columns of a line's support: its start, its length, and the number of its first frequencies
-# at which r is that of another axis, in every lane.
+SHEARED, RECIPROCAL, RISING, FALLING, Q = COLUMNS = range(5)
+# The columns of a line's support: its start, its length, and its *knee*. Up to the knee, ξ₀ is no
+# larger than another axis's ξ in any lane, so r is constant along the line.
 FIRST, COUNT, KNEE = SUPPORT = range(3)
 
 # sin(πu/2) / u as a polynomial in u². Chebyshev's terms fall below round-off sooner than Taylor's.
@@ -89,10 +89,10 @@ def _bump(t: Real) -> Real:
 
 
 def _envelope(profiles: list[list[Real]]) -> Real:
-    sheared, reciprocals, rising, falling, corner = zip(*profiles, strict=True)
+    sheared, reciprocals, rising, falling, direction = zip(*profiles, strict=True)
     over_r = reduce(Real.minimum, reciprocals)
     envelope = reduce(Real.maximum, rising).minimum(reduce(Real.minimum, falling))
-    for xi, q in zip(sheared, corner, strict=True):
+    for xi, q in zip(sheared, direction, strict=True):
         envelope = envelope * _bump(xi * over_r - q)
     return envelope
 
@@ -103,17 +103,15 @@ def _fill(ndim: int, window: OrbitWindows, a: Index, p: Index, out: Panel, wante
     def flat(profile: Shared[Real], i: Index) -> list[Real]:
         return [profile[i * len(COLUMNS) + column] for column in COLUMNS]
 
-    for half in each(0, 2):
-        fixed = [
-            [load(window.across, ((p * len(COLUMNS) + c) * 2 + half) * lanes) for c in COLUMNS]
-        ]
-        fixed += [flat(window.outer, a)] if ndim == 3 else []
-        # Up to the knee, r belongs to another axis, and only one bump varies along the line.
+    for half in each(0, 2):  # a point's two registers; each turn prefetches half of `wanted`
+        across = [load(window.across, ((p * len(COLUMNS) + c) * 2 + half) * lanes) for c in COLUMNS]
+        fixed = [across, flat(window.outer, a)] if ndim == 3 else [across]
+        # Up to the knee, only one bump varies along the line.
         height, over_r = _envelope(fixed), reduce(Real.minimum, (f[RECIPROCAL] for f in fixed))
         for k in each(0, knee):
             prefetch_point(wanted, first + (k + half * knee) // 2)
             along = flat(window.line, k + first)
-            bump = _bump(along[SHEARED] * over_r - along[CORNER])
+            bump = _bump(along[SHEARED] * over_r - along[Q])
             store(out, (k * 2 + half) * lanes, height * bump)
         for k in each(knee, count):
             prefetch_point(wanted, first + (k + knee + half * (count - knee)) // 2)
@@ -174,10 +172,8 @@ def cut_out(line: Panel, spectrum: Panel, window: LineWindow) -> None:
 def clear_beyond(line: Panel, support: Span, before: Span) -> None:
     """Zero the frequencies that lie in the previous support, `before`, but not in this one."""
     stop = before.first + before.length
-    for k in each(before.first, capped(support.first, stop)):
-        line[k] = zero_point(line)
-    for k in each(at_least(support.first + support.length, before.first), stop):
-        line[k] = zero_point(line)
+    clear(line, before.first, capped(support.first, stop))
+    clear(line, at_least(support.first + support.length, before.first), stop)
 
 
 @lanewise

@@ -4,7 +4,10 @@ Formula. pixel(n) = sign(n) · work[place(n)], the last step of the formula in `
 
 Layout. The pass down the depth puts pixel n into slice n of `slices`, which is (depth, panels,
 frequencies, 2, lanes). The pass down the columns transposes its result into `blocks`, which is
-(blocks of rows, frequencies, 2, lanes), so that the lanes are rows for the last pass.
+(blocks of rows, frequencies, 2, lanes), so that the lanes are rows for the last pass. With
+L lanes, and with s and t for a point's first or second register,
+
+    blocks[b, (2 panel + s) L + i, t, j] = sign(n) · work[place(n), s, i], n = (2b + t) L + j.
 
 Plain version. ``work[places] * signs``, then a transpose. tests/naive_bands.py needs no such step,
 as its `ifftn` takes all axes at once.
@@ -13,17 +16,7 @@ as its `ifftn` takes all axes at once.
 from collections.abc import Iterator
 
 from ..fft.panels import transposed
-from ..simd import (
-    Index,
-    Panel,
-    Real,
-    each,
-    lanes_of,
-    lanewise,
-    load,
-    prefetch_point,
-    store,
-)
+from ..simd import Index, Panel, Real, each, lanes_of, lanewise, load, prefetch_point, store
 from .axis import Axis
 
 
@@ -36,14 +29,12 @@ def _squares(
         start = block * blocks.shape[1] + panel * 2 * lanes
         for j in range(2 * lanes):
             prefetch_point(blocks, start + 2 * lanes + j)  # for the next panel
-        for rows in each(0, 2):
-            places = [axis.places[(block * 2 + rows) * lanes + j] for j in range(lanes)]
-            for half in each(0, 2):
-                yield (
-                    [(place * 2 + half) * lanes for place in places],
-                    [((start + half * lanes + j) * 2 + rows) * lanes for j in range(lanes)],
-                    signs,
-                )
+        for t in each(0, 2):
+            places = [axis.places[(block * 2 + t) * lanes + j] for j in range(lanes)]
+            for s in each(0, 2):
+                in_work = [(place * 2 + s) * lanes for place in places]
+                in_blocks = [((start + s * lanes + i) * 2 + t) * lanes for i in range(lanes)]
+                yield in_work, in_blocks, signs
 
 
 @lanewise

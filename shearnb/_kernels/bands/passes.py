@@ -64,7 +64,7 @@ class Scratch(NamedTuple):
     slices: Panels  # (parts, depth, panels, frequencies + 1, 2, lanes), for the window's box
     blocks: Panels  # (parts, blocks of rows, frequencies + 1, 2, lanes), likewise
     works: Panels  # a panel for each part's FFT, and one for the windowed line
-    envelopes: Panels  # one; or one for each panel, if they are kept for a whole batch
+    envelopes: Panels  # one; or one for each panel, if a whole batch reuses the first image's
     offsets: Array  # of the picks of both axes
     buffers: Array  # see `RowBlock`
 
@@ -78,11 +78,28 @@ def _after(array: Array, skip: int, stride: int) -> Ahead:
 @inlined
 def _block(planes: Planes, slab: int, b: int, width: int, buffers: Array) -> tuple[RowBlock, int]:
     """A block of rows, and the offset in bytes of the one that follows."""
-    tall = buffers.shape[1]  # the rows of a whole block
+    tall = buffers.shape[1]  # 2 · lanes, the rows of a whole block
     rows, size = min(tall, planes.height - b * tall), tall * width * planes.step
     at = slab * planes.slab + b * size
     following = at + size if (b + 1) * tall < planes.height else (slab + 1) * planes.slab
     return RowBlock(planes, at, rows, buffers), following * buffers.itemsize
+
+
+@inlined
+def _locate(
+    stage: int, outer: int, inner: int, window: OrbitWindows, slices: Panels
+) -> tuple[int, int, int, int]:
+    """The lines spectrum[a, p] of one turn: a, p, their panel in the box, and place in a slice."""
+    a, panel = (inner, outer) if stage == DEPTH else (outer, inner)
+    return a, window.box[1] + panel, panel, panel * slices.shape[3] + a - window.box[0]
+
+
+@inlined
+def _box_spans(window: OrbitWindows, slices: Panels, blocks: Panels) -> tuple[Span, Span]:
+    """The box's frequencies that a column of the slices holds, and a row of the blocks."""
+    panel_width = 2 * blocks.shape[4]
+    columns = Span(window.box[0], slices.shape[3] - 1)
+    return columns, Span(window.box[1] * panel_width, blocks.shape[2] - 1)
 
 
 @kernel
@@ -94,30 +111,25 @@ def orbit_to_pixels(
     planes: Planes,
     scratch: Scratch,
 ) -> None:
-    """Run one stage, on the ranges of the task.
-
-    spectrum[a, p] is the panel of lines in hand, and `panel` is p counted from the box's start.
-    `kept` says that the first image's envelopes serve the whole batch.
-    """
+    """Run one stage, on the ranges of the task."""
     (down, along, odd), (slices, blocks, works, envelopes, offsets, buffers) = axes, scratch
     stage, parts, stride = task.stage, odd.shape[1], works.strides[1]
     work, windowed, nothing = works[0], works[parts], _after(works, 0, 0)
-    kept = stage == IMAGES and len(envelopes) == window.support.shape[1]
-    # The frequencies that a line holds: `held` down the columns, and `across` along the rows.
-    held = Span(window.box[0], slices.shape[3] - 1) if stage == SLICES else Span(0, down.length)
-    across, before = Span(window.box[1] * buffers.shape[1], blocks.shape[2] - 1), held
-    locate_picks(down, held, offsets[0])
-    locate_picks(along, across, offsets[1])
-    for i in range(*task.outer):
-        for j in range(*task.inner):  # down the depth or the columns
-            a, panel = (j, i) if stage == DEPTH else (i, j)
-            p, envelope = window.box[1] + panel, envelopes[panel if kept else 0]
-            at = panel * slices.shape[3] + a - window.box[0]  # the line's place in a slice
+    reuse_envelopes = stage == IMAGES and len(envelopes) == window.support.shape[1]
+    column_span, row_span = _box_spans(window, slices, blocks)
+    span = column_span if stage == SLICES else Span(0, down.length)
+    dirty = span  # where `windowed` may be other than zero: at first, anywhere
+    locate_picks(down, span, offsets[0])
+    locate_picks(along, row_span, offsets[1])
+    for outer in range(*task.outer):
+        for inner in range(*task.inner):  # down the depth or the columns
+            a, p, panel, in_slice = _locate(stage, outer, inner, window, slices)
+            envelope = envelopes[panel if reuse_envelopes else 0]
             if stage != SLICES:
                 support = support_of(window, a, p)
-                clear_beyond(windowed, support, before)
-                before = support
-                if not kept or i == task.outer[0]:
+                clear_beyond(windowed, support, dirty)
+                dirty = support
+                if not reuse_envelopes or outer == task.outer[0]:
                     fill_envelope(window, a, p, envelope, spectrum[a, p])
             for part in range(parts):
                 line, far = windowed, nothing
@@ -127,21 +139,21 @@ def orbit_to_pixels(
                 else:
                     cut_out(line, spectrum[a, p], line_window(window, part, a, p, envelope))
                 if stage == DEPTH:
-                    far = _after(slices[part], at * stride, slices.strides[1])
-                elif kept:
+                    far = _after(slices[part], in_slice * stride, slices.strides[1])
+                elif reuse_envelopes:
                     far = _after(spectrum[a, p], spectrum.strides[0], stride)
-                to_pixels(line, held.length, offsets[0], down, odd[0, part], work, nothing, far)
+                to_pixels(line, span.length, offsets[0], down, odd[0, part], work, nothing, far)
                 if stage == DEPTH:
-                    to_slices(work, down, odd[0, part], slices[part], at)
+                    to_slices(work, down, odd[0, part], slices[part], in_slice)
                 else:
                     to_blocks(work, down, odd[0, part], blocks[part], panel)
         for b in range(*task.blocks):  # along the rows
-            block, following = _block(planes, i, b, along.length, buffers)
+            block, following = _block(planes, outer, b, along.length, buffers)
             for part in range(parts):
                 line, own = blocks[part, b], works[part]
                 near = _after(line, blocks.strides[1], stride)
                 far = Ahead(planes.addresses[part % len(planes.addresses)] + following, stride)
-                to_pixels(line, across.length, offsets[1], along, odd[1, part], own, near, far)
+                to_pixels(line, row_span.length, offsets[1], along, odd[1, part], own, near, far)
             write_block(works[:parts], along, block)
 
 
@@ -158,37 +170,36 @@ def orbit_to_frequencies(
     (down, along, odd), (slices, blocks, works, envelopes, _, buffers) = axes, scratch
     stage, parts, stride = task.stage, odd.shape[1], works.strides[1]
     work, windowed, nothing = works[0], works[parts], _after(works, 0, 0)
-    kept = stage == IMAGES and len(envelopes) == window.support.shape[1]
-    across = Span(window.box[1] * buffers.shape[1], blocks.shape[2] - 1)
-    for i in range(*task.outer):
+    reuse_envelopes = stage == IMAGES and len(envelopes) == window.support.shape[1]
+    column_span, row_span = _box_spans(window, slices, blocks)
+    for outer in range(*task.outer):
         for b in range(*task.blocks):  # along the rows
-            block, following = _block(planes, i, b, along.length, buffers)
+            block, following = _block(planes, outer, b, along.length, buffers)
             read_block(works[:parts], along, block)
             for part in range(parts):
                 line = blocks[part, b]
                 near = _after(line, blocks.strides[1], stride)
                 far = Ahead(planes.addresses[part % len(planes.addresses)] + following, stride)
-                to_frequencies(works[part], across, along, odd[1, part], line, near, far)
-        for j in range(*task.inner):  # down the depth or the columns
-            a, panel = (j, i) if stage == DEPTH else (i, j)
-            p, envelope = window.box[1] + panel, envelopes[panel if kept else 0]
-            at = panel * slices.shape[3] + a - window.box[0]  # the line's place in a slice
-            support = Span(window.box[0], slices.shape[3] - 1)
+                to_frequencies(works[part], row_span, along, odd[1, part], line, near, far)
+        for inner in range(*task.inner):  # down the depth or the columns
+            a, p, panel, in_slice = _locate(stage, outer, inner, window, slices)
+            envelope = envelopes[panel if reuse_envelopes else 0]
+            support = column_span
             if stage != SLICES:
                 support = support_of(window, a, p)
-                if not kept or i == task.outer[0]:
+                if not reuse_envelopes or outer == task.outer[0]:
                     fill_envelope(window, a, p, envelope, spectrum[a, p])
             for part in range(parts):
                 line, far = windowed, nothing
                 if stage == DEPTH:
-                    from_slices(work, down, odd[0, part], slices[part], at)
-                    far = _after(slices[part], (at + 1) * stride, slices.strides[1])
+                    from_slices(work, down, odd[0, part], slices[part], in_slice)
+                    far = _after(slices[part], (in_slice + 1) * stride, slices.strides[1])
                 else:
                     from_blocks(work, down, odd[0, part], blocks[part], panel)
                 if stage == SLICES:
                     line = slices[part, a, panel]
                     far = _after(line, slices.strides[2], stride)
-                elif kept:
+                elif reuse_envelopes:
                     far = _after(spectrum[a, p], spectrum.strides[0], stride)
                 to_frequencies(work, support, down, odd[0, part], line, nothing, far)
                 if stage != SLICES:

@@ -54,7 +54,7 @@ class Planes(NamedTuple):
     step: int  # in reals, from pixel to pixel: 2 within a complex array
     slab: int  # in reals, from one image or slice to the next
     height: int
-    weights: Memory  # (planes, parts, lanes + 1), for the first columns; they repeat every two
+    weights: Memory  # (planes, parts, lanes + 1), by column; see `_weights`
 
 
 class RowBlock(NamedTuple):
@@ -63,7 +63,7 @@ class RowBlock(NamedTuple):
     planes: Planes
     at: Index  # the offset of the first pixel
     rows: Index
-    buffers: Memory  # (planes, rows, pitch), or empty if the rows are written directly
+    buffers: Memory  # (planes, 2 · lanes, pitch), with no planes if the rows are written directly
 
 
 def _rows_of(block: RowBlock, plane: Index) -> Shared[Real]:
@@ -84,15 +84,15 @@ class _Square(NamedTuple):
 def _squares(block: RowBlock, axis: Axis, count: Index) -> Iterator[tuple[Index, _Square]]:
     """Each square of the block, with each i < count.
 
-    In a short block, the spare lanes point at the last row. So the rows must be written from the
-    bottom up, for the true last row to overwrite them.
+    In a short block, the spare lanes point at the last row. Reading it again is harmless. But rows
+    must be written from the bottom up, for the true last row to overwrite the spare ones.
     """
     lanes, pitch = lanes_of(block.buffers), block.buffers.shape[2]
     last = at_least(axis.length - lanes, 0)
     for group in each(0, axis.length, _COLUMNS_AT_ONCE):
         for i in each(0, count):
             for turn in each(0, 2):
-                half = 1 - turn
+                half = 1 - turn  # the block's lower rows, then its upper ones
                 rows = [capped(half * lanes + j, block.rows - 1) * pitch for j in range(lanes)]
                 for column in each(group, capped(group + _COLUMNS_AT_ONCE, axis.length), lanes):
                     left = capped(column, last)  # the last square overlaps its neighbour
@@ -101,7 +101,10 @@ def _squares(block: RowBlock, axis: Axis, count: Index) -> Iterator[tuple[Index,
 
 
 def _weights(block: RowBlock, plane: Index, part: Index, left: Index) -> Shared[Real]:
-    """The weights of a part in a plane, for the columns from `left` on."""
+    """The weights of a part in a plane, for the columns from `left` on.
+
+    They repeat every two columns, so lanes + 1 of them fill a register from an even or an odd one.
+    """
     _, parts, columns = block.planes.weights.shape
     return as_shared(block.planes.weights)[(plane * parts + part) * columns + left % 2 :]
 
@@ -144,7 +147,7 @@ def _write_squares(works: Panel, axis: Axis, block: RowBlock, parts: Index) -> N
         registers = transposed(_sum_of(parts, partial(terms, plane, square), works))
         rows = _rows_of(block, plane)
         for pixel, register in zip(square.pixels[::-1], registers[::-1], strict=True):
-            store(rows, pixel, register)  # a non-temporal store takes twice as long on Zen 3
+            store(rows, pixel, register)
 
 
 def _read_squares(works: Panel, axis: Axis, block: RowBlock, planes: Index) -> None:

@@ -11,7 +11,7 @@ from ..simd import Complex
 
 Point = TypeVar("Point", Complex, complex)
 
-# exp(−2πi q / 8). The plain 1.0 and −1j let `Complex` skip their multiplications.
+# exp(−2πi q / 8). Exact values cost no multiplication: `Complex` knows −1j, and LLVM drops 1.0.
 EIGHTH_ROOTS = (1.0, cmath.exp(-0.25j * cmath.pi), -1j, cmath.exp(-0.75j * cmath.pi))
 
 

@@ -38,9 +38,9 @@ from ..simd import (
     lanewise,
     prefetch_point,
     when,
-    zero_point,
 )
 from .codelets import EIGHTH_ROOTS, dft, dft_by_halves, inverse_dft
+from .panels import clear
 
 RADICES = (8, 7, 5, 4, 3, 2)
 CORE = 8  # the usual radix of the innermost pass, which needs no twiddles
@@ -94,7 +94,7 @@ class Schedule(NamedTuple):
 
 # A filter's spectrum is shared by all lanes, or each lane has a real or a complex one of its own.
 Spectrum = Shared[Complex] | Registers | Panel
-_SHARED, _OWN_REAL, _OWN_COMPLEX = 1, 2, 3  # the number of its axes
+_SHARED, _OWN_REAL, _OWN_COMPLEX = 1, 2, 3  # these kinds are told apart by their number of axes
 
 
 def _fetch_share(ahead: Ahead, step: FFTStep, butterfly: Index, like: Panel) -> None:
@@ -133,21 +133,16 @@ def _plain_pass(
             _butterfly(action, radix, work, group + i, step.span, own)
 
 
-def _clear(work: Panel, start: Index, stop: Index) -> None:
-    for i in each(start, stop):
-        work[i] = zero_point(work)
-
-
 def _padded_pass(work: Panel, span: Index, roots: Shared[Complex], n_in: Index) -> None:
     """The first forward pass, of radix 8, on `n_in` points followed by zeros."""
     half = span * 4
-    whole = capped(at_least(n_in - half, 0), span)  # butterflies that reach the second half's data
-    _clear(work, n_in, half)
+    full = capped(at_least(n_in - half, 0), span)  # butterflies with data in the second half
+    clear(work, n_in, half)
     for top in each(half, span * 8, span):
-        _clear(work, at_least(n_in, top), top + whole)
-    for i in each(0, whole):
+        clear(work, at_least(n_in, top), top + full)
+    for i in each(0, full):
         _butterfly(Action.FORWARD, 8, work, i, span, roots[i * 7 :])
-    for i in each(whole, span):  # four inputs are zero, which leaves two DFTs of four points
+    for i in each(full, span):  # four inputs are zero, which leaves two DFTs of four points
         points = [work[i + span * q] for q in range(4)]
         for odd in (0, 1):
             turned = [z * w for z, w in zip(points, EIGHTH_ROOTS, strict=True)] if odd else points
@@ -157,10 +152,10 @@ def _padded_pass(work: Panel, span: Index, roots: Shared[Complex], n_in: Index) 
 
 def _cropped_pass(work: Panel, span: Index, roots: Shared[Complex], n_out: Index) -> None:
     """The last inverse pass, of radix 8, for the first `n_out` points."""
-    whole = capped(at_least(n_out - span * 4, 0), span)  # butterflies wanted in the second half
-    for i in each(0, whole):
+    full = capped(at_least(n_out - span * 4, 0), span)  # butterflies wanted in the second half
+    for i in each(0, full):
         _butterfly(Action.INVERSE, 8, work, i, span, roots[i * 7 :])
-    for i in each(whole, span):
+    for i in each(full, span):
         _butterfly(Action.INVERSE, 8, work, i, span, roots[i * 7 :], kept=4)
 
 
@@ -190,7 +185,7 @@ def _run_steps(
     n_out: Index,
     ahead: Ahead,
 ) -> None:
-    work, (steps, roots, slots), (kind, shared, own) = as_panel(reals), tables, filters
+    work, (steps, roots, slots), (spectrum_ndim, shared, own) = as_panel(reals), tables, filters
     variants: list[tuple[int, int, Spectrum]] = [
         (RADER_CORE, _SHARED, shared),
         (CORE, _SHARED, shared),
@@ -209,11 +204,11 @@ def _run_steps(
                 with when(equals(step.radix, core)):
                     _innermost_pass(core, work, step, ahead)
         with when(equals(step.action, Action.FILTER)):
-            for core, its_kind, spectrum in variants:
-                with when(equals(step.radix, core) & equals(kind, its_kind)):
+            for core, ndim, spectrum in variants:
+                with when(equals(step.radix, core) & equals(spectrum_ndim, ndim)):
                     _filter_pass(core, work, step, spectrum, slots)
         with when(equals(step.action, Action.PAD)):
-            _clear(work, n_in, step.stop)
+            clear(work, n_in, step.stop)
         with when(equals(step.action, Action.PADDED_FORWARD)):
             _padded_pass(work, step.span, roots, n_in)
         with when(equals(step.action, Action.CROPPED_INVERSE)):
@@ -233,15 +228,14 @@ def engine(itemsize: int) -> int:
         slots: Shared[Index],
         shared: Shared[Complex],
         own: Shared[Real],
-        kind: int,
+        spectrum_ndim: int,
         n_in: int,
         n_out: int,
         address: int,
         stride: int,
     ) -> None:
-        _run_steps(
-            work, (steps, roots, slots), (kind, shared, own), n_in, n_out, Ahead(address, stride)
-        )
+        filters = spectrum_ndim, shared, own
+        _run_steps(work, (steps, roots, slots), filters, n_in, n_out, Ahead(address, stride))
 
     elements = real, types.int64, complex_, types.int64, complex_, real
     arrays = (types.Tuple([types.CPointer(element), types.int64]) for element in elements)
@@ -263,7 +257,7 @@ def convolve(
     """
     tables: tuple[Memory, ...] = schedule.steps, schedule.twiddles, schedule.slots
     numbers = len(spectrum.shape), n_in, n_out, *(ahead or Ahead(address_in(work), 0))
-    # The spectrum goes in twice, as complex numbers and as reals. Its kind says which is read.
+    # The spectrum goes in twice, as complex numbers and as reals. Its ndim says which is read.
     call(schedule.engine, work, *tables, spectrum, spectrum, *numbers)
 
 

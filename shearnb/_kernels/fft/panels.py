@@ -16,6 +16,7 @@ from ..simd import (
     Panels,
     Real,
     Shared,
+    each,
     lanes_of,
     lanewise,
     load,
@@ -42,14 +43,9 @@ def multiply_add(
 
 
 @lanewise
-def _clear(panel: Panel, i: Index) -> None:
-    panel[i] = zero_point(panel)
-
-
-@inlined
-def clear(panel: Panel, start: int, stop: int) -> None:
-    for i in range(start, stop):
-        _clear(panel, i)
+def clear(panel: Panel, start: Index, stop: Index) -> None:
+    for i in each(start, stop):
+        panel[i] = zero_point(panel)
 
 
 def transposed(registers: list[Real]) -> list[Real]:
@@ -129,8 +125,8 @@ def read_rows(flat: Array, at: int, rows: int, width: int, panel: Array) -> None
             start = min(i, width - chunk)
             _gather(flat, at + 2 * start, 2 * width, panel, start)
     else:
+        clear(panel, 0, width)
         for i in range(width):
-            _clear(panel, i)
             for row in range(rows):
                 panel[i, 0, row] = flat[at + 2 * (row * width + i)]
                 panel[i, 1, row] = flat[at + 2 * (row * width + i) + 1]
@@ -146,7 +142,7 @@ def pack(matrix: Array, panels: Panels, sign: float) -> None:
             panel, filled = panels[p], min(lanes, columns - p * lanes)
             for row in range(top, min(top + _ROWS_AT_ONCE, rows)):
                 if filled < lanes:
-                    _clear(panel, row)
+                    clear(panel, row, row + 1)
                 values = matrix[row, p * lanes :]
                 for lane in range(filled):
                     value = values[lane]

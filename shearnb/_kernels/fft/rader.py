@@ -1,6 +1,6 @@
 """An inverse DFT of a · p points, where p is a prime and p − 1 suits the FFT.
 
-With inputs r + p·i and outputs q + a·s it is p DFTs of a points, twiddles, and a DFTs of p points
+With inputs r + p·i and outputs q + a·s it is p DFTs of a points, twiddles, and `a` DFTs of p points
 (Cooley and Tukey). The first are plain sums. In the others, the r and s other than 0 are ordered as
 the powers of a generator, which makes each a cyclic convolution of p − 1 points (Rader). That is
 half the length that a chirp convolution needs.
@@ -8,20 +8,9 @@ half the length that a chirp convolution needs.
 
 from typing import NamedTuple
 
-from ..simd import (
-    Complex,
-    Index,
-    Panel,
-    Real,
-    Shared,
-    differs,
-    each,
-    equals,
-    lanewise,
-    when,
-    zero_point,
-)
+from ..simd import Complex, Index, Panel, Real, Shared, differs, each, equals, lanewise, when
 from .engine import Schedule, convolve
+from .panels import clear
 from .short_dft import Samples, short_work_length, summed_dft
 
 
@@ -42,7 +31,7 @@ class Rader(NamedTuple):
 
     @property
     def work_length(self) -> int:
-        """The a convolutions with their terms r = 0, their a totals, a zero, and a short DFT."""
+        """`a` convolutions with their terms r = 0, their totals, a zero, and a short DFT."""
         return self.a * self.p + self.a + 1 + short_work_length(self.a)
 
 
@@ -50,9 +39,10 @@ class Rader(NamedTuple):
 def convolve_reordered(source: Panel, first: Index, plan: Rader, work: Panel) -> None:
     """Transform source[first:] within `work`, from which `output` then reads the result."""
     a, n = plan.a, plan.a * plan.p
-    totals, short, folded = (work[at:] for at in (n, n + a + 1, n + a * 2 + 2))
-    for q in each(0, a + 1):
-        totals[q] = zero_point(work)
+    totals = work[n:]
+    short = totals[a + 1 :]  # past the totals and the zero
+    folded = short[a + 1 :]
+    clear(totals, 0, a + 1)
     with when(equals(a, 1)):
         for r in each(0, n):
             work[plan.targets[r]] = point = source[first + r] * plan.before[r]

@@ -45,7 +45,10 @@ class Samples(NamedTuple):
 
 
 def short_work_length(n: int) -> int:
-    """The points that `short_dft` writes: n + 1 of `out`, and n + 2 of `folded`."""
+    """The points that `short_dft` writes: n + 1 of `out`, and n + 2 of `folded`.
+
+    The last block of outputs may run past q = n/2: for n = 4, as far as out[n] and out[0].
+    """
     return (n + 1) + (n + 2)
 
 

@@ -35,6 +35,7 @@ from ..simd import (
 )
 
 # The two sides of the rows' frFT. Only the side of the slopes ℓ is multiplied by the gains.
+# The side must be a constant in each call, so that no branch is left in the compiled square.
 _PLAIN, _WEIGHED = False, True
 _PANELS_AHEAD = 4  # how far ahead the rows are prefetched
 
@@ -88,7 +89,7 @@ class _RowFactors(NamedTuple):
     """What a block of rows is multiplied by. A sign of -1 conjugates it as it is weighed."""
 
     chirp: Panel
-    gains: Registers
+    gains: Registers  # for all N + 1 slopes or, if they are even, by distance as the chirp is
     sign: Scalar
 
 
@@ -98,7 +99,7 @@ def _chirped(
     """Point i times its chirp and, if `weighed`, its gain. `inward` is before the convolution."""
     chirp, gains, sign = factors
     centre = chirp.shape[0] - 1
-    # Past the row's end it reads the last entries. The point is padding there.
+    # Past the row's end it reads the last entries. Such points are padding, and are zeroed.
     distance = capped(at_least(i - centre, centre - i), centre)
     if not weighed:
         return point * chirp[distance]
@@ -160,7 +161,7 @@ def transform_rows(
             for p in range(len(panels)):
                 if h == 0 and block + 1 < blocks[1]:  # the filter is read in scrambled order
                     prefetch_square(plan.spectra[block + 1], p * lanes)
-                prefetch_square(panels[p], len(panels[p]) * _PANELS_AHEAD + top)
+                prefetch_square(panels[p], len(panels[p]) * _PANELS_AHEAD + top)  # a later panel
                 if transposed:
                     _gather(_WEIGHED, work, p * lanes, panels[p], top, factors)
                 else:

@@ -159,7 +159,8 @@ def synthesise(
 ) -> None:
     """Add the adjoint of `analyse` to the `owned` panels. `scale` holds the adjoint plans."""
     lanes, height, radial = work.shape[2], scale.height, scale.radial
-    # Rader's method cannot work in place, so its input goes at the end of `work`.
+    # Rader's method cannot work in place, so its input goes at the end of `work`, which
+    # `work_panel` makes `lanes` points longer than the plan asks.
     column = work[len(work) - height - lanes :] if scale.by_rader else work
     t = 0
     while scale.tiles[t, FIRST] + scale.tiles[t, COUNT] <= owned[0] * lanes:

@@ -1,6 +1,5 @@
 """`lanewise`: how a kernel's arguments become stand-ins."""
 
-import inspect
 from collections.abc import Callable, Sequence
 from typing import ParamSpec, get_type_hints
 
@@ -11,27 +10,11 @@ from numba.core.base import BaseContext
 from numba.core.typing.templates import AbstractTemplate, Signature, infer_global
 from numba.extending import lower_builtin
 
-from . import memory
 from .emitter import Emitter, builder, emitter
-from .memory import Indices, Memory, Panel, Registers, Shared, pointer_for
-from .values import Complex, Index, Integer, Real, Scalar
+from .memory import Panel, Pointer, Registers, pointer_for
+from .values import Integer, Real
 
 Parameters = ParamSpec("Parameters")
-
-# For each annotation, the stand-ins that it allows, and how an error describes them.
-_MEANINGS: dict[object, tuple[tuple[type, ...], str]] = {
-    int: ((int,), "a constant; annotate it as an Index if it is known only at run time"),
-    bool: ((int,), "a constant; annotate it as an Index if it is known only at run time"),
-    Index: ((Integer, int), "an integer"),
-    Scalar: ((Real,), "a float"),
-    Memory: ((memory.Pointer,), "an array"),
-    Panel: ((memory.ComplexLanes,), "reals of shape (length, 2, lanes)"),
-    Registers: ((memory.RealLanes,), "reals of shape (length, lanes)"),
-    Shared[Index]: ((memory.IntegerTable,), "an array of integers"),
-    Indices: ((memory.IntegerTable,), "an array of integers"),
-    Shared[Real]: ((memory.RealTable,), "a vector of reals"),
-    Shared[Complex]: ((memory.ComplexTable,), "an array of complex numbers"),
-}
 
 
 def lanewise(body: Callable[Parameters, None]) -> Callable[Parameters, None]:
@@ -62,12 +45,9 @@ def _run(
     body: Callable[..., object], kinds: Sequence[types.Type], values: Sequence[ir.Value]
 ) -> None:
     arguments = [_stand_in(kind, value) for kind, value in zip(kinds, values, strict=True)]
-    hints, names = get_type_hints(body), inspect.signature(body).parameters
-    for name, argument, kind in zip(names, arguments, kinds, strict=False):
-        allowed, meaning = _MEANINGS.get(hints.get(name), ((object,), ""))
-        if not isinstance(argument, allowed):
-            raise TypeError(f"{body.__name__} got {kind} for `{name}`, which must be {meaning}")
-        if hints.get(name) in (Panel, Registers) and isinstance(argument, memory.Pointer):
+    hints = get_type_hints(body)
+    for name, argument in zip(body.__code__.co_varnames, arguments, strict=False):
+        if hints.get(name) in (Panel, Registers) and isinstance(argument, Pointer):
             argument.check_lanes()
     if body(*arguments) is not None:
         raise TypeError(f"{body.__name__} cannot return a value to a kernel; store it in an array")

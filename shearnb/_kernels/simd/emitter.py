@@ -26,23 +26,12 @@ class Emitter:
             yield
         finally:
             _current.reset(token)
-        self._require_depth(1)
 
     @contextmanager
     def block(self) -> Iterator[None]:
-        """A block that is left by `break` stays open, which the next one to close notices."""
         self.blocks.append(object())
-        depth = len(self.blocks)
         yield
-        self._require_depth(depth)
         self.blocks.pop()
-
-    def _require_depth(self, depth: int) -> None:
-        if len(self.blocks) != depth:
-            raise TypeError(
-                f"{self.name} leaves an `each` loop early, which it cannot: the body is emitted "
-                "once, for all turns. Shorten the range, or put the body under `when`"
-            )
 
     def require_inside(self, inside: ir.Value) -> None:
         """Make the kernel raise IndexError unless this bit is set."""
@@ -76,14 +65,14 @@ class StandIn:
     def __bool__(self) -> NoReturn:
         raise TypeError(
             "`if`, `while`, `and`, `or` and `not` act while the kernel is compiled, when this "
-            "value is not yet known. Write `with when(flag):`, and join conditions with & or |"
+            "value is not yet known. Write `with when(flag):`, and join conditions with &"
         )
 
     def _compare(self, other: object) -> NoReturn:
         raise TypeError(
             "Python cannot compare a value that is known only when the kernel runs. Write "
             "`with when(equals(i, 0)):`, or `differs` or `less`. For min and max, indices have "
-            "`capped` and `at_least`, and registers `.minimum` and `.maximum`"
+            "`capped` (if not negative) and `at_least`, and registers `.minimum` and `.maximum`"
         )
 
     __eq__ = __ne__ = __lt__ = __le__ = __gt__ = __ge__ = __contains__ = _compare

@@ -1,8 +1,11 @@
-"""Loops, branches and calls that `lanewise` code leaves for the kernel to take when it runs."""
+"""Loops, branches and calls that `lanewise` code leaves for the kernel to take when it runs.
 
-import sys
+Python runs the body of `each` or `when` exactly once, so it must not jump out, or set a name that
+is read later. tests/kernels/test_block_syntax.py looks for both in every kernel file.
+"""
+
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import AbstractContextManager, contextmanager
+from contextlib import contextmanager
 from typing import TypeVar
 
 from llvmlite import ir
@@ -11,7 +14,6 @@ from numba.core import cgutils
 
 from .emitter import builder, emitter
 from .memory import Memory, Pointer
-from .syntax import check_block
 from .values import Complex, Condition, Index, Integer, Real, differs, integer
 
 Sum = TypeVar("Sum", Real, Complex)
@@ -19,13 +21,8 @@ Sum = TypeVar("Sum", Real, Complex)
 
 def each(start: Index, stop: Index, step: Index = 1) -> Iterator[Index]:
     """Like `range` with a positive step, but the loop's body is emitted once."""
-    check_block(sys._getframe(1), "each")
     if isinstance(step, int) and step < 1:
         raise TypeError("`each` counts only upwards; index with stop - 1 - i to go down")
-    return _loop(start, stop, step)
-
-
-def _loop(start: Index, stop: Index, step: Index) -> Iterator[Index]:
     bounds = map(integer, (start, stop, step))
     with cgutils.for_range_slice(builder(), *bounds) as (index, _), emitter().block():
         yield Integer(index)
@@ -42,15 +39,11 @@ def _not_unrolled() -> ir.MDValue:
     return node
 
 
-def when(condition: Condition | Index) -> AbstractContextManager[None]:
-    """Like `if`, as a `with` block. An index counts as true unless it is 0."""
-    check_block(sys._getframe(1), "when")
-    return _branch(condition if isinstance(condition, Condition) else differs(condition, 0))
-
-
 @contextmanager
-def _branch(condition: Condition) -> Iterator[None]:
-    with builder().if_then(condition.value), emitter().block():
+def when(condition: Condition | Index) -> Iterator[None]:
+    """Like `if`, as a `with` block. An index counts as true unless it is 0."""
+    holds = condition if isinstance(condition, Condition) else differs(condition, 0)
+    with builder().if_then(holds.value), emitter().block():
         yield
 
 

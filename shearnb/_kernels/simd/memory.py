@@ -1,12 +1,17 @@
 """Arrays as lanewise code sees them. Under NUMBA_BOUNDSCHECK=1 every load and store is checked.
 
-An `Array` is indexed in NumPy's way, by a kernel. The protocols below annotate what lanewise code
-indexes, and fit both the kernel's array and its stand-in. A panel with further leading axes is read
-as one long panel.
+An `Array` is indexed in NumPy's way, by a kernel. What lanewise code indexes has two names: a
+protocol for annotations, which fits the kernel's array too, and the class of its stand-in.
+
+    Panel: ComplexLanes      Shared[Complex]: ComplexTable      Shared[Index], Indices: IntegerTable
+    Registers: RealLanes     Shared[Real]: RealTable            Memory: any Pointer
+
+A panel with further leading axes is read as one long panel.
 """
 
 from __future__ import annotations
 
+import math
 from typing import Any, Protocol, Self, TypeAlias, TypeVar, overload
 
 from llvmlite import binding, ir
@@ -22,6 +27,7 @@ Panels: TypeAlias = Array  # (…, length, 2, lanes), which a kernel takes apart
 Entry = TypeVar("Entry", covariant=True)
 
 _CACHE_LINE = 64  # bytes
+_ALIGNMENT = 4  # bytes; a register may start at any float
 
 
 class Memory(Protocol):
@@ -64,8 +70,6 @@ class Panel(Shared[Complex], Protocol):
 class Pointer(Emitted):
     """The stand-in for an array. Its subclasses say what an index gives."""
 
-    registers = 0  # in each entry, or 0 if an entry is one element
-
     def __init__(
         self, data: ir.Value, kind: types.Array, size: Index, shape: tuple[Index, ...] = ()
     ) -> None:
@@ -75,14 +79,16 @@ class Pointer(Emitted):
 
     @property
     def stride(self) -> int:
-        return self.registers * lanes_of(self) if self.registers else 1
+        return math.prod(self._entry_shape())
 
     @property
     def shape(self) -> tuple[Index, ...]:
         if self._shape:
             return self._shape
-        entry = (2, lanes_of(self))[-self.registers :] if self.registers else ()
-        return (self.size // self.stride, *entry)
+        return (self.size // self.stride, *self._entry_shape())
+
+    def _entry_shape(self) -> tuple[int, ...]:
+        return ()
 
     def __getitem__(self, index: Index | slice) -> Any:
         if not isinstance(index, slice):
@@ -111,10 +117,8 @@ class Pointer(Emitted):
 
     def check_lanes(self) -> None:
         """An array that was shaped for other registers would be misread, though within bounds."""
-        if config.BOUNDSCHECK and self.registers and self._shape:
-            for found, wanted in zip(
-                self.shape[::-1], (lanes_of(self), 2)[: self.registers], strict=False
-            ):
+        if config.BOUNDSCHECK and self._shape:
+            for found, wanted in zip(self.shape[::-1], self._entry_shape()[::-1], strict=False):
                 emitter().require_inside(equals(found, wanted).value)
 
     def address(self, offset: Index, pointee: ir.Type) -> ir.Value:
@@ -127,13 +131,13 @@ class Pointer(Emitted):
 
     def read(self, offset: Index, what: ir.Type) -> ir.Value:
         self.check(offset, what.count if isinstance(what, ir.VectorType) else 1)
-        return builder().load(self.address(offset, what), align=4, typ=what)
+        return builder().load(self.address(offset, what), align=_ALIGNMENT, typ=what)
 
     def write(self, offset: Index, value: ir.Value) -> None:
         if not self.kind.mutable:
             raise TypeError(f"{emitter().name} writes to an array that is read-only")
         self.check(offset, value.type.count if isinstance(value.type, ir.VectorType) else 1)
-        builder().store(value, self.address(offset, value.type), align=4)
+        builder().store(value, self.address(offset, value.type), align=_ALIGNMENT)
 
 
 class IntegerTable(Pointer):
@@ -158,7 +162,8 @@ class ComplexTable(Pointer):
 
 
 class RealLanes(Pointer):
-    registers = 1
+    def _entry_shape(self) -> tuple[int, ...]:
+        return (lanes_of(self),)
 
     def entry(self, offset: Index) -> Real:
         return load(self, offset)
@@ -168,7 +173,8 @@ class RealLanes(Pointer):
 
 
 class ComplexLanes(Pointer):
-    registers = 2
+    def _entry_shape(self) -> tuple[int, ...]:
+        return (2, lanes_of(self))
 
     def entry(self, offset: Index) -> Complex:
         return Complex(load(self, offset), load(self, offset + lanes_of(self)))

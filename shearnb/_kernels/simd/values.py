@@ -32,16 +32,13 @@ class Integer(Emitted):
 
     __radd__, __rmul__ = __add__, __mul__
 
-    def __neg__(self) -> Integer:
-        return 0 - self
-
     def __floordiv__(self, divisor: int) -> Integer:
-        if _is_power_of_two(divisor):
+        if _checked_divisor(divisor).bit_count() == 1:
             return Integer(builder().ashr(self.value, integer(divisor.bit_length() - 1)))
         return Integer(builder().sdiv((self - self % divisor).value, integer(divisor)))
 
     def __mod__(self, divisor: int) -> Integer:
-        if _is_power_of_two(divisor):
+        if _checked_divisor(divisor).bit_count() == 1:
             return Integer(builder().and_(self.value, integer(divisor - 1)))
         rest = Integer(builder().srem(self.value, integer(divisor)))
         return choose(less(rest, 0), rest + divisor, rest)  # as in Python, it is never negative
@@ -51,10 +48,10 @@ class Integer(Emitted):
 Index: TypeAlias = Integer | int
 
 
-def _is_power_of_two(divisor: int) -> bool:
+def _checked_divisor(divisor: int) -> int:
     if not isinstance(divisor, int) or divisor < 1:
         raise TypeError("an index can be divided only by a positive constant")
-    return divisor.bit_count() == 1
+    return divisor
 
 
 def integer(index: Index) -> ir.Value:
@@ -70,9 +67,6 @@ class Condition(Emitted):
 
     def __and__(self, other: Condition) -> Condition:
         return Condition(builder().and_(self.value, other.value))
-
-    def __or__(self, other: Condition) -> Condition:
-        return Condition(builder().or_(self.value, other.value))
 
 
 def equals(a: Index, b: Index) -> Condition:
@@ -92,7 +86,7 @@ def choose(condition: Condition, if_true: Index, if_false: Index) -> Integer:
 
 
 def capped(index: Index, limit: Index) -> Integer:
-    """min(index, limit), except that a negative index also gives `limit`."""
+    """The index if 0 ≤ index < limit, and otherwise the limit."""
     inside = Condition(builder().icmp_unsigned("<", integer(index), integer(limit)))
     return choose(inside, index, limit)
 
@@ -166,9 +160,6 @@ class Real(Emitted):
     def __neg__(self) -> Real:
         return Real(builder().fneg(self.value))
 
-    def __abs__(self) -> Real:
-        return self.maximum(-self)
-
     def minimum(self, other: Scalar) -> Real:
         return self._choose("<", self.constant(other))
 
@@ -212,12 +203,6 @@ class Complex(StandIn):
         )
 
     __rmul__ = __mul__
-
-    def __truediv__(self, other: Scalar) -> Complex:
-        return Complex(self.real / other, self.imag / other)
-
-    def __neg__(self) -> Complex:
-        return Complex(-self.real, -self.imag)
 
     def conjugate(self) -> Complex:
         return Complex(self.real, -self.imag)

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 import scipy.linalg
@@ -19,36 +20,35 @@ _TAIL = {DOUBLE: 3e-15, SINGLE: 3e-7}  # the polynomial's relative error: a few 
 _SPARE_DEGREES = 4  # interpolation spoils its last coefficients, so these are not used
 
 
-def noise(shape: tuple[int, int], *, real: bool) -> Array:
-    """A fixed random image. As a start, it has a component along every eigenvector."""
+def fixed_random_image(shape: tuple[int, int], *, real: bool) -> Array:
+    """A start for an iteration, which has a component along every eigenvector."""
     parts = np.random.default_rng(0).standard_normal((2, *shape))
     return parts[0].copy() if real else parts[0] + 1j * parts[1]
 
 
-def extreme_eigenvalues(gram: Operator, start: Array, rtol: float) -> tuple[float, float]:
+def extreme_eigenvalues(
+    gram: Operator, shape: tuple[int, int], rtol: float, *, real: bool
+) -> tuple[float, float]:
     """(λ_min, λ_max) by Lanczos, run until each is within `rtol` of an eigenvalue."""
+    start = fixed_random_image(shape, real=real)
     vector, previous = start / math.sqrt(inner(start, start)), np.zeros_like(start)
     diagonal: list[float] = []
     beside = [0.0]  # the entries next to the diagonal, in Lanczos's tridiagonal matrix
     for step in range(_MAX_LANCZOS_STEPS):
-        image = gram(vector) - beside[-1] * previous
-        diagonal.append(inner(vector, image))
-        image -= diagonal[-1] * vector
-        beside.append(math.sqrt(inner(image, image)))
+        following = gram(vector) - beside[-1] * previous
+        diagonal.append(inner(vector, following))
+        following -= diagonal[-1] * vector
+        beside.append(math.sqrt(inner(following, following)))
         exhausted = beside[-1] <= _ROUND_OFF * max(diagonal)
         if exhausted or (step + 1) % _STEPS_PER_TEST == 0:
-            ends = [
-                scipy.linalg.eigh_tridiagonal(
-                    diagonal, beside[1:-1], select="i", select_range=(i, i)
-                )
-                for i in (0, step)
-            ]
+            eigenpair = partial(scipy.linalg.eigh_tridiagonal, diagonal, beside[1:-1], select="i")
+            ends = [eigenpair(select_range=(i, i)) for i in (0, step)]
             low, high = (float(values[0]) for values, _ in ends)
             errors = [beside[-1] * abs(vectors[-1, 0]) for _, vectors in ends]
             allowed = max(rtol * low, _ROUND_OFF * high)
             if exhausted or (errors[0] <= allowed and errors[1] <= rtol * high):
                 return low, high
-        previous, vector = vector, image / beside[-1]
+        previous, vector = vector, following / beside[-1]
     raise ValueError("the eigenvalues of P*wP did not converge: the weights make it near-singular")
 
 

@@ -1,14 +1,18 @@
-"""Refusing Python statements that would mislead inside `each` and `when`.
+"""No kernel file has a Python statement that would mislead inside `each` or `when`.
 
 Python runs such a block exactly once, whatever the kernel will do. A stand-in cannot notice a
-`break` or an assignment, so this module looks for them in the function's source.
+`break` or an assignment, so these tests look for them in the source.
 """
 
 import ast
-import linecache
+import inspect
 from collections.abc import Iterable, Iterator
-from functools import lru_cache
-from types import FrameType
+from pathlib import Path
+
+import pytest
+
+from shearnb import _kernels
+from shearnb._kernels.simd import each, when
 
 _SCOPES = (ast.FunctionDef, ast.Lambda, ast.ListComp, ast.SetComp, ast.DictComp, ast.GeneratorExp)
 _FORMS = {"each": "for i in each(…):", "when": "with when(…):"}
@@ -16,31 +20,20 @@ _FORMS = {"each": "for i in each(…):", "when": "with when(…):"}
 Use = tuple[str, bool, int]  # a name, whether it is bound there or read, and the line
 
 
-def check_block(caller: FrameType, keyword: str) -> None:
-    """Raise if the block that the caller is opening cannot mean what it seems to."""
-    source = "".join(linecache.getlines(caller.f_code.co_filename, caller.f_globals))
-    if fault := _faults(source).get((caller.f_lineno, keyword)):
-        raise TypeError(f"{caller.f_code.co_name}, line {caller.f_lineno}: {fault}")
-
-
-@lru_cache(32)
-def _faults(source: str) -> dict[tuple[int, str], str | None]:
-    faults: dict[tuple[int, str], str | None] = {}
+def verdicts(source: str) -> list[tuple[int, str | None]]:
+    """The line of each `each` and `when`, and what is wrong with its block, if anything."""
+    found = []
 
     def visit(node: ast.AST, parent: ast.AST, function: ast.AST) -> None:
         for child in ast.iter_child_nodes(node):
             if isinstance(child, ast.Call) and getattr(child.func, "id", "") in _FORMS:
-                keyword = ast.unparse(child.func)
                 block = parent if isinstance(node, ast.withitem) else node
-                faults[child.lineno, keyword] = _fault(keyword, block, function)
+                found.append((child.lineno, _fault(child.func.id, block, function)))
             visit(child, node, child if isinstance(child, ast.FunctionDef) else function)
 
-    try:
-        tree = ast.parse(source)
-    except SyntaxError:  # such as a notebook's cell with magics
-        return {}
+    tree = ast.parse(source)
     visit(tree, tree, tree)
-    return faults
+    return found
 
 
 def _fault(keyword: str, block: ast.AST, function: ast.AST) -> str | None:
@@ -91,3 +84,80 @@ def _uses(node: ast.AST) -> list[Use]:
 def _read_first(uses: list[Use]) -> set[str]:
     first = {name: is_bound for name, is_bound, _ in reversed(uses)}
     return {name for name, is_bound in first.items() if not is_bound}
+
+
+def test_every_block_of_the_kernels_means_what_it_seems_to():
+    blocks = [
+        (f"{path}:{line}", fault)
+        for path in Path(_kernels.__file__).parent.rglob("*.py")
+        for line, fault in verdicts(path.read_text(encoding="utf-8"))
+    ]
+    assert blocks
+    assert not [(place, fault) for place, fault in blocks if fault]
+
+
+def lists_the_turns(x, i):
+    return list(each(0, i))
+
+
+def if_when(x, i):
+    if when(i):
+        x[0] = x[1]
+
+
+def breaks(x, i):
+    for j in each(0, i):
+        x[j] = x[0]
+        break
+
+
+def returns(x, i):
+    with when(i):
+        return
+    x[0] = x[1]
+
+
+def continues(x, i):
+    for j in range(3):
+        with when(i):
+            continue
+        x[j] = x[5]
+
+
+def sums_in_a_name(x, i):
+    total = x[0]
+    for j in each(0, i):
+        total = total + x[j]
+    x[0] = total
+
+
+def counts_in_a_name(x, i):
+    count = 0
+    for j in each(0, i):
+        x[count] = x[j]
+        count += 1  # noqa: SIM113
+
+
+def picks_by_a_name(x, i):
+    factor = 1.0
+    with when(i):
+        factor = 2.0
+    x[0] = x[0] * factor
+
+
+MISTAKES = {
+    lists_the_turns: "only in the form",
+    if_when: "with when",
+    breaks: "cannot leave `each`",
+    returns: "cannot leave `when`",
+    continues: "cannot leave `when`",
+    sums_in_a_name: "`total` is set inside `each`",
+    counts_in_a_name: "`count` is set inside `each`",
+    picks_by_a_name: "`factor` is set inside `when`",
+}
+
+
+@pytest.mark.parametrize("body", MISTAKES)
+def test_a_statement_that_would_mislead_is_found(body):
+    ((_, fault),) = verdicts(inspect.getsource(body))
+    assert MISTAKES[body] in fault
