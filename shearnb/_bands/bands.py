@@ -240,17 +240,12 @@ class ShearletBands:
     def atom(self, band: int) -> Array:
         """The shearlet a with ``forward(x)[band][centre] = np.vdot(a, x)``; centre = shape // 2."""
         i = self._checked_band(band)
-        o = self._design.orbit_of(i)
-        orbit = self._design.orbits[o]
         # The adjoint of an impulse. For analytic bands it gives real parts, so it takes two.
-        units = [1.0, 1j] if self.analytic else [1.0]
-        self._require_memory((len(units),), np.result_type(*units), len(orbit.bands), _SMALLER)
-        members = np.zeros((len(orbit.bands), len(units), *self.shape), np.result_type(*units))
-        centre: Any = (..., *(side // 2 for side in self.shape))
-        members[orbit.bands.index(i)][centre] = units
-        total = AdjointSum(self._plan(members.dtype), (len(units),), self._workers)
-        total.add(o, list(members))
-        parts = total.image()
+        units = np.array([1.0, 1j] if self.analytic else [1.0])
+        self._require_memory(units.shape, units.dtype, 1, _SMALLER)
+        impulses = np.zeros((len(units), 1, *self.shape), units.dtype)
+        impulses[:, 0, *(side // 2 for side in self.shape)] = units
+        parts = self.adjoint(impulses, only=[i])
         return parts[0] - 1j * parts[1] if self.analytic else parts[0]
 
     def as_linear_operator(self, *, dtype: DTypeLike = float) -> LinearOperator:

@@ -118,16 +118,13 @@ class Design:
             for (scale, abs_q), bands in members.items()
         ]
 
-    def orbit_of(self, band: int) -> int:
-        return next(o for o, orbit in enumerate(self.orbits) if band in orbit.bands)
-
     def reach(self, orbit: Orbit) -> float:
         """The r at which an orbit's radial window ends."""
         return min(2.0 ** (orbit.scale + 1 - len(self.shears)), 1)
 
     def window(self, band: int, xi: Sequence[Array]) -> Array:
         """H of a band, at the frequencies whose components xi[i] broadcast together."""
-        orbit = self.orbits[self.orbit_of(band)]
+        orbit = next(orbit for orbit in self.orbits if band in orbit.bands)
         signs = orbit.signs[orbit.bands.index(band)]
         return self.envelope(orbit, xi) * self.share(signs, xi)
 

@@ -1,7 +1,7 @@
 """FFT plans, chirps, the fractional Fourier transform, and the pseudo-polar grid and transform."""
 
 # ruff: noqa: F401 (the imports are the package's interface)
-from .chirps import adjoint_of, as_plan, chirp_tables, plan_frft
+from .chirps import adjoint_of, chirp_tables, plan_frft
 from .fft_plan import FFTPlan, fetching, is_smooth
 from .fractional import apply_frft, frft
 from .grid import CONES, Grid

@@ -13,7 +13,6 @@ from fractions import Fraction
 import numpy as np
 import scipy.fft
 
-from .._kernels.fft.engine import Schedule
 from .._kernels.paper.frft import Chirps, RowChirps
 from .._runtime.memory.buffers import aligned_empty, block_count, lane_count, pack, rows_as_lanes
 from .._runtime.types import Array, DType, complex_type
@@ -42,18 +41,14 @@ def chirp_tables(alpha: Fraction, inputs: range, outputs: range, fft: FFTPlan) -
     return [phasors(alpha / 2, a**2), spectrum, phasors(alpha / 2, b**2)]
 
 
-def as_plan(tables: list[Array], schedule: Schedule, precision: DType) -> Chirps:
-    before, spectrum, after = (table.astype(complex_type(precision)) for table in tables)
-    return Chirps(before, spectrum, after, schedule)
-
-
 def plan_frft(
     alpha: Fraction, inputs: range, outputs: range, precision: DType, window: Array | float = 1.0
 ) -> Chirps:
     """Plan y(b) = Σₐ window(a) x(a) exp(−2πi α a b)."""
     fft = FFTPlan(len(inputs) + len(outputs) - 1)
     before, spectrum, after = chirp_tables(alpha, inputs, outputs, fft)
-    return as_plan([before * window, spectrum, after], fft.convolution(precision), precision)
+    tables = (t.astype(complex_type(precision)) for t in (before * window, spectrum, after))
+    return Chirps._make([*tables, fft.convolution(precision)])
 
 
 def adjoint_of(plan: Chirps) -> Chirps:

@@ -10,7 +10,6 @@ import numpy as np
 from .._fourier import (
     FFTPlan,
     adjoint_of,
-    as_plan,
     chirp_tables,
     plan_frft,
     plan_rader,
@@ -104,7 +103,7 @@ def _plan_angular(windows: list[Array], precision: DType) -> Chirps:
         spectra.append(spectrum)
         afters.append(after)
     tables = [_stacked(rows, complex_type(precision)) for rows in (befores, spectra, afters)]
-    return as_plan(tables, fft.convolution(precision), precision)
+    return Chirps._make([*tables, fft.convolution(precision)])
 
 
 def _plan_short(windows: list[Array], precision: DType) -> ShortDFTs:

@@ -21,7 +21,7 @@ def all_scales(grid: Grid, dilation: int) -> range:
 
 
 @dataclass(frozen=True)
-class Tile:
+class TileSupport:
     """The support of a window within its cone, and the place of its coefficients."""
 
     radii: range  # |k|
@@ -43,12 +43,12 @@ class Tiling:
     def __init__(self, grid: Grid, nu: Ramp, dilation: int, n_scales: int) -> None:
         self.grid, self.nu, self.dilation = grid, nu, dilation
         self.scales = all_scales(grid, dilation)[-n_scales:]
-        self.tiles: dict[tuple[int, int], Tile] = {}
+        self.tiles: dict[tuple[int, int], TileSupport] = {}
         self.cone_size = 0
         for j in self.scales:
             radii = self._radii(j)
             for s in self.shears(j):
-                self.tiles[j, s] = Tile(radii, self._slopes(j, s), self.cone_size)
+                self.tiles[j, s] = TileSupport(radii, self._slopes(j, s), self.cone_size)
                 self.cone_size += self.tiles[j, s].size
         self.lowpass_radius = min(math.ceil(self._peak(self.scales[0])), grid.k_max)
         self.lowpass_shape = (2, 2 * self.lowpass_radius + 1, grid.n + 1)
@@ -59,7 +59,7 @@ class Tiling:
         cones = (11, 21) if real else (11, 12, 21, 22)
         return [(cone, j, s) for cone in cones for j, s in self.tiles]
 
-    def tile(self, key: Key) -> Tile:
+    def tile(self, key: Key) -> TileSupport:
         """The tile of a user's key."""
         integers = isinstance(key, tuple) and all(isinstance(i, int | np.integer) for i in key)
         if not integers or len(key) != 3:

@@ -254,7 +254,7 @@ def test_the_linear_operator(B, dtype, rng):
 
 
 @pytest.mark.parametrize("shape", [(6, 20), (3, 4, 5)])
-def test_the_adjoint_of_a_reversed_batch_stays_within_its_bounds(shape):
+def test_the_bands_are_read_within_bounds_from_a_reversed_batch(shape):
     B = ShearletBands(shape, shears=(1,))
     images = np.random.default_rng(0).standard_normal((3, *shape))
     np.testing.assert_allclose(B.adjoint(B.forward(images)[::-1]), images[::-1], atol=1e-12)
