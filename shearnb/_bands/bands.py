@@ -244,7 +244,8 @@ class ShearletBands:
         units = np.array([1.0, 1j] if self.analytic else [1.0])
         self._require_memory(units.shape, units.dtype, 1, _SMALLER)
         impulses = np.zeros((len(units), 1, *self.shape), units.dtype)
-        impulses[:, 0, *(side // 2 for side in self.shape)] = units
+        centre: Any = (..., 0, *(side // 2 for side in self.shape))
+        impulses[centre] = units
         parts = self.adjoint(impulses, only=[i])
         return parts[0] - 1j * parts[1] if self.analytic else parts[0]
 
