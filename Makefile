@@ -72,7 +72,8 @@ bench: .venv-bench/ready  ## time shearnb and other libraries, and rewrite the f
 	$(ADD_TORCH)
 	.venv-bench/bin/python benchmarks/bands.py --write
 	.venv-bench/bin/python benchmarks/speed.py --write
-	.venv-bench/bin/python benchmarks/against_release.py 7114e44
+	.venv-bench/bin/python benchmarks/against_release.py 3cb5e75
+	.venv-bench/bin/python benchmarks/reproduce.py
 	.venv-bench/bin/python benchmarks/restoration.py timing memory inpainting-costs --write
 	.venv-bench/bin/python benchmarks/starting.py --write
 	.venv-bench/bin/python benchmarks/layer.py --write

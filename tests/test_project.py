@@ -127,11 +127,13 @@ def test_the_examples_run(page, tmp_path, monkeypatch):
 
 
 @pytest.mark.slow
-def test_the_script_draws_the_picture_of_the_readme(tmp_path, monkeypatch):
+@pytest.mark.parametrize("name", ["results", "glossary"])
+def test_a_script_draws_each_picture_of_the_manual(name, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("MPLBACKEND", "agg")
-    runpy.run_path(ROOT / "docs" / "images" / "tour.py")
-    with Image.open("tour.png") as drawn, Image.open(ROOT / "docs/images/tour.png") as stored:
+    folder = ROOT / "docs" / "images"
+    runpy.run_path(folder / f"{name}.py")
+    with Image.open(f"{name}.png") as drawn, Image.open(folder / f"{name}.png") as stored:
         assert drawn.size == stored.size
 
 

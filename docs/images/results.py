@@ -17,7 +17,8 @@ STYLES = {
     "differs": {"color": "#D55E00", "marker": "x", "s": 60},
 }
 
-figure, axes = plt.subplots(1, 4, figsize=(14, 4.2), layout="constrained")
+figure, axes = plt.subplots(1, 4, figsize=(14, 3.9))
+figure.subplots_adjust(left=0.005, right=0.99, bottom=0.13, top=0.91, wspace=0.22)
 plot.grid(shearnb.ShearletTransform((8, 8), oversampling=2), ax=axes[0])
 T = shearnb.ShearletTransform((256, 256))
 plot.tiling(T, highlight=[(11, 3, 4), (12, 3, 4)], colorbar=False, ax=axes[1])
@@ -44,5 +45,5 @@ ax.set(xlabel="published", ylabel="computed here")
 ax.set_title("The values of Tables 1 to 9", size=14)
 ax.legend(fontsize=11, handletextpad=0)
 
-figure.savefig("results.png", dpi=100, bbox_inches="tight")
+figure.savefig("results.png", dpi=100)
 Image.open("results.png").convert("RGB").quantize(kmeans=1).save("results.png")  # a smaller file
