@@ -191,6 +191,7 @@ def exact_slopes(shape: Sequence[int], dilation: int) -> list[Fraction]:
     n = _side(shape)
     seam = largest_shear(_ceil_log(n, dilation), dilation)
     # The tiles off the seams have |s| ≤ seam − 1, so a shear can move one by twice that.
+    # That allows |t| ≥ 1, beyond Proposition 4.1, and so gives a shear to every even N.
     slopes = [Fraction(p, seam) for p in range(2 - 2 * seam, 2 * seam - 1) if p]
     on_rays = [t for t in slopes if t * n / 2 % 1 == 0]
     return sorted(on_rays, key=lambda t: (abs(t) >= 1, t.denominator, abs(t), t < 0))

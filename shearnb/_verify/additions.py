@@ -18,7 +18,6 @@ from ..strategies import (
     double_types,
     images,
     impulse,
-    largest_shear,
     named_ramps,
     noise,
     random_weights,
@@ -26,15 +25,15 @@ from ..strategies import (
     transforms,
 )
 from ..windows import ramp
-from .claim import claim, excess, image_for, noise_like, norm, relative_error, the_grid, worst
-from .section_2 import choices, indices, kernel_matrix, symmetric_basis
-from .section_3 import any_weights, factors, the_papers_form
+from .claim import claim, excess, image_for, noise_like, norm, relative_error, why_no_grid, worst
+from .section_2 import choices, frequencies, indices, kernel_matrix, symmetric_basis
+from .section_3 import any_weights, factors, why_no_factors
 
 OURS = "shearnb"
 EIGENVALUES = 1e-8  # the accuracy that is asked of the frame bounds
 
 
-@claim("Gram operator", OURS, needs=the_grid, T=any_weights, x=image_for)
+@claim("Gram operator", OURS, why_not=why_no_grid, T=any_weights, x=image_for)
 def gram_operator(T: ShearletTransform, x: Array) -> float:
     """S* S is the convolution that `gram` computes."""
     return relative_error(T.gram(x), T.adjoint(T.forward(x)))
@@ -44,7 +43,7 @@ def gram_operator(T: ShearletTransform, x: Array) -> float:
     "frame bounds",
     OURS,
     tolerance=EIGENVALUES,
-    needs=the_grid,
+    why_not=why_no_grid,
     T=any_weights,
     x=image_for,
     bounds=lambda T: st.just(T.frame_bounds(rtol=EIGENVALUES)),
@@ -70,15 +69,17 @@ def best_frame_bounds(T: ShearletTransform) -> float:
 def tuning(n: int, R: int) -> float:
     """Tuned weights are 100 steps of FISTA on Σ ρ(u) ρ(v) (K − δ)², here with dense matrices.
 
-    They start from the area around each point. Steps are scaled by that area over 1.1 L, where L
-    is the norm of the scaled Hessian after 15 steps of the power method.
+    The unknowns c, one weight for each (|k|, |ℓ|), start from the area around each point. With
+    K = A c, a step is c ← max(c − D Aᵀ ρρ (A c − δ) / (1.1 L), 0), taken from a point `ahead` of c.
+    D is that area over the number of entries that share the weight. L is the largest eigenvalue of
+    D Aᵀ ρρ A, as 15 steps of the power method estimate it from a `probe`.
     """
     (k, ell), basis = np.abs(indices(n, R)), symmetric_basis(n, R)
     A, copies = kernel_matrix(basis, n, R), basis.sum(axis=(1, 2, 3))
     areas = np.maximum(k, 1 / 4) * np.where(ell == n // 2, 1, 2) / ((R * n + 1) ** 2 * n)
     areas = np.tensordot(basis, areas, 3) / copies
     rho = np.sqrt(n - np.arange(n)) * np.where(np.arange(n) == 0, 1, 2)  # for both u and −u
-    scaled = (areas / copies)[:, None] * A.T * np.outer(rho, rho).ravel()
+    scaled = (areas / copies)[:, None] * A.T * np.outer(rho, rho).ravel()  # D Aᵀ ρρ
     probe = np.linalg.matrix_power(scaled @ A, 14) @ (areas * noise(areas.shape, 0))
     L = norm(scaled @ A @ probe / np.sqrt(areas)) / norm(probe / np.sqrt(areas))
     c = ahead = areas
@@ -96,20 +97,20 @@ def atoms(cone: int, s: int) -> float:
     return abs(np.vdot(T.atom((cone, 1, s), (5, 2)), x) - T.forward(x)[cone, 1, s][5, 2]) / norm(x)
 
 
-@claim("orientation", OURS, T=calls_of(ShearletTransform, shape=(32, 32), dilation=dilations))
+@claim("orientation", OURS, T=calls_of(ShearletTransform, shape=(16, 16), dilation=dilations))
 def orientation(T: ShearletTransform) -> float:
     """A tile's orientation is at right angles to the ray on which its window peaks."""
-    errors = []
-    for cone, j, s in T.keys():
-        t = s / max(largest_shear(j, T.dilation), 1)
-        angle = math.radians(T.orientation((cone, j, s)))
-        omega_x, omega_y = (-t, 1) if cone in (11, 12) else (1, -t)
-        errors.append(abs(omega_x * math.cos(angle) + omega_y * math.sin(angle)))
+    omega, errors = frequencies(T.shape[0], T.oversampling).reshape(2, -1), []
+    for key in (key for key in T.keys() if key[1] >= 0):  # coarser windows have no peak
+        c = T.zeros(dtype=complex)
+        c[key][0, 0] = 1
+        peak, angle = omega[:, abs(T.window_adjoint(c)).argmax()], math.radians(T.orientation(key))
+        errors.append(abs(peak @ [math.cos(angle), math.sin(angle)]) / norm(peak))
     return worst(*errors)
 
 
-def the_papers_options(T: Any) -> str | None:
-    if reason := the_papers_form(T):
+def why_no_reference(T: Any) -> str | None:
+    if reason := why_no_factors(T):
         return reason
     if T.shape != (T.grid_shape[2] - 1,) * 2:
         return "the reference takes only even squares"
@@ -127,7 +128,7 @@ small_squares = st.sampled_from([(n, n) for n in range(2, 18, 2)])
 as_in_the_paper = transforms(small_squares, nu="quadratic", dilation=4, n_scales=None)
 
 
-@claim("reference", OURS, needs=the_papers_options, T=as_in_the_paper, x=image_for, seed=seeds)
+@claim("reference", OURS, why_not=why_no_reference, T=as_in_the_paper, x=image_for, seed=seeds)
 def agreement(T: ShearletTransform, x: Array, seed: int) -> float:
     """S and S* are those of `shearnb.reference`, which shares no code with them."""
     c, wanted = T.forward(x), reference.forward(x, T.weights)
@@ -167,9 +168,10 @@ def own_weights(kind: str, sector: int, n: int, seed: int) -> float:
 
 @claim("first guess", OURS, scale=st.sampled_from([1e-3, 1.0, 1e3]))
 def first_guess(scale: float) -> float:
-    """From the solution as its first guess, the inverse takes no step."""
+    """From the solution as its first guess, the inverse takes no step and returns it."""
     T, x = ShearletTransform((7, 8)), scale * noise((7, 8), 0)
-    return T.inverse(T.forward(x), x0=x, return_info=True)[1].steps
+    solution, info = T.inverse(T.forward(x), x0=x, return_info=True)
+    return worst(info.steps, relative_error(solution, x))
 
 
 @claim("linear operator", OURS, dtype=double_types)
@@ -209,4 +211,6 @@ def batches_and_threads(x: Array) -> float:
 def single_precision(T: ShearletTransform, x: Array) -> float:
     """In single precision S gives what it gives in double, and the inverse undoes it."""
     c, double = T.forward(x), T.forward(x.astype(np.result_type(x, float)))
+    if c.dtype != np.complex64:
+        raise TypeError(f"the coefficients are {c.dtype}, not complex64")
     return worst(relative_error(c.ravel(), double.ravel()), relative_error(T.inverse(c), x))

@@ -26,8 +26,8 @@ class Claim:
     `draws` has a strategy for each argument of `error`: its hypotheses. After the first, it may
     have a function that makes the strategy from the first argument's value.
 
-    A claim with `needs` can be tried on a user's transform T, which is then the first argument.
-    ``needs(T)`` gives the reason why the claim does not apply to T, or None if it does.
+    A claim with a function `why_not` can be tried on a user's transform T, its first argument.
+    ``why_not(T)`` gives the reason why the claim does not apply to T, or None if it does.
     """
 
     name: str
@@ -36,7 +36,7 @@ class Claim:
     draws: dict[str, Any]
     tolerance: float
     true: bool
-    needs: Callable[[Any], str | None] | None
+    why_not: Callable[[Any], str | None] | None
 
     def examples(self, transform: Any = None) -> Strategy:
         """The strategy for all arguments. A given transform takes the place of the first."""
@@ -45,12 +45,12 @@ class Claim:
         def after(value: Any) -> list[Strategy]:
             return [other(value) if callable(other) else other for other in others]
 
-        given = None if transform is None else after(transform)  # made once, as that may be slow
+        fixed = None if transform is None else after(transform)  # made once, as that may be slow
 
         @st.composite
         def arguments(draw: st.DrawFn) -> dict[str, Any]:
             value = draw(first) if transform is None else transform
-            values = [value, *map(draw, given or after(value))]
+            values = [value, *map(draw, fixed or after(value))]
             return dict(zip(self.draws, values, strict=True))
 
         return arguments()
@@ -65,13 +65,13 @@ def claim(
     *,
     tolerance: float = ROUND_OFF,
     true: bool = True,
-    needs: Callable[[Any], str | None] | None = None,
+    why_not: Callable[[Any], str | None] | None = None,
     **draws: Any,
 ) -> Callable[[Error], Error]:
     """Enter a function in the catalogue. With ``true=False`` it must be refuted."""
 
     def enter(error: Error) -> Error:
-        CLAIMS[name] = Claim(name, place, error, draws, tolerance, true, needs)
+        CLAIMS[name] = Claim(name, place, error, draws, tolerance, true, why_not)
         return error
 
     return enter
@@ -81,21 +81,21 @@ def false_variant(name: str, suffix: str, transforms: Strategy) -> None:
     """Enter a claim again, for transforms that break its hypotheses and must refute it."""
     original, name = CLAIMS[name], f"{name} {suffix}"
     draws = original.draws | {"T": transforms}
-    CLAIMS[name] = replace(original, name=name, draws=draws, true=False, needs=None)
+    CLAIMS[name] = replace(original, name=name, draws=draws, true=False, why_not=None)
 
 
-def nothing(T: Any) -> None:
-    """For a claim that applies to any transform."""
+def always_applies(T: Any) -> None:
+    """The `why_not` of a claim that applies to any transform: it never has a reason."""
 
 
-def the_grid(T: Any) -> str | None:
-    """For a claim that applies to the paper's transform alone."""
+def why_no_grid(T: Any) -> str | None:
+    """The `why_not` of a claim that applies to the paper's transform alone."""
     return None if isinstance(T, ShearletTransform) else "only a ShearletTransform has a grid"
 
 
 def image_for(T: Any) -> Strategy:
     """Images of T's shape. Only a ShearletTransform is sure to take complex ones."""
-    return images(T.shape, dtype="float64") if the_grid(T) else images(T.shape)
+    return images(T.shape) if isinstance(T, ShearletTransform) else images(T.shape, dtype="float64")
 
 
 def grid_for(T: ShearletTransform) -> Strategy:

@@ -41,7 +41,9 @@ def verify(
     ----------
     transform : ShearletTransform, ShearletBands or measures.DirectionalTransform, optional
         Try the claims about a single transform on this one. By default all claims are tried, on
-        transforms that are drawn too, and the false ones must be refuted.
+        transforms that are drawn too, and the false ones must be refuted. A transform of your own
+        may lack a property without being faulty: the default one fails "tightness", and tuned
+        weights fail "shear invariance". ``report.ok`` is then False.
     examples : int
         The most examples to try for each claim.
     seed : int
@@ -68,7 +70,7 @@ def verify(
     if transform is not None and not isinstance(transform, ShearletBands):
         as_directional(transform)  # refuses what is no transform
     if claims is None:
-        claims = [name for name, claim in CLAIMS.items() if transform is None or claim.needs]
+        claims = [name for name, claim in CLAIMS.items() if transform is None or claim.why_not]
     names = [claims] if isinstance(claims, str) else claims
     chosen = [CLAIMS[checks.choice(name, "each claim", CLAIMS)] for name in names]
     if not chosen:
@@ -82,7 +84,7 @@ def verify(
 
 def _judge(claim: Claim, transform: Any, examples: int, seed: int) -> Verdict:
     if transform is not None:
-        reason = claim.needs(transform) if claim.needs else "it is about no single transform"
+        reason = claim.why_not(transform) if claim.why_not else "it is about no single transform"
         if reason:
             return Verdict(claim.place, None, reason=reason)
 
@@ -101,12 +103,16 @@ def _judge(claim: Claim, transform: Any, examples: int, seed: int) -> Verdict:
         errors.append(error)
         return error > claim.tolerance
 
+    def record_only(example: dict[str, Any]) -> bool:
+        breaks(example)
+        return False
+
     search = partial(_search, claim, transform, examples, seed)
     reason, tried = None, 0
     try:
         # For the worst error, a claim that should hold sees all its examples before any is shrunk.
         if claim.true:
-            search(lambda example: breaks(example) and False)
+            search(record_only)
         tried = len(errors)
         if failing or not claim.true:
             search(breaks)

@@ -29,11 +29,11 @@ from ..strategies import (
 from ..windows import bump_window as V
 from ..windows import scaling_window as W0
 from ..windows import wavelet_window as W
-from .claim import claim, excess, grid_for, inner, norm, relative_error, the_grid, worst
+from .claim import claim, excess, grid_for, inner, norm, relative_error, why_no_grid, worst
 
 
 def indices(n: int, R: int) -> Array:
-    """k and ℓ at each entry of a grid array."""
+    """k and ℓ at each entry of a grid array, as one array [k or ℓ, sector, row, column]."""
     return np.mgrid[:2, -R * n // 2 : R * n // 2 + 1, -n // 2 : n // 2 + 1][1:]
 
 
@@ -78,6 +78,7 @@ def cosine_sums(w: Array, n: int, R: int) -> Array:
     """
     phases = frequencies(n, R).reshape(2, 2, -1, 1) * np.arange(n) / (2 * (R * n + 1) / R)
     along_u, along_v = np.cos(2 * np.pi * phases)
+    # Both are [sector, point, lag]. The product sums over the points, and leaves [sector, v, u].
     return (w.reshape(*w.shape[:-2], -1, 1) * along_v).mT @ along_u
 
 
@@ -101,6 +102,7 @@ def exact_weights(size: tuple[int, int]) -> Array:
     return np.tensordot(scipy.optimize.nnls(A, impulse([len(A)], [0]))[0], basis, 1)
 
 
+# Sizes this small have exact weights, though R is below the 16 that Theorem 2.1 needs in general.
 exact = calls_of(exact_weights, size=st.sampled_from([(2, 4), (4, 8), (6, 16), (8, 4), (8, 8)]))
 fitted = calls_of(grid_weights, n=sides, oversampling=oversamplings, design=designs)
 
@@ -113,7 +115,7 @@ def isometry(w: Array, x: Array) -> float:
 
 @claim("isometry condition", "Theorem 2.1, only if", w=fitted, x=square_for)
 def isometry_condition(w: Array, x: Array) -> float:
-    """For symmetric w, Σ w |P I|² = ⟨I, K ∗ I⟩. So no kernel but δ keeps every norm."""
+    """For symmetric w, Σ w |P I|² = ⟨I, K ∗ I⟩. The theorem's "only if" follows from this."""
     n, R = sizes_of(w)
     K = np.pad(cosine_sums(w, n, R).sum(axis=0), (n - 1, 0), "reflect")
     energy = norm(np.sqrt(w) * ppft(x, oversampling=R)) ** 2
@@ -122,7 +124,7 @@ def isometry_condition(w: Array, x: Array) -> float:
 
 @claim("printed isometry condition", "(2.10)", true=False, w=exact)
 def printed_isometry_condition(w: Array) -> float:
-    """Isometric weights meet the condition as printed, which counts Ω² twice and leaves out Ω¹."""
+    """False: isometric weights meet the printed condition, which has Ω² twice and not Ω¹."""
     K = 2 * cosine_sums(w, *sizes_of(w))[1]
     return relative_error(K, impulse(K.shape, (0, 0)))
 
@@ -140,7 +142,7 @@ def symmetries(w: Array) -> float:
 
 @claim("printed seams", "Section 2.2.1", true=False, n=sides, R=oversamplings)
 def printed_seams(n: int, R: int) -> float:
-    """The basis functions on the seams ωx = ωy have these symmetries."""
+    """False: basis functions on the printed seams, ωx = ωy, have the symmetries [S1]–[S4]."""
     return asymmetry(np.isclose(*frequencies(n, R)).astype(float))
 
 
@@ -178,15 +180,18 @@ def condition_number(n: int, weights: Any, R: int = 8) -> float:
     return high / low
 
 
-@claim("condition number", "Table 3", n=sides, design=choices)
+@claim("condition number", "Table 3", n=st.sampled_from([8, 16, 32, 64]), design=choices)
 def small_condition_number(n: int, design: str) -> float:
-    """At R = 8, P*wP has a condition number below 2. (Choice 3 exceeds that from N = 128 on.)"""
+    """At R = 8 and up to N = 64, each choice gives P*wP a condition number below 2."""
     return excess(condition_number(n, design), 2)
 
 
 @claim("printed Choice 3", "Section 2.2.1", true=False, n=fit_sides)
 def printed_choice_3(n: int) -> float:
-    """The same holds with the basis of Choice 3 as printed, which lacks the factor |k|."""
+    """False: Choice 3 as printed has a condition number below 2.
+
+    Its basis lacks the factor |k|, and the radii 1 and RN/2.
+    """
     return excess(condition_number(n, fit("printed choice3", n, 8)), 2)
 
 
@@ -235,7 +240,7 @@ def tile_sizes(n: int, R: int) -> float:
 
 @claim("printed tile sizes", "(2.22)", true=False, n=powers_of_2, R=twice_powers_of_4)
 def printed_tile_sizes(n: int, R: int) -> float:
-    """The same holds as printed, where only the finest scale stops at the edge."""
+    """False: a tile has L¹ rows as printed, where only the finest scale stops at the edge."""
     return tile_size_error(n, R, clipped=False)
 
 
@@ -244,7 +249,7 @@ narrow, wide = (transforms(shape, weights=None) for shape in (shapes, (66, 66)))
 unweighted = st.integers(1, 8).flatmap(lambda i: wide if i == 8 else narrow)
 
 
-@claim("tiles", "Definition 2.2", needs=the_grid, T=unweighted, J=grid_for)
+@claim("tiles", "Definition 2.2", why_not=why_no_grid, T=unweighted, J=grid_for)
 def tiles(T: ShearletTransform, J: Array) -> float:
     """A tile is the unitary inverse DFT of the grid times W(d⁻ʲ 2k/R) V(s − 2ʲ 2ℓ/N).
 
@@ -270,7 +275,7 @@ def tiles(T: ShearletTransform, J: Array) -> float:
     return worst(*errors, abs(c.lowpass - np.fft.ifft2(centre, norm="ortho"))) / worst(abs(J))
 
 
-@claim("windowing", "Theorem 2.3", needs=the_grid, T=unweighted, J=grid_for)
+@claim("windowing", "Theorem 2.3", why_not=why_no_grid, T=unweighted, J=grid_for)
 def windowing(T: ShearletTransform, J: Array) -> float:
     """The digital shearlets are a Parseval frame on the grid: ‖W J‖ = ‖J‖ and W*W J = J."""
     c = T.window(J)

@@ -13,14 +13,14 @@ from .._weights import grid_weights, ippft, ippft_direct
 from ..strategies import oversamplings, ramps, seeds, transforms
 from .claim import (
     SOLVED,
+    always_applies,
     claim,
     excess,
     image_for,
     noise_like,
     norm,
-    nothing,
     relative_error,
-    the_grid,
+    why_no_grid,
     worst,
 )
 from .section_2 import exact, sizes_of, square_for, squares
@@ -30,11 +30,11 @@ seldom = st.integers(1, 5).map(lambda i: i == 5)
 any_weights = transforms(nu="quadratic", dilation=4, n_scales=1, tight=seldom)
 
 
-def the_papers_form(T: Any) -> str | None:
-    return the_grid(T) or ("tight=True adds a factor (P*wP)^(−1/2)" if T.tight else None)
+def why_no_factors(T: Any) -> str | None:
+    return why_no_grid(T) or ("tight=True adds a factor (P*wP)^(−1/2)" if T.tight else None)
 
 
-@claim("factors", "(3.1)", needs=the_papers_form, T=transforms(), x=image_for)
+@claim("factors", "(3.1)", why_not=why_no_factors, T=transforms(), x=image_for)
 def factors(T: ShearletTransform, x: Array) -> float:
     """S = W √w P, for the weights that T was given and the image in the middle of a square."""
     n, R, w = T.grid_shape[2] - 1, T.oversampling, options_of(T)["weights"]
@@ -54,7 +54,14 @@ def adjoint_as_inverse(w: Array, x: Array, nu: Any) -> float:
     return relative_error(T.adjoint(T.forward(x)), x)
 
 
-@claim("inverse", "Algorithm A.3", tolerance=SOLVED, needs=nothing, T=transforms(), x=image_for)
+@claim(
+    "inverse",
+    "Algorithm A.3",
+    tolerance=SOLVED,
+    why_not=always_applies,
+    T=transforms(),
+    x=image_for,
+)
 def inverse(T: Any, x: Array) -> float:
     """The inverse recovers the image from its coefficients."""
     return relative_error(T.inverse(T.forward(x)), x)
@@ -64,7 +71,7 @@ def inverse(T: Any, x: Array) -> float:
     "least squares",
     "(3.3)",
     tolerance=1e-11,  # the solver's residual of 1e-12, computed here in another way
-    needs=the_grid,
+    why_not=why_no_grid,
     T=any_weights,
     x=image_for,
     seed=seeds,
@@ -81,7 +88,7 @@ def least_squares(T: ShearletTransform, x: Array, seed: int) -> float:
     "conjugate gradients",
     "Section 3",
     tolerance=1e-3,  # the relative error of a residual of 1e-10, and of the frame bounds
-    needs=the_grid,
+    why_not=why_no_grid,
     T=any_weights,
     x=image_for,
     digits=st.integers(1, 10),
@@ -93,8 +100,10 @@ def conjugate_gradients(T: ShearletTransform, x: Array, digits: int, bounds: Any
     The solver stops as soon as it reaches ε, so one step earlier this bound was still above ε.
     """
     epsilon, root = 10.0**-digits, math.sqrt(bounds[1] / bounds[0])
-    solution, info = T.inverse(T.forward(x), rtol=epsilon, return_info=True)
-    bound = 2 * root * ((root - 1) / (root + 1)) ** max(info.steps - 1, 0)
+    c = T.forward(x)
+    steps = T.inverse(c, rtol=epsilon, return_info=True)[1].steps
+    solution = T.inverse(c, rtol=epsilon, maxiter=steps)  # so the reported steps must be enough
+    bound = 2 * root * ((root - 1) / (root + 1)) ** max(steps - 1, 0)
     residual = relative_error(T.gram(solution), T.gram(x))
     return worst(excess(epsilon, bound), excess(residual, epsilon))
 
@@ -104,7 +113,7 @@ ratios = st.sampled_from([1, 1.5, 2])  # m₀ / N. With much more, the grid miss
 
 @claim("inverses of P", "Section 3", tolerance=SOLVED, x=squares, R=oversamplings, ratio=ratios)
 def pseudo_polar_inverses(x: Array, R: int, ratio: float) -> float:
-    """The direct method recovers I from P I, and so does the iterative one, for any m₀."""
+    """The direct method recovers I from P I, and so does the iterative one, for N ≤ m₀ ≤ 2N."""
     m0 = ratio * len(x)
     found = ippft_direct(ppft(x, oversampling=R)), ippft(ppft(x, oversampling=R, m0=m0), m0=m0)
     return worst(*(relative_error(image, x) for image in found))

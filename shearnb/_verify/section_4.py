@@ -18,7 +18,7 @@ from ..strategies import (
     oversamplings,
     transforms,
 )
-from .claim import claim, excess, false_variant, norm, the_grid, worst
+from .claim import claim, excess, false_variant, norm, why_no_grid, worst
 from .section_2 import indices
 
 
@@ -60,18 +60,19 @@ def upper_bounds(n: int, R: int, nu: str) -> float:
 
 @claim("lower bound", "Section 4.1", true=False, n=line_sides, j=st.integers(1, 2))
 def lower_bound(n: int, j: int) -> float:
-    """The aligned tile has a coefficient of at least N · (the sum of its window) / √(its size).
+    """False: the aligned tile has a coefficient of at least N · (its window's sum) / √(its size).
 
     The proof sums over the whole tile, but the line's spectrum is N on only one ray of it.
     """
     T = ShearletTransform((n, n), weights=None)
+    # For a grid of ones, the coefficient (0, 0) of a tile is its window's sum / √(its size).
     bound = n * T.window(np.ones(T.grid_shape))[11, j, 0][0, 0].real
     return excess(bound, abs(T.forward(line(n))[11, j, 0]).max())
 
 
-def tiles_to_compare(T: Any) -> str | None:
+def why_no_shear(T: Any) -> str | None:
     too_small = "it is too small for a shear to move a tile onto another"
-    return the_grid(T) or (None if exact_slopes(T.shape, T.dilation) else too_small)
+    return why_no_grid(T) or (None if exact_slopes(T.shape, T.dilation) else too_small)
 
 
 def shear_for(T: ShearletTransform) -> Strategy:
@@ -88,14 +89,15 @@ radial_weights = st.sampled_from([None, "choice1", "choice2", "by |k|", "by k"])
     "shear invariance",
     "Proposition 4.1",
     tolerance=1e-10,  # round-off in a tile that is by chance a hundred times smaller than usual
-    needs=tiles_to_compare,
+    why_not=why_no_shear,
     T=transforms(dyadic_squares | sheared_shapes, weights=radial_weights),
     shear=shear_for,
 )
 def shear_invariance(T: ShearletTransform, shear: ExactShear) -> float:
     """A shear by t moves the tile s to s + 2ʲt, if off the seams the weights depend on k alone.
 
-    The paper's phase factor is not needed with the indices of Algorithm A.1.
+    The proposition itself has no weights, and |t| < 1. This extends it. Its phase factor is not
+    needed with the indices of Algorithm A.1. `ExactShear` gives the sign of t.
     """
     before, after = T.forward(shear.image), T.forward(shear.sheared)
     pairs = [(before[old], after[new]) for old, new in shear.tile_pairs(T)]

@@ -20,7 +20,17 @@ from ..strategies import (
     transforms,
 )
 from ..windows import bump_window, ramp, scaling_window, wavelet_window
-from .claim import claim, flat, image_for, inner, noise_like, norm, nothing, relative_error, worst
+from .claim import (
+    always_applies,
+    claim,
+    flat,
+    image_for,
+    inner,
+    noise_like,
+    norm,
+    relative_error,
+    worst,
+)
 from .section_2 import periods, radial_sum, squares, unit
 
 
@@ -50,14 +60,17 @@ def window_formulas(xi: float, d: int, nu: Any) -> float:
 
 @claim("printed bump", "Section 5.1.3", true=False, xi=unit)
 def printed_bump(xi: float) -> float:
-    """With V(ξ)² = ν(1 + ξ) + ν(1 − ξ) on [−1, 1], the shifts of V² sum to one."""
+    """False: with V(ξ)² = ν(1 + ξ) + ν(1 − ξ) on [−1, 1], the shifts of V² sum to one."""
     shifts = [xi - s for s in (-1, 0, 1) if abs(xi - s) <= 1]
     return abs(sum(float(ramp(1 + eta) + ramp(1 - eta)) for eta in shifts) - 1)
 
 
 @claim("printed lowest scale", "Algorithm A.1", true=False, R=oversamplings, k=st.integers(0, 4))
 def printed_lowest_scale(R: int, k: int) -> float:
-    """The scales from −⌈log₄(R/4)⌉ on, with the low-pass of Section 2.3, cover each radius k."""
+    """False: the scales from −⌈log₄(R/4)⌉ on, with the low-pass, cover each radius k.
+
+    At the paper's R = 8, this lowest scale happens to be the right one, −⌈log₄(R/2)⌉.
+    """
     lowest, printed = (-math.ceil(math.log2(R / divisor) / 2) for divisor in (2, 4))
     return abs(radial_sum(2 * k / R, lowest, range(printed, 2)) - 1)
 
@@ -94,18 +107,21 @@ def pseudo_polar_adjoint(x: Array, R: int, m0: float | None, seed: int) -> float
 
 
 @claim("printed adjoint", "Algorithm A.2", true=False, x=squares, R=oversamplings)
-def printed_adjoint(x: Array, R: int) -> float:
-    """Part (e) as printed is P*: it has F₁ for F₁*, and does not transpose the second sector."""
+def printed_adjoint(x: Array, R: int, *, corrected: bool = False) -> float:
+    """False: part (e) as printed is P*. It has F₁ for F₁*, and does not transpose Ω² back."""
     J, n, m = ppft(x, oversampling=R), len(x), R * len(x) + 1
+    # Along each row k: the frFT with −α, cropped from N + 1 to N points.
     rows = [frft(J[:, k + m // 2], k / (m * n / 2))[:, :n] for k in range(-(m // 2), m // 2 + 1)]
-    sectors = frft(np.transpose(rows), 1 / m)[..., m // 2 - n // 2 : m // 2 + n // 2]
-    return relative_error(sectors.sum(axis=1).T, ppft_adjoint(J))
+    # Down each column: F₁ or its adjoint, cropped from m to N points.
+    columns = frft(np.transpose(rows), -1 / m if corrected else 1 / m)
+    first, second = columns[..., m // 2 - n // 2 : m // 2 + n // 2].transpose(1, 2, 0)
+    return relative_error(first + (second.T if corrected else second), ppft_adjoint(J))
 
 
 tight_or_not = transforms(tight=st.booleans())
 
 
-@claim("adjoint", "Section 5.3", needs=nothing, T=tight_or_not, x=image_for, seed=seeds)
+@claim("adjoint", "Section 5.3", why_not=always_applies, T=tight_or_not, x=image_for, seed=seeds)
 def adjoint(T: Any, x: Array, seed: int) -> float:
     """⟨S I, c⟩ = ⟨I, S* c⟩ for noise c, against ‖S I‖, the usual size of either side."""
     Sx = T.forward(x)

@@ -8,10 +8,10 @@ from hypothesis import strategies as st
 from .._runtime.types import Array
 from .._transform import ShearletTransform, keep_largest, quantize, threshold
 from ..strategies import noise, transforms
-from .claim import claim, excess, false_variant, image_for, nothing, relative_error, worst
+from .claim import always_applies, claim, excess, false_variant, image_for, relative_error, worst
 
 
-@claim("tightness", "[D3]", needs=nothing, T=transforms(tight=True), x=image_for)
+@claim("tightness", "[D3]", why_not=always_applies, T=transforms(tight=True), x=image_for)
 def tightness(T: Any, x: Array) -> float:
     """S* S I = I. With tight=True that holds for any weights."""
     return relative_error(T.adjoint(T.forward(x)), x)
@@ -22,7 +22,7 @@ false_variant("tightness", "with Choice 1", transforms(weights="choice1"))
 
 @claim("thresholding and quantising", "[D8]", seed=st.integers(0, 9), q=st.integers(1, 8))
 def thresholding_and_quantising(seed: int, q: int) -> float:
-    """They treat the tiles as [D8] defines, for the level m / 2^q, and spare the low-pass."""
+    """They treat each tile as [D8] defines, here at the level m / 2^q."""
     c = ShearletTransform((4, 4), oversampling=2).forward(noise((4, 4), seed, "complex128"))
     moduli = np.concatenate([abs(tile).ravel() for tile in c.values()])
     level = moduli.max() / 2**q
@@ -36,13 +36,14 @@ def thresholding_and_quantising(seed: int, q: int) -> float:
 
 
 @claim("printed threshold", "[D8]", true=False, n=st.sampled_from([32, 64]))
-def printed_threshold(n: int) -> float:
-    """For p = 0.001, a Gaussian keeps Table 9's error of 0.005 if the threshold is m / 2ᵖ.
+def printed_threshold(n: int, *, corrected: bool = False) -> float:
+    """False: for p = 0.001 and the threshold m / 2ᵖ, a Gaussian is within Table 9's error, 0.005.
 
-    m is the largest coefficient. The table's threshold is m (1 − 2⁻ᵖ).
+    m is the largest coefficient. The corrected threshold is m (1 − 2⁻ᵖ).
     """
     T, u = ShearletTransform((n, n)), np.arange(-n // 2, n // 2)
     x = np.exp(-(u**2 + u[:, None] ** 2) / n)
     c = T.forward(x)
     m = max(abs(tile).max() for tile in c.values())
-    return excess(relative_error(T.inverse(threshold(c, m / 2**0.001)), x), 0.005)
+    level = m * (1 - 2**-0.001) if corrected else m / 2**0.001
+    return excess(relative_error(T.inverse(threshold(c, level)), x), 0.005)

@@ -7,6 +7,7 @@ from hypothesis import settings
 
 import shearnb
 from shearnb._verify.catalogue import CLAIMS
+from shearnb.strategies import noise
 
 
 @pytest.mark.hypothesis
@@ -23,3 +24,8 @@ def test_the_verdict_is_the_expected_one(name, capsys):
     else:
         exec(verdict.counterexample, {})
         assert claim.tolerance < float(capsys.readouterr().out) <= verdict.error
+
+
+def test_the_misprints_alone_are_what_refutes():
+    assert CLAIMS["printed adjoint"].error(noise((6, 6), 0), 4, corrected=True) < 1e-12
+    assert CLAIMS["printed threshold"].error(32, corrected=True) == 0

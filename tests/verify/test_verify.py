@@ -123,7 +123,7 @@ def test_the_table_for_a_notebook_keeps_text_as_text():
     table = verify(Broken((4, 4)), examples=3)._repr_html_()
     assert "&lt;b&gt;" in table
     assert "<b>" not in table
-    assert table.count("<tr>") == 1 + sum(claim.needs is not None for claim in CLAIMS.values())
+    assert table.count("<tr>") == 1 + sum(claim.why_not is not None for claim in CLAIMS.values())
 
 
 @pytest.mark.parametrize(
