@@ -16,9 +16,11 @@ from shearnb._restore import noise
 
 from .examples import examples_of
 from .shots import COUNTS, Shots
-from .trainer import STEPS, train
+from .trainer import Stage, train
 
 SHOTS_IN_A_FILE = 250
+LATE = ("quiet", "scan", "tiny")  # the kinds with the faintest noise join in the second stage
+FIRST, SECOND = Stage(16_000, 3e-3), Stage(5_000, 1e-3, margin=0.08)
 
 shots_from = cache(Shots)  # once in each process
 
@@ -50,7 +52,6 @@ def main() -> None:
     parser.add_argument("data", type=Path)
     parser.add_argument("--cache", type=Path, help="a folder that keeps the examples between runs")
     parser.add_argument("--processes", type=int, help="for the simulation (default: all cores)")
-    parser.add_argument("--steps", type=int, default=STEPS)
     parser.add_argument("--seed", type=int, default=0, help="of the training, not of the examples")
     parser.add_argument("--output", type=Path, default=Path(noise.__path__[0], "weights.npz"))
     options = parser.parse_args()
@@ -60,7 +61,9 @@ def main() -> None:
         files = simulated(options.data, folder, options.processes)
         volumes = [path for path in files if path.name.startswith("volume")]
         images = [path for path in files if path not in volumes]
-        np.savez(options.output, **train(images, volumes, options.steps, options.seed))
+        usual = [path for path in images if not path.name.startswith(LATE)]
+        weights = train(usual, volumes, FIRST, options.seed, {})
+        np.savez(options.output, **train(images, volumes, SECOND, options.seed + 1, weights))
 
 
 if __name__ == "__main__":

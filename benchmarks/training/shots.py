@@ -12,7 +12,16 @@ from . import noises, scenes
 from .noises import Shot
 from .scenes import Rng, Shape, crop, log_uniform
 
-COUNTS = {"camera": 1_500, "instrument": 1_250, "colour": 750, "volume": 2_500, "grey": 12_000}
+COUNTS = {
+    "camera": 1_500,
+    "instrument": 1_250,
+    "colour": 750,
+    "volume": 2_500,
+    "grey": 12_000,
+    "quiet": 4_000,
+    "scan": 2_000,
+    "tiny": 750,
+}
 _SHAPES = [(32, 48), (64, 64), (96, 96), (128, 128), *[(176, 176)] * 5, (256, 256)]
 _VOLUMES = [(4, 64, 64), (16, 24, 24), (16, 64, 64), (32, 32, 32), (40, 40, 40), (32, 48, 48)]
 _REAL_SHAPES = [(96, 96), (176, 176), (256, 256), (256, 256), (256, 256), (384, 384)]
@@ -74,6 +83,36 @@ class Shots:
             shot = noises.grey_shot(self.scene(shape, rng), rng)
         is_negative = rng.random() < 0.1
         return shot._replace(noisy=-shot.noisy, clean=-shot.clean) if is_negative else shot
+
+    def quiet(self, rng: Rng, shapes: list[Shape] = _SHAPES[1:]) -> Shot:
+        """Faint white noise under fine texture or a huge range, where a mistake costs the most."""
+        shape, kind = one_of(shapes, rng), rng.random()
+        if kind < 0.3:
+            blurred = scipy.ndimage.gaussian_filter(self.scene(shape, rng), rng.uniform(0, 3))
+            clean = np.exp(blurred.clip(max=300) / 255 * rng.uniform(0.5, 14))
+            sigma = clean.std() * log_uniform(rng, 3e-6, 3e-2)
+        else:
+            picture = one_of(one_of([self.berkeley, self.leaves], rng), rng)
+            step = rng.choice([1, 2, 3], p=[0.5, 0.35, 0.15])  # aliasing makes texture finer
+            clean = crop(in_grey(picture)[::step, ::step], shape, rng)
+            if kind < 0.6:  # sharpened
+                clean += rng.uniform(0, 1.5) * (clean - scipy.ndimage.gaussian_filter(clean, 1))
+            sigma = log_uniform(rng, 0.5, 8)
+        return Shot(rng.normal(clean, sigma), clean, is_white=True, is_uniform=True)
+
+    def tiny(self, rng: Rng) -> Shot:
+        return self.quiet(rng, [(32, 32), (32, 48), (48, 48)])
+
+    def scan(self, rng: Rng) -> Shot:
+        """Faint correlated noise over fainter white noise, on a body of high contrast, as in CT."""
+        shape = one_of(_SHAPES[2:], rng)
+        body = scipy.ndimage.gaussian_filter(self.scene(shape, rng), rng.uniform(0.8, 2.5))
+        tissues = np.tanh(log_uniform(rng, 5, 30) * scenes.field(shape, rng, 150, 4))
+        clean = log_uniform(rng, 30, 1000) * tissues + log_uniform(rng, 0.03, 1.5) * body
+        clean = scenes.in_air(clean - clean.min(), rng) if rng.random() < 0.6 else clean
+        is_uniform, noise = rng.random() < 0.5, 3 * noises.correlated(shape, rng)
+        noise *= 1 if is_uniform else noises.strength(clean, rng) ** 0.5
+        return Shot(rng.normal(clean + noise, log_uniform(rng, 0.2, 1.2)), clean, False, is_uniform)
 
     def volume(self, rng: Rng) -> Shot:
         return self.grey(rng, _VOLUMES)

@@ -1,6 +1,7 @@
 """Training the network of shearnb/_restore/noise/network.py, on what its mistakes would cost."""
 
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 import torch
@@ -12,16 +13,24 @@ from shearnb._restore.noise.spectrum import areas_for
 
 from .examples import Truth
 
-STEPS = 16_000
 BATCH = 32
 VOLUMES_EVERY = 6  # steps; they have other bands, and so batches of their own
 CELLS_IN_THE_RISK = 40  # they are in random order, and more would only cost time
 # Of being drawn, where a grey image has 1. Most of the error of a colour picture is in its luma.
 ODDS_OF_LUMA, ODDS_OF_CHROMA = 3.0, 0.7
-LEARNING_RATE = 3e-3
 # The share of the noise that a model lacks, which `denoise` then keeps as if it were signal. With
 # it, too low an estimate costs about what it does on the tuning set's fluorescence images.
 KEPT_AS_SIGNAL = 0.35
+
+Weights = dict[str, np.ndarray]
+
+
+class Stage(NamedTuple):
+    steps: int
+    learning_rate: float
+    # A curve is read at a noisy brightness, and where that dips, specks stay. So a variance that
+    # is higher by this share does best on the tuning set's fluorescence images.
+    margin: float = 0.0
 
 
 class Layers(dict):
@@ -35,7 +44,9 @@ class Layers(dict):
         return torch.nn.functional.linear(inputs, self[name][:-1].T, self[name][-1])
 
 
-def loss_of(estimate: Estimate, features: Features, truth: Truth, ndim: int) -> torch.Tensor:
+def loss_of(
+    estimate: Estimate, features: Features, truth: Truth, ndim: int, margin: float = 0
+) -> torch.Tensor:
     """For each example: what a Wiener filter would lose in dB, and the errors of the logarithms."""
     areas, at_cells = torch.tensor(areas_for(ndim)).float(), interpolation(features.places, torch)
     signal = truth.log_signal[:, :CELLS_IN_THE_RISK].exp()
@@ -43,7 +54,8 @@ def loss_of(estimate: Estimate, features: Features, truth: Truth, ndim: int) -> 
         (at_cells[:, :CELLS_IN_THE_RISK] @ each.log_curve).exp() * each.log_densities.mT.exp()
         for each in (truth, estimate)
     )
-    believed = signal + KEPT_AS_SIGNAL * (noise - guess).relu()
+    wanted = noise * (1 + margin * (1 - truth.is_uniform))
+    believed = signal + KEPT_AS_SIGNAL * (wanted - guess).relu()
     total = believed + guess
     risk = ((guess / total) ** 2 * signal + (believed / total) ** 2 * noise).mean(1) @ areas
     least = (signal * noise / (signal + noise)).mean(1) @ areas
@@ -69,11 +81,15 @@ def _loaded(paths: list[Path]) -> dict[str, torch.Tensor]:
     return {name: torch.from_numpy(array) for name, array in arrays.items()}
 
 
-def train(images: list[Path], volumes: list[Path], steps: int, seed: int) -> dict[str, np.ndarray]:
+def train(
+    images: list[Path], volumes: list[Path], stage: Stage, seed: int, start: Weights
+) -> Weights:
+    """From the weights of an earlier stage, or from none."""
     torch.set_num_threads(1)
     torch.set_flush_denormal(True)
     torch.manual_seed(seed)
-    examples, layers = {2: _loaded(images), 3: _loaded(volumes)}, Layers()
+    examples = {2: _loaded(images), 3: _loaded(volumes)}
+    layers = Layers({name: torch.tensor(w).float().requires_grad_() for name, w in start.items()})
 
     def batch_loss(ndim: int) -> torch.Tensor:
         chosen = torch.multinomial(examples[ndim]["odds"], BATCH, replacement=True)
@@ -81,13 +97,15 @@ def train(images: list[Path], volumes: list[Path], steps: int, seed: int) -> dic
             kind(*(examples[ndim][name][chosen].float() for name in kind._fields))
             for kind in (Features, Truth)
         )
-        return loss_of(Network(layers, torch)(features), features, truth, ndim).mean()
+        return loss_of(Network(layers, torch)(features), features, truth, ndim, stage.margin).mean()
 
     batch_loss(2)  # makes the layers
     optimiser = torch.optim.AdamW(layers.values(), weight_decay=0.03, fused=True)
-    schedule = torch.optim.lr_scheduler.OneCycleLR(optimiser, LEARNING_RATE, steps, pct_start=0.1)
+    schedule = torch.optim.lr_scheduler.OneCycleLR(
+        optimiser, stage.learning_rate, stage.steps, pct_start=0.1
+    )
     losses = []
-    for step in range(1, steps + 1):
+    for step in range(1, stage.steps + 1):
         loss = batch_loss(2 if step % VOLUMES_EVERY else 3)
         optimiser.zero_grad()
         loss.backward()

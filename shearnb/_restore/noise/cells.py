@@ -196,7 +196,7 @@ def band_statistics(plane: Array, workers: int | None) -> Array:
             return
 
         def look(band: int, images: Array) -> None:
-            cells = _split(np.abs(images[0][own]), small)
+            cells = _split(np.abs(images, out=images)[0][own], small)
             squares = np.einsum(f"{axes},{axes}->{kept_axes}", cells, cells).sum(axis=-1)
             sizes = np.einsum(f"{axes}->{kept_axes}", cells).sum(axis=-1)
             energies[band] = (squares / white).ravel()

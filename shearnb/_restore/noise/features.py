@@ -51,7 +51,7 @@ def features_of(
     typical, leading = (typical_energy(cells, each, ndim) for each in (plane, 0))
     logs = np.log(cells.energies[plane] / typical + _LEAST_ENERGY)
     first_logs = np.log(cells.energies[0] / leading + _LEAST_ENERGY)
-    quantiles = np.quantile(logs, [0.1, 0.5, 0.9], axis=1)
+    quantiles = np.quantile(np.sort(logs), [0.1, 0.5, 0.9], axis=1)  # sorting first is quicker
     excess, by_level = logs - quantiles[1][:, None], _level_means(ndim)
     roughness = by_level[:2].mean(axis=0) @ excess
     tails = 10 * (cells.tails[plane] - 2 / np.pi)

@@ -21,6 +21,9 @@ from .white import steepness_of
 FEWEST_CELLS = 4
 _FLATTEST = 0.3  # the share of a picture's patches that show how its channels share their noise
 _CORRELATED = 1.85  # the steepness between those of white noise and of a camera's
+# Where noise is only such a share of even the flattest cells, texture hides it everywhere. Little
+# can then be gained and much lost, so its variance is taken lower, by up to this factor.
+_HIDDEN, _CAUTION = np.array([0.07, 0.2]), 0.6
 _UNIFORM = 1.1  # the ratio of σ up to which a curve gains nothing, and only costs time
 
 
@@ -100,6 +103,8 @@ def _estimated(cells: Cells, plane: int, patches: Array) -> SourceNoise:
         return SourceNoise(np.full(len(levels_for(ndim)), sigma**2))
     estimate = Network()(features_of(cells, plane, ndim, sigma, steepness))
     densities = typical_energy(cells, plane, ndim) * np.exp(estimate.log_densities[:, 0])
+    flattest = np.quantile(areas_for(ndim) @ cells.energies[plane], 0.1)
+    densities *= np.interp(areas_for(ndim) @ densities, _HIDDEN * flattest, [_CAUTION, 1])
     return _with_curve(densities, np.exp(estimate.log_curve[:, 0]), cells)
 
 
