@@ -61,7 +61,6 @@ def flux_kept(image: np.ndarray, result: np.ndarray, peaks: tuple[float, float])
 def flux(folder: Path, workers: int | None) -> Iterable[str]:
     fields = {
         "Sloan Digital Sky Survey": np.load(folder / "tuning" / "stars_sdss_r.npz")["noisy"],
-        "M13": np.load(folder / "report" / "stars_m13.npz")["noisy"],
         "simulated, crowded": crowded_field(np.random.default_rng(0)),
     }
     rows = []

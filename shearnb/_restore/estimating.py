@@ -18,6 +18,7 @@ from .noise.patches import PATCHES, TooFewPixelsError, sample_patches
 from .noise.photons import PHOTON_PATCHES, Noise, fit_photon_noise, white_sigma
 from .noise.white import is_beyond_rounding
 
+_SMALL = 2**18  # values
 MISMATCHES: dict[Mismatch, str] = {
     "is not white": (
         "the noise is not white, as after a camera's processing, JPEG or resizing, or with "
@@ -119,8 +120,10 @@ def white_noises(
         patches = sample_patches([plane], mask, PHOTON_PATCHES if are_counts else PATCHES)[0]
         noises[index] = fit_photon_noise(patches) if are_counts else Noise(white_sigma(patches))
         if is_suspect(plane, mask, patches, None if are_counts else noises[index].sigma):
-            suspects, suspect = suspects + 1, (plane, mask, patches, noises[index].sigma)
-    # Fitting a model takes far longer, so it is done for one channel.
+            # A fit takes far longer, so only in a small image do the other channels help with it.
+            is_small = planes.size <= _SMALL and axis is None and len(groups_of(masks)) == 1
+            fitted = planes[: index + 1] if is_small else plane[None]
+            suspects, suspect = suspects + 1, (fitted, mask, patches, noises[index].sigma)
     mismatch = mismatch_of(*suspect) if 0 < with_data <= 2 * suspects else None
     return noises, None if are_counts and mismatch != "is not white" else mismatch
 

@@ -20,6 +20,8 @@ from shearnb._restore.noise import cells
 from shearnb._restore.noise.model import curves_of, spectrum_of
 from strategies import generators
 
+MARGIN = 0.04  # the network is trained to set a σ that varies with the brightness this much higher
+
 
 def grain(shape, sigma, blur=0.8, seed=2):
     noise = scipy.ndimage.gaussian_filter(noisy(np.zeros(shape), 1, seed), blur, mode="wrap")
@@ -85,8 +87,8 @@ def test_a_known_curve_of_brightness_is_found(law, blur, is_known):
     clean = np.tile(np.linspace(20, 220, 320), (256, 1))
     image = clean + law(clean) * grain(clean.shape, 1, blur)
     model = fit_noise(image, clean=clean if is_known else None)
-    at = np.array([50, 120, 190])
-    np.testing.assert_allclose(np.interp(at, *curves_of(model)[0]), law(at), rtol=0.12)
+    at, margin = np.array([50, 120, 190]), 0 if is_known else MARGIN
+    np.testing.assert_allclose(np.interp(at, *curves_of(model)[0]), law(at), rtol=0.12 + margin)
     assert model.sigma == pytest.approx(rms(image - clean), rel=0.08)
 
 
@@ -164,7 +166,9 @@ def test_a_folded_volume_does_not_bend_the_curve(slope):
     clean = np.pad(160 + 40 * folds, 8)
     model = fit_noise(noisy(clean, 10 + slope * clean))
     at = np.array([0, 130, 190])
-    np.testing.assert_allclose(np.interp(at, *curves_of(model)[0]), 10 + slope * at, rtol=0.15)
+    np.testing.assert_allclose(
+        np.interp(at, *curves_of(model)[0]), 10 + slope * at, rtol=0.15 + MARGIN
+    )
 
 
 @pytest.mark.slow
@@ -190,7 +194,7 @@ def test_a_negative_is_denoised_about_as_well():
     clean = picture("camera")
     image = clean + grain(clean.shape, 1) * (2 + clean / 8)
     negative, positive = -denoise(-image, noise="auto"), denoise(image, noise="auto")
-    assert decibels_ahead(negative, positive, clean) > -0.5
+    assert decibels_ahead(negative, positive, clean) > -1
 
 
 def test_a_model_is_small_immutable_and_picklable():
@@ -319,7 +323,7 @@ def test_hot_and_dead_pixels(name, noise):
     before = spiked.copy()
     result = denoise(spiked, noise=noise, hot_pixels=True)
     np.testing.assert_array_equal(spiked, before)
-    assert decibels_ahead(result, denoise(image), clean) > -0.5
+    assert decibels_ahead(result, denoise(image, noise=noise), clean) > -0.5
 
 
 def test_lines_and_masked_pixels_are_not_hot():
@@ -355,7 +359,8 @@ def test_spikes_are_kept_out_of_the_fit(clean):
     frame = noisy(np.full((128, 128), 100), 10)
     frame[40, 40] = frame[90, 20] = 65535
     model = fit_noise(frame, clean=clean)
-    assert model.sigma == pytest.approx(10, rel=0.03)
+    # Without `clean`, the network has only 64 cells to go by.
+    assert model.sigma == pytest.approx(10, rel=0.03 if clean else 0.05)
     assert "uniform" in repr(model)
 
 

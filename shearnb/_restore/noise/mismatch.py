@@ -6,7 +6,7 @@ import numpy as np
 
 from ..._runtime.types import Array
 from .fitting import fit_planes
-from .model import curves_of, grain_of
+from .model import curves_of, grain_of, sigmas_of
 from .patches import TooFewPixelsError
 from .white import details_of, steepness_of
 
@@ -33,16 +33,19 @@ def is_suspect(plane: Array, mask: Array | None, patches: Array, sigma: float | 
     return bool(np.quantile(np.sqrt(np.mean(details**2, axis=0)), 0.25) > 0.9 * _MORE)
 
 
-def mismatch_of(plane: Array, mask: Array | None, patches: Array, sigma: float) -> Mismatch | None:
-    """By the model that `noise="auto"` would use, so that it is advised only where it differs."""
+def mismatch_of(planes: Array, mask: Array | None, patches: Array, sigma: float) -> Mismatch | None:
+    """By the model that `noise="auto"` would use, so that it is advised only where it differs.
+
+    The patches and σ are those of the last plane.
+    """
     try:
-        model = fit_planes(plane[None], None, mask, None)
+        model = fit_planes(planes, None, mask, None)
     except TooFewPixelsError:
         return None
     if grain_of(model) > _GRAIN:
-        return "is not white" if np.max(model.sigma) > _MORE * sigma else None
-    in_the_light = np.interp(_brightest(patches)[1], *curves_of(model)[0])
-    is_more = in_the_light > _MORE * max(sigma, curves_of(model)[0][1].min())
+        return "is not white" if sigmas_of(model)[-1] > _MORE * sigma else None
+    knots, sigmas = curves_of(model)[-1]
+    is_more = np.interp(_brightest(patches)[1], knots, sigmas) > _MORE * max(sigma, sigmas.min())
     return "grows with the brightness" if is_more else None
 
 
