@@ -123,7 +123,7 @@ def test_a_simulated_camera(name):
         assert decibels_ahead(denoise(shot, noise=noise), default, clean) > 1
 
 
-NEARLY_WHITE = pytest.mark.xfail(reason="this lawn is nearly white noise, and loses 5 dB")
+NEARLY_WHITE = pytest.mark.xfail(reason="this lawn is nearly white noise, and loses several dB")
 
 
 @pytest.mark.parametrize("name", ["gravel", pytest.param("camera", marks=NEARLY_WHITE)])
