@@ -359,8 +359,7 @@ def test_spikes_are_kept_out_of_the_fit(clean):
     frame = noisy(np.full((128, 128), 100), 10)
     frame[40, 40] = frame[90, 20] = 65535
     model = fit_noise(frame, clean=clean)
-    # Without `clean`, the network has only 64 cells to go by.
-    assert model.sigma == pytest.approx(10, rel=0.03 if clean else 0.05)
+    assert model.sigma == pytest.approx(10, rel=0.03)
     assert "uniform" in repr(model)
 
 

@@ -96,7 +96,7 @@ def product_of(rows: Array, matrix: Array) -> Array:
 
 def _groups(count: int, terms_each: int) -> list[slice]:
     """BLAS gives larger products to its threads, which then spin on the cores that we need next."""
-    rows = min(_MOST_TERMS // terms_each, _AT_ONCE)
+    rows = min(_MOST_TERMS // max(terms_each, 1), _AT_ONCE)
     return [slice(start, start + rows) for start in range(0, count, rows)]
 
 
