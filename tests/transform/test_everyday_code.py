@@ -224,7 +224,7 @@ def clear_small_tiles(c):
 
 
 @pytest.mark.parametrize(
-    ("habit", "error", "advice"),
+    ("call", "error", "advice"),
     [
         (lambda c: c[0], KeyError, r"c\.lowpass.*c\.select"),
         (lambda c: c[1:], KeyError, r"c\.map"),
@@ -243,6 +243,6 @@ def clear_small_tiles(c):
         (lambda c: c.select(0), IndexError, r"batch of shape \(\)"),
     ],
 )
-def test_a_habit_from_pywavelets_is_told_the_right_way(c, habit, error, advice):
+def test_a_call_as_in_pywavelets_is_told_the_right_way(c, call, error, advice):
     with pytest.raises(error, match=advice):
-        habit(c)
+        call(c)
