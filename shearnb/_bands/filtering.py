@@ -194,7 +194,7 @@ class _Passes:
         else:  # the threads share each slab
             shared = partial(call, scratch("blocks", shape, plan.precision))
             of_panels, of_blocks = split(panels, self.workers), split(n_blocks, self.workers)
-            for slab in split(count, count):
+            for slab in split(count, count):  # one at a time
                 columns = [PassTask(stage, slab, some, _NONE) for some in of_panels]
                 rows = [PassTask(stage, slab, _NONE, some) for some in of_blocks]
                 for tasks in (columns, rows) if self.to_pixels else (rows, columns):

@@ -26,6 +26,7 @@ class Quadrant(NamedTuple):
 
 
 def quadrants(design: Design, orbit: Orbit) -> Iterator[Quadrant]:
+    """For each band, and its even or odd pixels along each axis, the samples that hold them."""
     for odd in itertools.product([False, True], repeat=design.ndim):
         pixels = tuple(slice(int(each), None, 2) for each in odd)
         middles = zip(((side + 1) // 2 for side in design.shape), odd, strict=True)

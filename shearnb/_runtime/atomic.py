@@ -23,12 +23,13 @@ def atomic_write(path: str | os.PathLike[str]) -> Iterator[BinaryIO]:
     temporary = target.with_name(f".shearnb-{secrets.token_hex(8)}.tmp")
     try:
         with temporary.open("x+b") as file:
+            # Before any content, so that a private file's is never open to others. Windows has only
+            # a read-only flag, which would keep the temporary file from being deleted.
+            if target.exists() and sys.platform != "win32":
+                shutil.copymode(target, temporary)
             yield file
             file.flush()
             os.fsync(file.fileno())
-        # Windows has only a read-only flag, which would keep the temporary file from being deleted.
-        if target.exists() and sys.platform != "win32":
-            shutil.copymode(target, temporary)
         temporary.replace(target)
     except PermissionError as error:
         cause = "permission denied"

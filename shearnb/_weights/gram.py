@@ -40,7 +40,10 @@ def gram_kernel(plan: PPFTPlan, weights: Array, workers: int | None) -> Array:
     """K[v + N − 1, u + N − 1] at all lags, for a quadrant of weights or a whole grid array."""
     gains = as_gains(weights, plan.precision)
     right = corner_response(plan, gains, workers)
-    left = right[:, ::-1] if weights.ndim == 2 else corner_response(plan, gains, workers, column=-1)
+    if weights.ndim == 2:  # a quadrant, whose kernel is even in u
+        left = right[:, ::-1]
+    else:
+        left = corner_response(plan, gains, workers, column=plan.grid.n - 1)
     lower = np.hstack([left[:, :-1], right])
     kernel = np.vstack([lower[:0:-1, ::-1].conj(), lower])
     return kernel.real if keeps_images_real(weights) else kernel
@@ -91,6 +94,7 @@ class Gram:
         return result
 
     def _convolve(self, image: Array, spectra: Array, workers: int | None) -> Array:
+        """One twisted convolution. For a complex image, `apply` cancels its wrapped terms."""
         precision, lanes = self.precision, lane_count(self.precision)
         panels = scratch("panels", panel_shape(self.fft.size, self.shape[1], precision), precision)
         result, untwist = np.empty(self.shape, image.dtype), self.twist.conj()

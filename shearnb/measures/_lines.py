@@ -131,6 +131,7 @@ def _shear_by_norms(frame: Probed, pairs: dict[int, list[tuple[int, int]]]) -> S
     scores = not_applicable(names, "a shear by ½ maps no band of that scale onto another")
     if not pairs:
         return scores
+    # In each pair (a, b), the slope of a is that of b less the shear.
     images = (ridge_image(frame.shape[0], gradient) for gradient in (0, -_SHEAR))
     flat, sheared = (np.array([norm(c) for c in frame.forward(x)]) for x in images)
     for name, j in zip(names, (frame.middle_scale(), scales_of(frame.bands)[-1]), strict=True):

@@ -98,7 +98,10 @@ def printed_of(cell: Cell) -> str:
 
 
 def headline(grades: Iterable[str]) -> str:
-    """How many published values are reproduced, and how well. Another Barbara counts apart."""
+    """How many published values are reproduced, and how well.
+
+    Table 2 is counted separately if it was computed on another copy of its photograph.
+    """
     counts = Counter(grades)
     near = counts.pop(OTHER_BARBARA.grade, 0)
     reproduced = sum(counts[grade] for grade in GRADES)

@@ -98,6 +98,7 @@ def _envelope(profiles: list[list[Real]]) -> Real:
 
 
 def _fill(ndim: int, window: OrbitWindows, a: Index, p: Index, out: Panel, wanted: Panel) -> None:
+    """Write the envelope of panel p into `out`, on its support, and prefetch `wanted` meanwhile."""
     lanes, (first, count, knee) = lanes_of(out), _support(window, a, p)
 
     def flat(profile: Shared[Real], i: Index) -> list[Real]:

@@ -82,7 +82,7 @@ class _Square(NamedTuple):
 
 
 def _squares(block: RowBlock, axis: Axis, count: Index) -> Iterator[tuple[Index, _Square]]:
-    """Each square of the block, with each i < count.
+    """Each lanes × lanes square of the block, once for each of the `count` arrays to be filled.
 
     In a short block, the spare lanes point at the last row. Reading it again is harmless. But rows
     must be written from the bottom up, for the true last row to overwrite the spare ones.

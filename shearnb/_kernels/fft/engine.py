@@ -111,7 +111,7 @@ def _butterfly(
     roots: Shared[Complex],
     kept: int = 8,
 ) -> None:
-    """Only the first `kept` outputs are stored; the compiler drops the work for the others."""
+    """One butterfly, in place. An inverse one computes and stores only its first `kept` outputs."""
     places = [at + span * q for q in range(radix)]
     first, *rest = (work[place] for place in places)
     if action == Action.FORWARD:

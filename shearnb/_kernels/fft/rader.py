@@ -54,6 +54,7 @@ def convolve_reordered(source: Panel, first: Index, plan: Rader, work: Panel) ->
             for q in each(0, a):
                 work[plan.targets[r * a + q]] = point = short[q] * plan.twiddles[r * a + q]
                 totals[q] = totals[q] + point
+    # The `a` cyclic convolutions. Nothing is padded or cropped, so the counts are unused.
     convolve(work, plan.schedule, plan.spectrum, 0, 0)
 
 

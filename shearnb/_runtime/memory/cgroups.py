@@ -56,7 +56,9 @@ def _mounts(controller: str) -> Iterator[tuple[str, str]]:
     for line in _lines("mountinfo"):
         place, _, system = line.partition(" - ")
         kind, options = system.split(" ")[0], system.split(" ")[-1].split(",")
-        if (kind == "cgroup" and controller in options) if controller else kind == "cgroup2":
+        version_1 = kind == "cgroup" and controller in options
+        version_2 = kind == "cgroup2" and not controller
+        if version_1 or version_2:
             root, mount_point = map(_unescaped, place.split(" ")[3:5])
             yield root, mount_point
 
