@@ -127,7 +127,7 @@ def test_the_examples_run(page, tmp_path, monkeypatch):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("name", ["results", "glossary"])
+@pytest.mark.parametrize("name", ["results", "glossary", "tour"])
 def test_a_script_draws_each_picture_of_the_manual(name, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("MPLBACKEND", "agg")
