@@ -179,7 +179,7 @@ def test_no_module_reaches_into_anothers_underscore_attributes():
             for node in attributes
             if re.match(r"_[a-z]|__getstate__", node.attr) and ast.unparse(node.value) != "self"
         }
-        assert foreign <= own | {"_replace", "_asdict", "_fields"}, (
+        assert foreign <= own | {"_replace", "_asdict", "_fields", "_make"}, (
             path
         )  # a NamedTuple's are public
 
