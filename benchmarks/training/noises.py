@@ -122,7 +122,7 @@ def sky_shot(stars: np.ndarray, rng: Rng) -> Shot:
 
 
 def colour_shot(clean: np.ndarray, rng: Rng) -> Shot:
-    """The channels share some of their noise, or none. Half are taken as a camera would."""
+    """The channels share some of their noise, or none. Some are taken as a camera would."""
     shape, is_white = clean.shape[:2], rng.random() < 0.45
     units = rng.standard_normal((4, *shape))
     if not is_white:

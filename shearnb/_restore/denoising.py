@@ -59,10 +59,11 @@ def denoise(
     noise : "gaussian", "poisson", "auto" or NoiseModel
         "gaussian" is white noise. "poisson" is for photon counts of any gain, offset and read-out
         noise, and takes no `sigma`. "auto" is the model that `fit_noise` finds in this image: it
-        suits photographs, scans, and whatever else was processed after the noise came in.
+        suits photographs, scans, and whatever else was processed after the noise came in. A volume
+        that only repeats one slice counts as that image.
     mask : array of bool, shaped like the image with or without its channels, optional
-        True where a pixel holds no data. Such pixels may be NaN, and come back unchanged.
-        Without `sigma`, so do constant padding and solid areas of zeros.
+        True, or any integer but 0, where a pixel holds no data. Such pixels may be NaN, and come
+        back unchanged. Without `sigma`, so do constant padding and solid areas of zeros.
     hot_pixels : bool
         First fill in lone pixels that lie far above or below their neighbours. Stars go too.
     workers : int, optional
@@ -126,6 +127,7 @@ def denoise_and_tell(
     if results[part].size < results.size:
         results[...] = results[tuple(np.s_[:1] if each == 0 else each for each in part)]
         found = found._replace(noises=found.noises * (len(results) // len(own_masks)))
+        found = found._replace(hot_pixels=found.hot_pixels * (results.size // results[part].size))
     for plane, source, missing in zip(results, sources, masks, strict=True):
         if missing is not None:
             np.copyto(plane, source, where=missing)

@@ -99,7 +99,7 @@ def fit_noise(
         truth = layout.planes(clean)[: layout.colours]
     planes, masks = _data_of(array, layout, mask)
     if truth is not None:
-        require_finite_data(truth, masks, "clean")
+        require_finite_data(truth, masks, "clean", refuse_no_data=True)
     warn_of(array, layout, mask, None)
     models = models_of(planes, truth, masks, None)
     return joined(models, None if layout.channel_axis is None else layout.channels)
@@ -146,7 +146,7 @@ def models_of(
 
 def _data_of(array: Array, layout: Layout, mask: Any) -> tuple[Array, list[Array | None]]:
     planes, masks = layout.planes(array)[: layout.colours], layout.masks(mask)[: layout.colours]
-    require_finite_data(planes, masks)
+    require_finite_data(planes, masks, refuse_no_data=True)
     if any(missing is not None and missing.all() for missing in masks):
         raise ValueError("mask covers every pixel; it must be true only where data are missing")
     return planes, masks

@@ -33,7 +33,7 @@ def inpaint(
     image, channel_axis, workers
         As for `denoise`. Alpha is filled in like any other channel.
     mask : array of bool, shaped like the image with or without its channels, optional
-        True where a pixel is missing, whatever its value. By default, where the image is NaN.
+        True, or any integer but 0, where a pixel is missing. By default, where the image is NaN.
 
     Returns
     -------

@@ -1,5 +1,6 @@
 """The simulator and the trainer of benchmarks/training/, on a few examples that need no data."""
 
+import importlib
 from pathlib import Path
 
 import numpy as np
@@ -41,3 +42,37 @@ def test_training_lowers_the_loss_and_numpy_agrees_with_pytorch(tmp_path, monkey
     first = Network()(Features(*(each[0].numpy() for each in features)))
     for by_numpy, by_pytorch in zip(first, estimate, strict=True):
         np.testing.assert_allclose(by_numpy, by_pytorch[0].numpy(), atol=1e-3)
+
+
+@pytest.fixture
+def command(monkeypatch):
+    pytest.importorskip("torch")
+    monkeypatch.syspath_prepend(Path(__file__).parents[2] / "benchmarks")
+    return importlib.import_module("training.__main__")
+
+
+@pytest.mark.slow
+def test_a_trial_does_not_overwrite_the_shipped_weights(command, monkeypatch, capsys):
+    monkeypatch.setattr("sys.argv", ["training", "data", "--seed", "1"])
+    with pytest.raises(SystemExit):
+        command.main()
+    assert "give --output" in capsys.readouterr().err
+
+
+@pytest.mark.slow
+def test_a_failed_write_leaves_the_old_file(command, tmp_path):
+    path = tmp_path / "weights.npz"
+    command.save(path, {"a": [1]})
+    with pytest.raises(ValueError, match="inhomogeneous"):
+        command.save(path, {"a": [2], "ragged": [[1], [1, 2]]})
+    with np.load(path) as stored:
+        assert stored["a"] == [1]
+
+
+@pytest.mark.slow
+def test_examples_are_kept_only_for_the_same_code_and_data(command, tmp_path, monkeypatch):
+    monkeypatch.setattr(command.noise, "__path__", [str(tmp_path)])
+    first = command.fingerprint(Path("data"))
+    assert command.fingerprint(Path("data")) == first != command.fingerprint(Path("other"))
+    (tmp_path / "features.py").write_text("changed = True")
+    assert command.fingerprint(Path("data")) != first

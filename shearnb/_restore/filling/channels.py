@@ -17,7 +17,7 @@ def fill_channels(
     masks: list[Array | None],
     colours: int,
     workers: int | None,
-    progress: Progress | None = None,
+    progress: Progress | None,
 ) -> None:
     """In place, the least damaged first. Those from `colours` on, as alpha, stay on their own."""
     if all(mask is masks[0] for mask in masks):  # then no channel knows more than another
@@ -28,11 +28,12 @@ def fill_channels(
     order = sorted(holed, key=lambda i: np.count_nonzero(holed[i]))
     whole = set(range(colours)) - set(holed)
     if not whole:
-        order.append(order[0])  # it had no guide the first time
+        order.append(next(i for i in order if i < colours))  # it had no guide the first time
     for turn, i in enumerate(order):
-        nearest = sorted(whole - {i}, key=lambda j: abs(j - i))[: _MOST_GUIDES * (i < colours)]
-        guide = _guide(planes, masks, i, holed[i], nearest)
-        if guide is None and turn == len(holed):
+        nearest = sorted(whole - {i}, key=lambda j: abs(j - i))[:_MOST_GUIDES]
+        guide = _guide(planes, masks, i, holed[i], nearest) if nearest and i < colours else None
+        is_repeat = turn == len(holed)
+        if guide is None and is_repeat:
             return
         rest = planes[i] if guide is None else planes[i] - guide
         fill_in_place(rest[None], holed[i], workers, share_of(progress, turn, len(order)))
@@ -46,8 +47,6 @@ def _guide(
     planes: Array, masks: list[Array | None], own: int, mask: Array, others: list[int]
 ) -> Array | None:
     """The sum of the other planes whose steps from pixel to pixel are most like this one's."""
-    if not others:
-        return None
     pairs = _pairs_near(mask)
     is_known = np.ones(pairs[0].shape[1], bool)
     for i in [own, *others]:

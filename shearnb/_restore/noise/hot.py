@@ -4,7 +4,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from ..._runtime.types import Array
-from .patches import PATCHES, sample_patches
+from .patches import PATCHES, TooFewPixelsError, sample_patches
 from .white import sigma_of, step_of
 
 # Chosen on the tuning pictures, to lose the least by spikes that stay and highlights that go.
@@ -18,7 +18,12 @@ def hot_pixels_of(plane: Array, mask: Array | None) -> Array:
 
     The masked pixels must hold the smooth stand-ins of `bridge`.
     """
-    patches = sample_patches([plane], mask, PATCHES)[0]
+    try:
+        patches = sample_patches([plane], mask, PATCHES)[0]
+    except TooFewPixelsError:  # a given σ would not help: the stand-ins would echo each spike
+        raise TooFewPixelsError(
+            "the mask leaves too few neighbouring pixels to tell hot ones; leave out hot_pixels"
+        ) from None
     sigma, step = sigma_of(patches), step_of(patches.reshape(-1, patches.shape[-1]))
     margin = max(_SIGMAS * sigma, 3 * min(step, 10 * sigma))  # sparse counts stand alone too
     marks = _lone_pixels(plane, margin)
