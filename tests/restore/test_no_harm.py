@@ -51,8 +51,7 @@ UNLIKE_THE_TRAINING = {
     "zone plate": lambda: 128 + 100 * np.cos(np.sum(np.indices((192, 192)) ** 2, axis=0) / 300),
     "tiny": lambda: data.camera()[100:132, 200:232],
     "strip": lambda: data.camera()[150:158],
-    # It is blurred, since the power would turn its own grain into strong speckle.
-    "six decades": lambda: 10 ** scipy.ndimage.gaussian_filter(data.camera()[:256] / 42.5, 2),
+    "smooth decades": lambda: 10 ** scipy.ndimage.gaussian_filter(data.camera()[:256] / 42.5, 2),
 }
 
 
@@ -65,6 +64,30 @@ def test_unusual_images_are_not_made_worse(name, sigma):
     if (name, sigma) == ("tiny", 3):
         pytest.xfail("four cells of texture lose 1.6 dB, and 1.3 dB by the default")
     assert gain_of_auto(noisy(clean, sigma), clean) > (-1 if sigma == 3 else 0)
+
+
+def loses(decibels):
+    reason = f"the picture's own grain, which the power amplifies, passes for noise: -{decibels} dB"
+    return pytest.mark.xfail(reason=reason, raises=AssertionError, strict=True)
+
+
+@pytest.mark.parametrize(
+    ("noise", "sigma"),
+    [
+        pytest.param("gaussian", 3, marks=loses(47)),
+        ("gaussian", 20),
+        pytest.param("auto", 3, marks=loses(50)),
+        pytest.param("auto", 20, marks=loses(35)),
+        ("given", 3),
+        ("given", 20),
+    ],
+)
+@pytest.mark.filterwarnings("ignore::shearnb.NoiseWarning")
+def test_a_picture_that_spans_six_decades_is_not_made_worse(noise, sigma):
+    clean = 10 ** (data.camera()[:256, 128:384] / 42.5)
+    image = noisy(clean, sigma)
+    result = denoise(image, sigma) if noise == "given" else denoise(image, noise=noise)
+    assert decibels_ahead(result, image, clean) > (-1 if sigma == 3 else 0)
 
 
 @pytest.mark.parametrize("pixels_for_a_star", [25, 100, 1000])
