@@ -305,6 +305,14 @@ def test_a_large_image_is_fitted_in_tiles(monkeypatch):
     assert fit_noise(image, mask=mask).sigma == pytest.approx(5, rel=0.03)
 
 
+@pytest.mark.parametrize(
+    ("side", "pixels"), [(200, 192**2), (512, 2**16), (1024, 2**17), (8192, 2**20)]
+)
+def test_a_quick_fit_looks_at_a_bounded_part(side, pixels):
+    tiles = cells.tiles_of((side, side), None, quick=True)
+    assert sum((y.stop - y.start) * (x.stop - x.start) for y, x in tiles) == pixels
+
+
 def test_the_plotted_spectrum_has_the_noises_power():
     model = fit_noise(grain((128, 128), 7, (0, 1.5)), clean=0)
     rows, columns = np.meshgrid(*[np.linspace(-1, 1, 200)] * 2, indexing="ij")

@@ -18,9 +18,12 @@ from .hot import flatten_spikes
 from .patches import box_around, spread
 from .spectrum import SHEARS, levels_for
 
+Tile = tuple[slice, ...]
+
 SIDE = {2: 16, 3: 8}  # of a cell
 _TILE = {2: 256, 3: 64}  # a side of the pieces of a large plane that are looked at
 _MOST_PIXELS = 2**20  # in all tiles
+_QUICK_SHARE = 1 / 8  # of the plane, that a quick look covers; it takes at least one tile
 _EMPTY = 1e-7  # a band's variance under white noise, below which a thin plane does not hold it
 _TIE = 1e-4  # a difference that is only round-off, in units of the noise
 _NOISE_FREE = 0.9  # the share of a cell's differences that vanish, from which on it has no noise
@@ -52,12 +55,13 @@ def measure_cells(
     clean: Array | None,
     mask: Array | None,
     workers: int | None,
+    quick: bool = False,
 ) -> Cells:
     """The cells that hold noise, in the planes that the rotation mixes from the channels.
 
     With `clean`, the channels hold the noise alone, and `clean` tells the brightness.
     """
-    tiles = tiles_of(channels[0].plane.shape, mask)
+    tiles = tiles_of(channels[0].plane.shape, mask, quick)
     found = [_tile_cells(tile, channels, rotation, clean, mask, workers) for tile in tiles]
     cells = Cells(*(np.concatenate(each, axis=-1) for each in zip(*found, strict=True)))
     if not len(cells.indices):
@@ -67,7 +71,7 @@ def measure_cells(
 
 
 def _tile_cells(
-    tile: tuple[slice, ...],
+    tile: Tile,
     channels: list[Channel],
     rotation: Array,
     clean: Array | None,
@@ -105,13 +109,18 @@ def _tile_cells(
     return cells.chosen(~is_noise_free.ravel() & (masked <= _MOST_MASKED))
 
 
-def tiles_of(shape: tuple[int, ...], mask: Array | None) -> list[tuple[slice, ...]]:
+def tiles_of(shape: tuple[int, ...], mask: Array | None, quick: bool = False) -> list[Tile]:
     """Evenly spread pieces of one shape, in whole cells: just one, unless the plane is large."""
     box = tuple(slice(0, side) for side in shape) if mask is None else box_around(~mask)
     ndim, lengths = len(shape), [each.stop - each.start for each in box]
-    longest = max(lengths) if math.prod(lengths) <= _MOST_PIXELS else _TILE[ndim]
+    pixels, most = math.prod(lengths), _MOST_PIXELS
+    if quick:
+        most = min(max(int(_QUICK_SHARE * pixels), _TILE[ndim] ** ndim), most)
+    longest = max(lengths) if pixels <= most else _TILE[ndim]
     sides = [min(n, longest) // SIDE[ndim] * SIDE[ndim] or n for n in lengths]
     counts = tuple(n // side for n, side in zip(lengths, sides, strict=True))
+    if quick and mask is None and most < 2 * math.prod(sides):
+        counts = (1,) * ndim  # a lone tile lies in the middle, not in a corner
 
     def tile_at(place: Array) -> Iterator[slice]:
         for i, count, side, each in zip(place, counts, sides, box, strict=True):
@@ -122,7 +131,7 @@ def tiles_of(shape: tuple[int, ...], mask: Array | None) -> list[tuple[slice, ..
     if mask is not None:
         known = np.array([1 - mask[tile].mean() for tile in tiles])
         tiles = [tile for tile, share in zip(tiles, known, strict=True) if share >= known.max() / 2]
-    return [tiles[i] for i in spread((len(tiles),), _MOST_PIXELS // math.prod(sides))[0]]
+    return [tiles[i] for i in spread((len(tiles),), most // math.prod(sides))[0]]
 
 
 def local_brightness(plane: Array) -> Array:

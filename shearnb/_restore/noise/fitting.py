@@ -46,7 +46,7 @@ class SourceNoise(NamedTuple):
 
 
 def fit_planes(
-    planes: Array, clean: Array | None, mask: Array | None, workers: int | None
+    planes: Array, clean: Array | None, mask: Array | None, workers: int | None, quick: bool = False
 ) -> NoiseModel:
     """With `clean`, the planes hold the noise alone, and `clean` tells the brightness."""
     known = planes[0].size if mask is None else planes[0].size - np.count_nonzero(mask)
@@ -54,7 +54,7 @@ def fit_planes(
         raise _too_few(f"{FEWEST_PIXELS:,} pixels with data, and there are {known:,}")
     ndim, count = planes.ndim - 1, len(planes)
     if known and count > 1 and clean is None and are_alike(planes, mask):  # grey saved as RGB
-        return _for_copies(fit_planes(planes[:1], None, mask, workers), count)
+        return _for_copies(fit_planes(planes[:1], None, mask, workers, quick), count)
     units, rotation = np.zeros(count), np.eye(count)
     sources = [SourceNoise(np.zeros(len(levels_for(ndim))))] * count
     for family in families_of(planes, mask, is_noise=clean is not None) if known else []:
@@ -62,7 +62,7 @@ def fit_planes(
         units[members] = [channel.sigma for channel in family.channels]
         rotation[np.ix_(members, members)] = family.rotation
         truth = None if clean is None else clean[members]
-        cells = measure_cells(family.channels, family.rotation, truth, mask, workers)
+        cells = measure_cells(family.channels, family.rotation, truth, mask, workers, quick)
         for plane, patches in enumerate(family.patches):
             if clean is not None and len(cells.indices):
                 sources[members[plane]] = _measured(cells, plane, ndim)

@@ -34,12 +34,12 @@ def is_suspect(plane: Array, mask: Array | None, patches: Array, sigma: float | 
 
 
 def mismatch_of(planes: Array, mask: Array | None, patches: Array, sigma: float) -> Mismatch | None:
-    """By the model that `noise="auto"` would use, so that it is advised only where it differs.
+    """By a quick fit of the model of `noise="auto"`, so that it is advised only where it differs.
 
     The patches and σ are those of the last plane.
     """
     try:
-        model = fit_planes(planes, None, mask, None)
+        model = fit_planes(planes, None, mask, workers=None, quick=True)
     except TooFewPixelsError:
         return None
     if grain_of(model) > _GRAIN:
