@@ -7,7 +7,7 @@ import numpy as np
 import torch
 from torch.nn.functional import binary_cross_entropy_with_logits as cross_entropy
 
-from shearnb._restore.noise.features import Features
+from shearnb._restore.noise.features import OF_MIXING, Features
 from shearnb._restore.noise.network import Estimate, Network, interpolation
 from shearnb._restore.noise.spectrum import areas_for
 
@@ -76,7 +76,7 @@ def loss_of(
 def _loaded(paths: list[Path]) -> dict[str, torch.Tensor]:
     files = [np.load(path) for path in paths]
     arrays = {name: np.concatenate([file[name] for file in files]) for name in files[0]}
-    is_mixed, is_difference = arrays["of_plane"][:, 0, 4:6].T > 0
+    is_mixed, is_difference = arrays["of_plane"][:, 0, OF_MIXING].T > 0
     arrays["odds"] = np.select([is_difference, is_mixed], [ODDS_OF_CHROMA, ODDS_OF_LUMA], 1)
     return {name: torch.from_numpy(array) for name, array in arrays.items()}
 

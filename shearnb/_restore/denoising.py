@@ -113,21 +113,23 @@ def denoise_and_tell(
     layout.require_room(array.dtype, "denoising")
     sources, masks = layout.planes(array)[: layout.colours], layout.masks(mask)[: layout.colours]
     options = options._replace(sigma=_checked_sigmas(options.sigma, layout, masks))
-    require_finite_data(sources, masks, refuse_no_data=True)
+    require_finite_data(sources, masks)
     if options.sigma is None:
         for group in groups_of(masks):
             masks[group] = [with_padding(sources[group], masks[group][0])] * len(masks[group])
     result = np.array(array, checks.working_type(array.dtype), order="C")
     results = layout.planes(result)[: layout.colours]
-    part = _distinct_part(sources, masks, options)
-    own_masks = [None if each is None else each[part[1:]] for each in masks[part[0]]]
+    channels, axis = _distinct_part(sources, masks, options)
+    pixels = () if axis is None else (np.s_[:],) * axis + (0,)
+    own_masks = [None if each is None else each[pixels] for each in masks[channels]]
     if options.sigma is not None:
-        options = options._replace(sigma=options.sigma[part[0]])
-    found = _denoise_planes(sources[part], results[part], own_masks, options)
-    if results[part].size < results.size:
-        results[...] = results[tuple(np.s_[:1] if each == 0 else each for each in part)]
+        options = options._replace(sigma=options.sigma[channels])
+    distinct = results[channels, *pixels]
+    found = _denoise_planes(sources[channels, *pixels], distinct, own_masks, options)
+    if distinct.size < results.size:
+        results[...] = distinct if axis is None else np.expand_dims(distinct, axis + 1)
         found = found._replace(noises=found.noises * (len(results) // len(own_masks)))
-        found = found._replace(hot_pixels=found.hot_pixels * (results.size // results[part].size))
+        found = found._replace(hot_pixels=found.hot_pixels * (results.size // distinct.size))
     for plane, source, missing in zip(results, sources, masks, strict=True):
         if missing is not None:
             np.copyto(plane, source, where=missing)
@@ -136,23 +138,20 @@ def denoise_and_tell(
 
 def _distinct_part(
     sources: Array, masks: list[Array | None], options: DenoisingOptions
-) -> tuple[Any, ...]:
-    """An index of the planes that leaves out mere copies.
+) -> tuple[slice, int | None]:
+    """The channels that are no mere copies, and any axis along which a volume repeats one image.
 
     Grey saved as RGB then takes a third of the time, and stays exactly grey. Copies of one image
     are no volume, as their noise does not average out.
     """
-    part: list[Any] = [np.s_[:]] * sources.ndim
     sigmas, noise = options.sigma, options.noise
     if len(groups_of(masks)) > 1:
-        return tuple(part)
+        return np.s_[:], None
     is_white = noise in ("gaussian", "poisson")
-    if is_white and are_alike(sources, masks[0]) and (sigmas is None or are_alike(sigmas)):
-        part[0] = np.s_[:1]
+    are_copies = is_white and are_alike(sources, masks[0]) and (sigmas is None or are_alike(sigmas))
     may_be_image = np.ndim(sigmas) < 2 and (isinstance(noise, str) or noise._ndim == 2)
-    if may_be_image and (axis := repeated_axis(sources, masks[0])) is not None:
-        part[axis + 1] = 0
-    return tuple(part)
+    axis = repeated_axis(sources, masks[0]) if may_be_image else None
+    return np.s_[:1] if are_copies else np.s_[:], axis
 
 
 def _denoise_planes(
@@ -227,9 +226,8 @@ def _checked_sigmas(sigma: Any, layout: Layout, masks: list[Array | None]) -> Ar
     if np.ndim(sigma) == 0:
         return np.full(layout.colours, checks.positive(sigma, "sigma", or_zero=True))
     if np.shape(sigma) in ((layout.colours,), (layout.channels,)):
-        return np.array(
-            [checks.positive(s, "sigma", or_zero=True) for s in sigma][: layout.colours]
-        )
+        sigmas = [checks.positive(each, "sigma", or_zero=True) for each in sigma]
+        return np.array(sigmas[: layout.colours])
     if np.shape(sigma) not in layout.map_shapes:
         raise ValueError(
             f"sigma must be a number, one for each of the {layout.colours} channel(s), or a map "
@@ -242,8 +240,7 @@ def _checked_sigmas(sigma: Any, layout: Layout, masks: list[Array | None]) -> Ar
     maps = layout.planes_of_map(values if own_mask is None else np.where(own_mask, np.nan, values))
     maps = np.broadcast_to(maps, (layout.channels, *maps.shape[1:]))[: layout.colours]
     require_finite_data(maps, masks, "sigma")
-    if any(
-        (each < 0).any(where=True if m is None else ~m) for each, m in zip(maps, masks, strict=True)
-    ):
-        raise ValueError("sigma must not be negative, but its map has values below 0")
+    for each, mask in zip(maps, masks, strict=True):
+        if (each < 0).any(where=True if mask is None else ~mask):
+            raise ValueError("sigma must not be negative, but its map has values below 0")
     return maps

@@ -99,7 +99,7 @@ def fit_noise(
         truth = layout.planes(clean)[: layout.colours]
     planes, masks = _data_of(array, layout, mask)
     if truth is not None:
-        require_finite_data(truth, masks, "clean", refuse_no_data=True)
+        require_finite_data(truth, masks, "clean")
     warn_of(array, layout, mask, None)
     models = models_of(planes, truth, masks, None)
     return joined(models, None if layout.channel_axis is None else layout.channels)
@@ -123,8 +123,9 @@ def white_noises(
             # A fit takes far longer, so only in a small image do the other channels help with it.
             is_small = planes.size <= _SMALL and axis is None and len(groups_of(masks)) == 1
             fitted = planes[: index + 1] if is_small else plane[None]
-            suspects, suspect = suspects + 1, (fitted, mask, patches, noises[index].sigma)
-    mismatch = mismatch_of(*suspect) if 0 < with_data <= 2 * suspects else None
+            suspects += 1
+            last_suspect = fitted, mask, patches, noises[index].sigma
+    mismatch = mismatch_of(*last_suspect) if 0 < with_data <= 2 * suspects else None
     return noises, None if are_counts and mismatch != "is not white" else mismatch
 
 
@@ -146,7 +147,7 @@ def models_of(
 
 def _data_of(array: Array, layout: Layout, mask: Any) -> tuple[Array, list[Array | None]]:
     planes, masks = layout.planes(array)[: layout.colours], layout.masks(mask)[: layout.colours]
-    require_finite_data(planes, masks, refuse_no_data=True)
+    require_finite_data(planes, masks)
     if any(missing is not None and missing.all() for missing in masks):
         raise ValueError("mask covers every pixel; it must be true only where data are missing")
     return planes, masks
@@ -192,7 +193,7 @@ def _is_noisy(plane: Array, mask: Array | None) -> bool:
     if mask is not None and mask.all():
         return False
     try:
-        patches = sample_patches([plane], mask, PATCHES)[0]
+        patches = sample_patches([plane], mask)[0]
     except TooFewPixelsError:
         return False
     return bool(np.isfinite(patches).all()) and is_beyond_rounding(patches)

@@ -71,7 +71,7 @@ def inpaint_and_tell(
         )
     result = np.array(array, checks.working_type(array.dtype), order="C")
     planes = layout.planes(result)
-    require_finite_data(planes, masks, refuse_no_data=True)
+    require_finite_data(planes, masks)
     if mask is not None and any(map(_looks_inverted, planes, masks)):
         warnings.warn(
             f"the mask marks over {1 - _FEW:.0%} of the pixels, and they hold data that will be "

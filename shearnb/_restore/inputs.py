@@ -140,9 +140,8 @@ def _checked_axis(axis: Any, ndim: int) -> int | None:
     return int(axis) % ndim
 
 
-def require_finite_data(
-    planes: Array, masks: list[Array | None], name: str = "image", *, refuse_no_data: bool = False
-) -> None:
+def require_finite_data(planes: Array, masks: list[Array | None], name: str = "image") -> None:
+    """Refuses float32's no-data value too, except in a map of σ, where it may mark bad pixels."""
     if planes.dtype.kind != "f":
         return
     for plane, mask in zip(planes, masks, strict=False):
@@ -155,7 +154,7 @@ def require_finite_data(
                 f"mark those pixels too, as with mask=~numpy.isfinite({name})"
             )
         extreme = max(ends, key=abs)
-        if refuse_no_data and _NO_DATA < abs(float(extreme)) / float(np.finfo(SINGLE).max) <= 1:
+        if name != "sigma" and _NO_DATA < abs(float(extreme)) / float(np.finfo(SINGLE).max) <= 1:
             raise ValueError(
                 f"{name} holds {extreme!s}, at which float32 overflows. That is most likely a "
                 f"no-data value; mark those pixels too, as with mask=abs({name}) > 3e38"
@@ -185,9 +184,8 @@ def repeated_axis(planes: Array, mask: Array | None) -> int | None:
     for axis in range(3) if planes.ndim == 4 else []:
         masks = None if mask is None else np.moveaxis(mask, axis, 0)
         first = None if masks is None else masks[0]
-        if (masks is None or are_alike(masks)) and are_alike(
-            np.moveaxis(planes, axis + 1, 0), first
-        ):
+        slices = np.moveaxis(planes, axis + 1, 0)
+        if (masks is None or are_alike(masks)) and are_alike(slices, first):
             return axis
     return None
 

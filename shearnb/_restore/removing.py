@@ -9,9 +9,9 @@ from .bridging import bridge
 from .inputs import Progress
 from .noise.cells import local_brightness
 from .noise.channel import Channel, weighted_sum
-from .noise.mixing import MOST_MIXED_PATCHES, plane_sigmas, rotation_of
+from .noise.mixing import plane_sigmas, rotation_of
 from .noise.model import NoiseModel, family_means, sigmas_of
-from .noise.patches import PATCHES, TooFewPixelsError, sample_patches
+from .noise.patches import TooFewPixelsError, sample_patches
 from .noise.photons import Noise
 from .noise.spectrum import areas_for
 from .shrinking.channels import Mix, Variances, remove_noise
@@ -22,23 +22,19 @@ _MOST_SIGMA = 1e4  # of a map, over its median; more would change nothing, but s
 class Group(NamedTuple):
     """Channels with data at the same pixels. Only such can help each other."""
 
-    sources: Array  # (channels, *plane), which stay as they are
+    originals: Array  # (channels, *plane), which stay as they are
     results: Array  # copies of them, which lose their noise
     sigmas: Array | None  # a number or a map for each channel
     mask: Array | None
     workers: int | None
     progress: Progress | None
 
-    @property
-    def has_maps(self) -> bool:
-        return self.sigmas is not None and self.sigmas.ndim > 1
-
     def channels(self, estimates: Array) -> list[Channel]:
         """In units of the σ that was given, or else of these."""
         sigmas = estimates if self.sigmas is None else self.sigmas
-        if self.has_maps:
+        if sigmas.ndim > 1:
             sigmas = np.array([_typical(each, self.mask) for each in sigmas])
-        return [Channel(*pair, self.mask) for pair in zip(self.sources, sigmas, strict=True)]
+        return [Channel(*pair, self.mask) for pair in zip(self.originals, sigmas, strict=True)]
 
     def remove(self, channels: list[Channel], mix: Mix) -> None:
         remove_noise(channels, self.results, mix, self.mask, self.workers, self.progress)
@@ -46,12 +42,9 @@ class Group(NamedTuple):
 
 def remove_white(group: Group, noises: list[Noise], *, are_counts: bool) -> None:
     """Of the σ that the group was given, or else these noises."""
-    if group.sources.shape[-1] == 1 < group.sources.shape[-2]:  # the kernels are quick along rows
-
-        def turned(array: Any) -> Any:
-            return array.swapaxes(-1, -2) if np.ndim(array) > 1 else array
-
-        group = Group(*map(turned, group))
+    if group.results.shape[-1] == 1 < group.results.shape[-2]:  # the kernels are quick along rows
+        fields: tuple[Any, ...] = group
+        group = Group._make(each.mT if np.ndim(each) > 1 else each for each in fields)
     results, mask = group.results, group.mask
     counted = [(plane, noise) for plane, noise in zip(results, noises, strict=False) if noise.gain]
     for plane, noise in counted:
@@ -59,14 +52,13 @@ def remove_white(group: Group, noises: list[Noise], *, are_counts: bool) -> None
             plane[mask] = noise.zero
         noise.stabilise(plane)
     if counted:
-        group = group._replace(sources=results.copy())
+        group = group._replace(originals=results.copy())
     channels = group.channels(np.array([1.0 if noise.gain else noise.sigma for noise in noises]))
     rotation, patches = _picture_rotation(channels, mask)
     sigmas = np.array([float(channel.is_noisy) for channel in channels])
     if patches is not None:
         sigmas *= plane_sigmas(patches, rotation, is_given=are_counts or group.sigmas is not None)
-    variances = _from_maps(group, channels, rotation) if group.has_maps else None
-    group.remove(channels, Mix(rotation, sigmas, None, variances))
+    group.remove(channels, Mix(rotation, sigmas, None, _from_maps(group, rotation)))
     for plane, noise in counted:
         noise.restore(plane)
 
@@ -78,10 +70,11 @@ def remove_modelled(group: Group, model: NoiseModel) -> None:
     # The model's units, rescaled as its σ is. A channel in which it found nothing has white noise.
     is_found, areas = own > 0, areas_for(model._ndim)
     units = np.where(is_found, model._units, 1) / np.where(is_found, own, 1)
-    sources = np.where(is_found @ model._rotation.T**2 > 0, model._densities.T, 1).T
+    has_noise = model._rotation**2 @ is_found > 0
+    source_densities = np.where(has_noise[:, None], model._densities, 1)
     if np.count_nonzero(model._rotation) == len(channels):
         # The channels' noises are unrelated, so the picture decides how they are best mixed.
-        sources *= units[:, None] ** 2
+        source_densities *= units[:, None] ** 2
         rotation = _picture_rotation(channels, group.mask)[0]
     else:
         pairs = zip(channels, units, strict=True)
@@ -89,36 +82,35 @@ def remove_modelled(group: Group, model: NoiseModel) -> None:
         rotation = model._rotation
     shares = (rotation @ model._rotation.T) ** 2  # of each source in each plane
     shares[shares < 1e-20] = 0
-    densities = shares @ sources
+    densities = shares @ source_densities
     powers = np.maximum(densities @ areas, 1e-30)
-    variances: Variances | None
-    if group.has_maps:
-        variances = _from_maps(group, group.channels(own), rotation)
-    else:
-        variances = _from_brightness(model, channels, shares * (sources @ areas) / powers[:, None])
+    variance_shares = shares * (source_densities @ areas) / powers[:, None]
+    variances = _from_maps(group, rotation) or _from_brightness(model, channels, variance_shares)
     sigmas = np.sqrt(powers) * (rotation**2 @ [channel.is_noisy for channel in channels] > 0)
     group.remove(channels, Mix(rotation, sigmas, densities / powers[:, None], variances))
 
 
 def _picture_rotation(channels: list[Channel], mask: Array | None) -> tuple[Array, Array | None]:
     """Each channel is in units of its σ, so that an orthonormal mix of them has unit noise too."""
-    if len(channels) > 1:
-        most = min(PATCHES, MOST_MIXED_PATCHES // len(channels))
-        try:
-            patches = sample_patches([channel.plane for channel in channels], mask, most)
-        except TooFewPixelsError:
-            return np.eye(len(channels)), None
-        for each, channel in zip(patches, channels, strict=True):
-            each[...] = channel.in_sigmas(each)
-        return rotation_of(patches), patches
-    return np.eye(1), None
+    if len(channels) == 1:
+        return np.eye(1), None
+    try:
+        patches = sample_patches([channel.plane for channel in channels], mask)
+    except TooFewPixelsError:
+        return np.eye(len(channels)), None
+    for each, channel in zip(patches, channels, strict=True):
+        each[...] = channel.in_sigmas(each)
+    return rotation_of(patches), patches
 
 
-def _from_maps(group: Group, channels: list[Channel], rotation: Array) -> Variances:
+def _from_maps(group: Group, rotation: Array) -> Variances | None:
+    if (maps := group.sigmas) is None or maps.ndim == 1:
+        return None
+    channels = group.channels(maps)
+
     def variances(block: tuple[slice, ...], _scaled: list[Array]) -> list[Array | None]:
-        assert group.sigmas is not None
         squares = []
-        for sigmas, channel in zip(group.sigmas, channels, strict=True):
+        for sigmas, channel in zip(maps, channels, strict=True):
             with np.errstate(invalid="ignore", over="ignore"):  # under the mask
                 relative = np.minimum(sigmas[block] / (channel.sigma or 1.0), _MOST_SIGMA)
                 squares.append(np.square(relative, dtype=SINGLE, order="C"))
@@ -133,12 +125,12 @@ def _from_brightness(model: NoiseModel, channels: list[Channel], shares: Array) 
     """`shares` are those of the model's sources in each plane's variance."""
     if not np.ptp(model._factors, axis=1).any():
         return None
-    weights = family_means(model._rotation) / np.where(model._units > 0, model._units, np.inf)
-    offsets = weights @ [channel.centre for channel in channels]
-    weights = weights * [channel.sigma for channel in channels]
+    per_unit = family_means(model._rotation) / np.where(model._units > 0, model._units, np.inf)
+    offsets = per_unit @ [channel.centre for channel in channels]
+    per_sigma = per_unit * [channel.sigma for channel in channels]
     knots = model._brightness - offsets[:, None]
     # The sources of a family share their brightness.
-    means, families = np.unique(weights, axis=0, return_inverse=True)
+    means, families = np.unique(per_sigma, axis=0, return_inverse=True)
 
     def variances(_block: tuple[slice, ...], scaled: list[Array]) -> list[Array | None]:
         lights = [local_brightness(weighted_sum(row, scaled)) for row in means]

@@ -49,12 +49,8 @@ def _dot(a: Array, b: Array) -> float:
 
 def _compliances(free: Array, tension: float) -> list[Array]:
     """For each coarser grid, the reciprocal of the stiffness of its bumps."""
-    known, areas, compliances, spacing = (
-        (~free).astype(float, order="C"),
-        np.ones(free.shape),
-        [],
-        1,
-    )
+    known, areas = (~free).astype(float, order="C"), np.ones(free.shape)
+    compliances, spacing = [], 1
     while known.size > 1:
         known, areas, spacing = reduced(known), reduced(areas), 2 * spacing
         bending = _PER_PIXEL * (spacing**-4 + tension / 4 * spacing**-2)

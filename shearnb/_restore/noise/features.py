@@ -14,6 +14,7 @@ from .model import KNOTS
 from .spectrum import areas_for, design_for, levels_for
 
 MOST_CELLS = 128  # in an example of the training; the network is not told of more
+OF_MIXING = slice(4, 6)  # in `of_plane`: whether it is mixed, and whether it is a difference
 _LEVELS = 4  # coarser levels count as the last of these, so that images and volumes are told alike
 _LEAST_ENERGY = 1e-7  # single precision leaves about this much in an empty band
 
@@ -97,8 +98,9 @@ def features_of(
         *_by_level(quantiles[1], ndim),
     ]
     of_knots = [log_knots, 2 * darker - 1, np.linspace(-1, 1, KNOTS)]
-    rows = of_cells, of_bands, of_knots, np.c_[of_plane], logs, [roughness], [log_brightness]
-    return Features(*(np.array(each, SINGLE).T for each in (*rows, [places])))
+    of_each_cell = logs, [roughness], [log_brightness], [places]
+    as_rows = of_cells, of_bands, of_knots, np.c_[of_plane], *of_each_cell
+    return Features._make(np.array(each, SINGLE).T for each in as_rows)
 
 
 def _ranks(values: Array) -> Array:

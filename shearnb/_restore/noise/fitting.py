@@ -10,10 +10,10 @@ from ..inputs import are_alike
 from .cells import SIDE, Cells, measure_cells
 from .channel import Channel, weighted_sum
 from .features import features_of, knots_of, typical_energy
-from .mixing import MOST_MIXED_PATCHES, noise_rotation
+from .mixing import noise_rotation
 from .model import KNOTS, NoiseModel, family_means
 from .network import Network, interpolation
-from .patches import FEWEST_PIXELS, PATCHES, TooFewPixelsError, sample_patches
+from .patches import FEWEST_PIXELS, TooFewPixelsError, sample_patches
 from .photons import white_sigma
 from .spectrum import areas_for, levels_for
 from .white import steepness_of
@@ -81,7 +81,7 @@ def _for_copies(model: NoiseModel, count: int) -> NoiseModel:
 
 def families_of(planes: Array, mask: Array | None, *, is_noise: bool) -> list[Family]:
     """A channel without noise is in none."""
-    patches = sample_patches(list(planes), mask, min(PATCHES, MOST_MIXED_PATCHES // len(planes)))
+    patches = sample_patches(list(planes), mask)
     units, rotation = noise_rotation(patches, share=1 if is_noise else _FLATTEST)
     channels = [Channel(plane, unit, mask) for plane, unit in zip(planes, units, strict=True)]
     scaled = [channel.in_sigmas(each) for channel, each in zip(channels, patches, strict=True)]

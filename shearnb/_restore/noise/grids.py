@@ -27,11 +27,10 @@ class BandGrid:
     def __init__(
         self, own: Design, padded: tuple[int, ...], finer: tuple[int, ...], levels: range
     ) -> None:
-        step = 2 ** len(finer)
-        self.step, self.design = step, replace(own, shape=padded)
+        self.step, self.design = 2 ** len(finer), replace(own, shape=padded)
         self.finer_shears = finer
         self.filtering = Filtering(self.design, SINGLE)
-        self.levels = len(own.shears) - own.scale + (step - 1)
+        self.levels = len(own.shears) - own.scale + len(finer)
         self.orbits = [
             index for index, orbit in enumerate(own.orbits) if self.levels[orbit.bands[0]] in levels
         ]

@@ -4,7 +4,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from ..._runtime.types import Array
-from .patches import PATCHES, TooFewPixelsError, sample_patches
+from .patches import TooFewPixelsError, sample_patches
 from .white import sigma_of, step_of
 
 # Chosen on the tuning pictures, to lose the least by spikes that stay and highlights that go.
@@ -19,7 +19,7 @@ def hot_pixels_of(plane: Array, mask: Array | None) -> Array:
     The masked pixels must hold the smooth stand-ins of `bridge`.
     """
     try:
-        patches = sample_patches([plane], mask, PATCHES)[0]
+        patches = sample_patches([plane], mask)[0]
     except TooFewPixelsError:  # a given σ would not help: the stand-ins would echo each spike
         raise TooFewPixelsError(
             "the mask leaves too few neighbouring pixels to tell hot ones; leave out hot_pixels"

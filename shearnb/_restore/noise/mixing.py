@@ -7,9 +7,10 @@ from ..._runtime.types import Array
 from .patches import residuals_of, slopes_of
 from .white import sigma_of
 
-MOST_MIXED_PATCHES = 400_000  # of all channels together: 160 MB
 _FOR_A_UNIT = 600  # patches that give a rough σ
 _RELATED = 0.4  # the correlation below which mixing two channels would only double their edges
+_EQUAL = 0.8  # the least σ of the mixed planes, over their overall one, if their noises are equal
+_UNSEEN, _MOSTLY_WHITE = 0.3, 0.75  # shares of the stated σ that the patches show as white noise
 
 
 def rotation_of(patches: Array) -> Array:
@@ -36,16 +37,16 @@ def noise_rotation(patches: Array, share: float) -> tuple[Array, Array]:
         if few.size < patches.size and (found := noise_rotation(few, share))[0].any():
             return found
     residuals, ranges = (np.array(each) for each in zip(*map(residuals_of, patches), strict=True))
-    sizes = np.sqrt(np.mean(residuals**2, axis=2))
-    sizes *= ranges * (sizes > 1e-5)  # less is the round-off of a slope
+    relative = np.sqrt(np.mean(residuals**2, axis=2))
+    sizes = relative * ranges * (relative > 1e-5)  # less is the round-off of a slope
     units = np.array([np.median(each[each > 0]) if each.any() else 0.0 for each in sizes])
     if len(patches) == 1 or not units.any():
         return units, np.eye(len(patches))
     with np.errstate(over="ignore"):
-        scales, sizes = (each / np.where(units, units, np.inf)[:, None] for each in (ranges, sizes))
-    overall = sizes.max(axis=0)
+        scales, in_units = np.array([ranges, sizes]) / np.where(units, units, np.inf)[:, None]
+    overall = in_units.max(axis=0)
     flat = (overall > 0) & (overall <= np.quantile(overall[overall > 0], min(share, 0.98)))
-    values = (residuals[:, flat] * (scales * (sizes > 0))[:, flat, None]).reshape(len(patches), -1)
+    values = (residuals[:, flat] * (scales * (in_units > 0))[:, flat, None]).reshape(len(units), -1)
     covariance = np.einsum("ik,jk->ij", values, values) / values.shape[1]
     spreads = np.sqrt(np.diag(covariance))
     spreads[spreads == 0] = 1
@@ -68,7 +69,7 @@ def plane_sigmas(patches: Array, rotation: Array, *, is_given: bool) -> Array:
     """The σ of each mixed plane, for channels that were divided by their σ.
 
     It is 1 if their noises are independent. Noise that they share, as in grey saved as RGB,
-    gathers in one plane and leaves the others.
+    gathers in one plane and leaves the others, even if their σ was given.
     """
     sigmas = np.ones(len(rotation))
     mixed = np.flatnonzero(np.count_nonzero(rotation, axis=1) > 1)
@@ -76,10 +77,12 @@ def plane_sigmas(patches: Array, rotation: Array, *, is_given: bool) -> Array:
         return sigmas
     found = np.array([sigma_of(np.tensordot(rotation[i], patches, 1)) for i in mixed])
     overall = np.sqrt(np.mean(found**2))
-    if found.min() > 0.8 * min(overall, 1) or overall < 0.3:
+    if overall < _UNSEEN:
+        return sigmas
+    if found.min() > _EQUAL * min(overall, 1):
         # Independent. Texture raises the estimate of a channel more than that of a difference.
-        sigmas[mixed] = 1 if is_given or overall < 0.3 else np.minimum(found, 1)
-    elif overall < 0.75:
+        sigmas[mixed] = 1 if is_given else np.minimum(found, 1)
+    elif overall < _MOSTLY_WHITE:
         # Most of the stated noise is not white, so nothing is known of where it is absent.
         sigmas[mixed] = np.maximum(found / overall, 1)
     else:

@@ -120,7 +120,7 @@ def summary(model: NoiseModel) -> str:
 def family_means(rotation: Array) -> Array:
     """For each row, equal weights on the channels that are mixed with one another."""
     used = rotation != 0
-    family = used @ used.T @ used
+    family = used @ used.T @ used  # boolean products: the channels that a shared source links
     return family / family.sum(axis=1, keepdims=True)
 
 

@@ -12,6 +12,7 @@ from ..._runtime.types import Array
 FEWEST_PIXELS = 1024  # to which a model is fitted
 PATCHES = 6_000  # they give the σ of pure noise to about 0.5%
 PATCHES_PER_PIXEL = 20  # with fewer, chance spreads the covariance's eigenvalues too far
+_MOST_PATCHES = 400_000  # of all planes together: 160 MB
 _MOST_PIXELS = 49
 _MOST_TRIES = 200_000  # places at which to look for a patch between masked pixels
 _MOST_TERMS = 230_000  # of a matrix product; OpenBLAS starts its threads from 2¹⁸ on
@@ -24,7 +25,7 @@ class TooFewPixelsError(ValueError):
     """There are too few pixels with data, or too few next to one another."""
 
 
-def sample_patches(planes: Sequence[Array], mask: Array | None, most: int) -> Array:
+def sample_patches(planes: Sequence[Array], mask: Array | None, most: int = PATCHES) -> Array:
     """Evenly spread patches that hold no masked pixel, as (planes, *patch shape, patches).
 
     They are 7 × 7 or 3 × 4 × 4, or smaller where the plane or the gaps in the mask are.
@@ -32,7 +33,7 @@ def sample_patches(planes: Sequence[Array], mask: Array | None, most: int) -> Ar
     if mask is not None:
         box = box_around(~mask)
         planes, mask = [plane[box] for plane in planes], mask[box]
-    shape = planes[0].shape
+    shape, most = planes[0].shape, min(most, _MOST_PATCHES // len(planes))
     found = []
     for patch in _patch_shapes(shape):
         places = tuple(n - side + 1 for n, side in zip(shape, patch, strict=True))

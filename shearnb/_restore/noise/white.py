@@ -122,9 +122,10 @@ def _share_clipped(values: Array, extremes: Array, bound: float) -> Array:
     share, touching = np.zeros(len(extremes)), values.compress(extremes == bound, axis=1)
     at_bound = touching == bound
     distances = np.abs(touching[~at_bound] - bound)
-    steps = distances / distances.min() if distances.size else np.ones(1)
-    are_few_counts = 1 < steps.mean() < 2  # their zeros are true values
-    if at_bound.sum() > 1.5 * np.count_nonzero(steps == 1) and not are_few_counts:
+    levels_from_bound = distances / distances.min() if distances.size else np.ones(1)
+    are_few_counts = 1 < levels_from_bound.mean() < 2  # their zeros are true values
+    piles_up = at_bound.sum() > 1.5 * np.count_nonzero(levels_from_bound == 1)
+    if piles_up and not are_few_counts:
         share[extremes == bound] = at_bound.mean(axis=0)
     return share
 
@@ -157,9 +158,10 @@ def _fit_above_any_gap(sample: _Sample, shape: tuple[int, ...]) -> _WhiteFit:
     half_octaves -= half_octaves.min(initial=0)
     counts = np.bincount(half_octaves)
     for edge in range(len(counts) - 1, 2, -1):
+        # A gap is two nearly empty half-octaves, with a crowd above and anything below.
         above, gap = counts[edge : edge + 3].sum(), counts[edge - 2 : edge].sum()
         if above > max(_LEAST_SHARE * len(half_octaves), 5 * gap) and counts[: edge - 2].any():
-            rough = sample.part(half_octaves >= edge - 1)
+            rough = sample.part(half_octaves >= edge - 1)  # with the crowd's tail in the gap
             smooth = sample.part(half_octaves < edge - 2).values
             fit = _fit(rough.values, shape)
             # Rounding alone leaves 0.29 steps. More than that is a quieter noise, and it counts.

@@ -27,8 +27,8 @@ class Mix(NamedTuple):
 
     rotation: Array  # (planes, channels), orthonormal
     sigmas: Array  # the noise's root mean square in each plane
-    densities: Array | None = None  # (planes, bands), with a root mean square of 1
-    variances: Variances | None = None
+    densities: Array | None  # (planes, bands), with a root mean square of 1
+    variances: Variances | None
 
 
 def remove_noise(
@@ -66,9 +66,7 @@ def remove_noise(
             found.append(mixed[block.kept] - rest[block.kept])
         for channel, result, column in zip(channels, results, mix.rotation.T, strict=True):
             if column[rows].any():
-                noise_in_sigmas = weighted_sum((column * mix.sigmas)[rows], found)
-                result[block.inner] -= np.multiply(
-                    noise_in_sigmas, channel.sigma, dtype=result.dtype
-                )
+                in_sigmas = weighted_sum((column * mix.sigmas)[rows], found)
+                result[block.inner] -= np.multiply(in_sigmas, channel.sigma, dtype=result.dtype)
 
     run_all(work, blocks if len(rows) else [], side_by_side)

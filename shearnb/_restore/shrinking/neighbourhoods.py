@@ -40,9 +40,8 @@ def _neighbours(q: tuple[int, ...], level: int, step: int) -> tuple[Array, Array
     ndim, normal = len(q), np.array(q, float)
     across, along = _STEPS[ndim][min(level, len(_STEPS[ndim]) - 1)]
     frame = np.vstack([normal, *_tangents(q)])
-    frame *= np.array([across] + [along] * (ndim - 1))[:, None] / np.abs(frame).max(
-        1, keepdims=True
-    )
+    lengths = np.array([across] + [along] * (ndim - 1))
+    frame *= (lengths / np.abs(frame).max(axis=1))[:, None]
     lattice = np.array(list(itertools.product(range(-2, 3), repeat=ndim)))
     lattice = lattice[np.abs(lattice).sum(axis=1) <= 2]
     distance = np.abs(lattice).sum(axis=1)

@@ -112,7 +112,8 @@ class _Editor:
         size, spare = math.prod(padded), 2 * POINTS_AT_ONCE * lane_count(SINGLE)
         energies = scratch("energies", (size + spare,), SINGLE)
         energies[size:] = 0
-        precision, inside = self._precision(by_axis), energies[:size].reshape(padded)
+        precision = Precision._make([*by_axis, self.by_pixel])
+        inside = energies[:size].reshape(padded)
         self._in_slices(partial(fill_energies, band, self.scales[i], precision, inside), padded[0])
         stencil, strides = Stencil(energies, offsets, weights), (padded[1] * padded[2], padded[2])
 
@@ -126,13 +127,10 @@ class _Editor:
         band, pilot = images.reshape(2, *self.shape)
         kind = min(self.grid.levels[i], len(recipe.weights) - 1)
         trust, scale = map(np.float32, (recipe.trust[kind], recipe.weights[kind] * self.scales[i]))
-        precision = self._precision(self.grid.precisions[i])
+        precision = Precision._make([*self.grid.precisions[i], self.by_pixel])
         keep = partial(keep_noise_by_pilot, band, pilot, trust, scale, precision)
         self._in_slices(keep, len(band))
         self.tick()
-
-    def _precision(self, by_axis: list[Array]) -> Precision:
-        return Precision(by_axis[0], by_axis[1], by_axis[2], self.by_pixel)
 
     def _in_slices(self, work: Callable[[tuple[int, int]], None], count: int) -> None:
         if min(count, self.workers) == 1:

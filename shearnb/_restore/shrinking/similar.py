@@ -59,10 +59,11 @@ def _continued(volumes: Array, rim: int) -> Array:
     used = padded[..., : height + 2 * rim, : width + 2 * rim]
     for view in (used, used.swapaxes(2, 3)):
         ends = view, view[:, :, ::-1]
-        strips = (end[1, :, : 2 * rim + 1 + _TREND // 2] for end in ends)
+        strips = (pilot[:, : 2 * rim + 1 + _TREND // 2] for _, pilot in ends)
         trends = [scipy.ndimage.uniform_filter(strip, (1, _TREND, _TREND)) for strip in strips]
         for end, trend in zip(ends, trends, strict=True):
             inward = trend[:, rim : 2 * rim + 1]
+            # The trend's even mirror image becomes an odd one; the detail stays mirrored.
             end[:, :, rim - 1 :: -1] += 2 * inward[:, :1] - inward[:, 1:] - inward[:, :-1]
     return padded
 
