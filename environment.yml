@@ -34,6 +34,7 @@ dependencies:
       - pyshearlab-mind>=0.0.3
       - curvelets>=1.2
       - nbval>=0.11
+      - nbclient>=0.10
       - ppft-py>=0.1
       - pylops>=2.4
       - dask[array,distributed]>=2024.8

@@ -92,7 +92,7 @@ def keep_largest(c: Coefficients, n: int) -> Coefficients:
         raise TypeError(f"c must be Coefficients, got {type(c).__name__}")
     kept = checks.integer(n, "n", minimum=0) // (2 if c.is_real else 1)
     result = Coefficients(c.transform, _data_of(c).copy())
-    tiles = result._tiles
+    tiles = buffer_of(result)[..., settings_of(c.transform).tiling.lowpass_size :]
     dropped = tiles.shape[-1] - kept
     if dropped > 0:
         smallest = np.argpartition(np.abs(tiles), dropped - 1, axis=-1)[..., :dropped]

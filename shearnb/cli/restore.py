@@ -66,7 +66,7 @@ def _denoise(options: Namespace) -> None:
             values[taken] = found
         else:
             values = denoiser(piece, missing, axis, progress)
-        if denoiser.findings[-1].mismatch is None:
+        if denoiser.findings[-1].mismatch != "is not white":  # little of such noise is removed
             output.weigh_rounding(piece, values, missing)
         return values
 
