@@ -23,7 +23,7 @@ from .inputs import (
 )
 from .noise.hot import hot_pixels_of
 from .noise.mismatch import Mismatch
-from .noise.model import NoiseModel, joined, one_channel, require_fit_for
+from .noise.model import NoiseModel, fields_of, joined, one_channel, require_fit_for
 from .noise.padding import with_padding
 from .noise.photons import Noise
 from .removing import Group, remove_modelled, remove_white
@@ -149,7 +149,7 @@ def _distinct_part(
         return np.s_[:], None
     is_white = noise in ("gaussian", "poisson")
     are_copies = is_white and are_alike(sources, masks[0]) and (sigmas is None or are_alike(sigmas))
-    may_be_image = np.ndim(sigmas) < 2 and (isinstance(noise, str) or noise._ndim == 2)
+    may_be_image = np.ndim(sigmas) < 2 and (isinstance(noise, str) or fields_of(noise).ndim == 2)
     axis = repeated_axis(sources, masks[0]) if may_be_image else None
     return np.s_[:1] if are_copies else np.s_[:], axis
 

@@ -10,7 +10,7 @@ from .inputs import Progress
 from .noise.cells import local_brightness
 from .noise.channel import Channel, weighted_sum
 from .noise.mixing import plane_sigmas, rotation_of
-from .noise.model import NoiseModel, family_means, sigmas_of
+from .noise.model import ModelFields, NoiseModel, family_means, fields_of, sigmas_of
 from .noise.patches import TooFewPixelsError, sample_patches
 from .noise.photons import Noise
 from .noise.spectrum import areas_for
@@ -65,27 +65,28 @@ def remove_white(group: Group, noises: list[Noise], *, are_counts: bool) -> None
 
 def remove_modelled(group: Group, model: NoiseModel) -> None:
     """A σ that the group was given rescales the model, and a map replaces its curve."""
+    noise = fields_of(model)
     own = sigmas_of(model)
     channels = group.channels(own)
     # The model's units, rescaled as its σ is. A channel in which it found nothing has white noise.
-    is_found, areas = own > 0, areas_for(model._ndim)
-    units = np.where(is_found, model._units, 1) / np.where(is_found, own, 1)
-    has_noise = model._rotation**2 @ is_found > 0
-    source_densities = np.where(has_noise[:, None], model._densities, 1)
-    if np.count_nonzero(model._rotation) == len(channels):
+    is_found, areas = own > 0, areas_for(noise.ndim)
+    units = np.where(is_found, noise.units, 1) / np.where(is_found, own, 1)
+    has_noise = noise.rotation**2 @ is_found > 0
+    source_densities = np.where(has_noise[:, None], noise.densities, 1)
+    if np.count_nonzero(noise.rotation) == len(channels):
         # The channels' noises are unrelated, so the picture decides how they are best mixed.
         source_densities *= units[:, None] ** 2
         rotation = _picture_rotation(channels, group.mask)[0]
     else:
         pairs = zip(channels, units, strict=True)
         channels = [Channel(c.plane, c.sigma * unit, group.mask) for c, unit in pairs]
-        rotation = model._rotation
-    shares = (rotation @ model._rotation.T) ** 2  # of each source in each plane
+        rotation = noise.rotation
+    shares = (rotation @ noise.rotation.T) ** 2  # of each source in each plane
     shares[shares < 1e-20] = 0
     densities = shares @ source_densities
     powers = np.maximum(densities @ areas, 1e-30)
     variance_shares = shares * (source_densities @ areas) / powers[:, None]
-    variances = _from_maps(group, rotation) or _from_brightness(model, channels, variance_shares)
+    variances = _from_maps(group, rotation) or _from_brightness(noise, channels, variance_shares)
     sigmas = np.sqrt(powers) * (rotation**2 @ [channel.is_noisy for channel in channels] > 0)
     group.remove(channels, Mix(rotation, sigmas, densities / powers[:, None], variances))
 
@@ -121,14 +122,16 @@ def _from_maps(group: Group, rotation: Array) -> Variances | None:
     return variances
 
 
-def _from_brightness(model: NoiseModel, channels: list[Channel], shares: Array) -> Variances | None:
+def _from_brightness(
+    noise: ModelFields, channels: list[Channel], shares: Array
+) -> Variances | None:
     """`shares` are those of the model's sources in each plane's variance."""
-    if not np.ptp(model._factors, axis=1).any():
+    if not np.ptp(noise.factors, axis=1).any():
         return None
-    per_unit = family_means(model._rotation) / np.where(model._units > 0, model._units, np.inf)
+    per_unit = family_means(noise.rotation) / np.where(noise.units > 0, noise.units, np.inf)
     offsets = per_unit @ [channel.centre for channel in channels]
     per_sigma = per_unit * [channel.sigma for channel in channels]
-    knots = model._brightness - offsets[:, None]
+    knots = noise.brightness - offsets[:, None]
     # The sources of a family share their brightness.
     means, families = np.unique(per_sigma, axis=0, return_inverse=True)
 
@@ -136,7 +139,7 @@ def _from_brightness(model: NoiseModel, channels: list[Channel], shares: Array) 
         lights = [local_brightness(weighted_sum(row, scaled)) for row in means]
         each = [
             np.square(np.interp(lights[family], x, y), dtype=SINGLE)
-            for family, x, y in zip(families.ravel(), knots, model._factors, strict=True)
+            for family, x, y in zip(families.ravel(), knots, noise.factors, strict=True)
         ]
         return [weighted_sum(row, each) for row in shares]
 

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from .._restore.noise.model import NoiseModel, curves_of, spectrum_of
+from .._restore.noise.model import NoiseModel, curves_of, fields_of, spectrum_of
 from . import _shared
 
 if TYPE_CHECKING:
@@ -27,13 +27,13 @@ def noise(model: NoiseModel, *, ax: Axes | None = None) -> AxesImage:
         raise TypeError(f"expected a NoiseModel from fit_noise, got {type(model).__name__}")
     ax, steps = _shared.axes(ax), (np.arange(_SIDE) + 0.5) * 2 / _SIDE - 1
     down, across = np.meshgrid(steps, steps, indexing="ij")
-    if model._ndim == 2:
+    if fields_of(model).ndim == 2:
         sigmas = spectrum_of(model, [down, across])
     else:  # each half says all of its plane, since the spectrum is even
         sigmas = spectrum_of(model, [across.clip(min=0), down, across.clip(max=0)])
     artist = _shared.show_magnitudes(ax, sigmas, None, extent=(-np.pi, np.pi, np.pi, -np.pi))
     _shared.label_frequency_plane(ax, np.pi)
-    if model._ndim == 3:
+    if fields_of(model).ndim == 3:
         ax.axvline(0, color="white")
         ax.set_xlabel(r"$\omega_x$ (left) and $\omega_z$ (right)")
     _shared.add_colorbar(ax, artist, r"$\sigma$ at this frequency")

@@ -11,7 +11,7 @@ from .cells import SIDE, Cells, measure_cells
 from .channel import Channel, weighted_sum
 from .features import features_of, knots_of, typical_energy
 from .mixing import noise_rotation
-from .model import KNOTS, NoiseModel, family_means
+from .model import KNOTS, NoiseModel, family_means, fields_of
 from .network import Network, interpolation
 from .patches import FEWEST_PIXELS, TooFewPixelsError, sample_patches
 from .photons import white_sigma
@@ -73,10 +73,11 @@ def fit_planes(
 
 def _for_copies(model: NoiseModel, count: int) -> NoiseModel:
     """Copies of a channel have all their noise in one source, their mean."""
-    units, rotation = model._units.repeat(count), scipy.linalg.helmert(count, full=True)
-    curves = (each.repeat(count, axis=0) for each in (model._brightness, model._factors))
-    densities = count * np.eye(count, 1) * model._densities
-    return NoiseModel(model._ndim, count, units, rotation, densities, *curves)
+    one = fields_of(model)
+    units, rotation = one.units.repeat(count), scipy.linalg.helmert(count, full=True)
+    curves = (each.repeat(count, axis=0) for each in (one.brightness, one.factors))
+    densities = count * np.eye(count, 1) * one.densities
+    return NoiseModel(one.ndim, count, units, rotation, densities, *curves)
 
 
 def families_of(planes: Array, mask: Array | None, *, is_noise: bool) -> list[Family]:

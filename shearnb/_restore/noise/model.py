@@ -1,7 +1,7 @@
 """How strong a noise is in each band, across the channels, and at each brightness."""
 
 from dataclasses import astuple, dataclass, fields
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import scipy.linalg
@@ -33,7 +33,7 @@ class NoiseModel:
     """
 
     # Each channel is divided by its unit. The orthonormal rotation then gives *sources*, whose
-    # noises are unrelated. Pickles hold these fields in this order. Only this package reads them.
+    # noises are unrelated. Pickles hold these fields in this order.
     _ndim: int
     _channels: int | None  # with alpha; None if there was no channel axis
     _units: Array  # (channels,)
@@ -61,6 +61,22 @@ class NoiseModel:
 
     def __repr__(self) -> str:
         return f"<NoiseModel of {'an image' if self._ndim == 2 else 'a volume'}: {summary(self)}>"
+
+
+class ModelFields(NamedTuple):
+    """The private fields of a `NoiseModel`, for the other modules of this package."""
+
+    ndim: int
+    channels: int | None
+    units: Array
+    rotation: Array
+    densities: Array
+    brightness: Array
+    factors: Array
+
+
+def fields_of(model: NoiseModel) -> ModelFields:
+    return ModelFields(*(getattr(model, field.name) for field in fields(model)))
 
 
 def sigmas_of(model: NoiseModel) -> Array:
