@@ -13,7 +13,7 @@ from typing import Any, BinaryIO, cast
 import numpy as np
 
 from .._runtime import checks
-from .._runtime.memory.limit import TooLargeError
+from .._runtime.memory.limit import TooLargeError, memory_limit
 from .._runtime.public import public
 from .._runtime.types import Array
 from .decoding import UnsupportedError, chosen_page, require_room
@@ -62,6 +62,7 @@ def read_picture(
     whole = whole and page is None
     if not stat.S_ISREG(os.stat(path).st_mode):
         raise OSError(f"cannot read {name}: it is a folder, pipe or device, and not a file")
+    memory_limit()  # raises for a bad setting, which below would be blamed on the file
     with open(path, "rb") as file:
         try:
             kind = _identify(file.read(16))

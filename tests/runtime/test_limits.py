@@ -6,9 +6,10 @@ import subprocess
 import sys
 from types import SimpleNamespace
 
+import numpy as np
 import pytest
 
-from shearnb import TooLargeError
+from shearnb import TooLargeError, read_image
 from shearnb._runtime import threads
 from shearnb._runtime.memory import cgroups, limit
 
@@ -110,6 +111,17 @@ def test_windows_is_asked_through_psutil(monkeypatch):
     monkeypatch.setitem(sys.modules, "psutil", psutil)
     monkeypatch.setattr(limit, "sys", SimpleNamespace(platform="win32"))
     assert limit.memory_limit() == 12345
+
+
+@pytest.mark.parametrize("setting", ["-1", "-8e9", "0", "0.5", "nan", "inf", "8 GB"])
+def test_a_limit_that_is_no_positive_number_is_named(monkeypatch, tmp_path, setting):
+    np.save(tmp_path / "sound.npy", np.ones((2, 2)))
+    monkeypatch.setenv(limit.LIMIT_VARIABLE, setting)
+    message = f"^SHEARNB_MEMORY_LIMIT must be a positive number.*'{setting}'$"
+    with pytest.raises(ValueError, match=message):
+        limit.require_memory(1, "this")
+    with pytest.raises(ValueError, match=message):
+        read_image(tmp_path / "sound.npy")
 
 
 def test_a_refusal_gives_the_callers_advice(monkeypatch):

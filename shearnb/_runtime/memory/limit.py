@@ -2,6 +2,7 @@
 
 import os
 import sys
+from contextlib import suppress
 from functools import cache
 
 from ..public import public
@@ -48,12 +49,12 @@ def memory_limit() -> int:
     setting = os.environ.get(LIMIT_VARIABLE)
     if not setting:
         return int(min(_installed_bytes(), cgroups.memory_bytes(), *_process_limits()))
-    try:
-        return int(float(setting))
-    except (ValueError, OverflowError):
-        raise ValueError(
-            f"{LIMIT_VARIABLE} must be a number of bytes, such as 8e9; got {setting!r}"
-        ) from None
+    with suppress(ValueError, OverflowError):  # no number, NaN or infinity
+        if (limit := int(float(setting))) > 0:
+            return limit
+    raise ValueError(
+        f"{LIMIT_VARIABLE} must be a positive number of bytes, such as 8e9; got {setting!r}"
+    )
 
 
 def in_units(nbytes: float) -> str:
