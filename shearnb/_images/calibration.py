@@ -9,6 +9,7 @@ import numpy as np
 from .._runtime.types import Array
 from .picture import Metadata, Picture
 
+# In a display, "cf" is the curve's number, "c0" to "c4" its coefficients, and "vunit" the unit.
 CURVE_KEYS = ("cf", "c0", "c1", "c2", "c3", "c4", "zeroclip")
 STORED_TYPE = "stored"  # the key, in a display, of the type that its curve and ranges speak of
 _LAST_POLYNOMIAL, _OPTICAL_DENSITY = 3, 21  # numbers of curves
@@ -66,39 +67,48 @@ def _darkens(metadata: Metadata) -> bool:
 
 
 def retyped(picture: Picture) -> Picture:
-    """Adapt the calibration and the display ranges to a new type, so that ImageJ reads the same.
-
-    ImageJ has no curve for floating-point pixels, so these take the calibrated values.
-    """
+    """Adapt the display to pixels that were converted, so that ImageJ reads the same values."""
     pixels, axes, metadata = picture
-    display = dict(metadata.display)
-    stored = display.get(STORED_TYPE, pixels.dtype.name)
-    if stored == pixels.dtype.name:
+    display, new_type = metadata.display, pixels.dtype.name
+    old_type = display.get(STORED_TYPE, new_type)
+    if old_type == new_type:
         return picture
-    if stored == "uint8":  # any other type would be stretched from its least to its greatest value
-        display = {"min": 0, "max": 255} | display
-    shift = _SIGNED_SHIFT if stored == "int16" else 0
-    is_applied = is_calibrated(display) and pixels.dtype.kind == "f"
+    if old_type == "uint8":  # its default range; other types are shown from least to greatest value
+        display = {"min": 0, "max": 255, **display}
+    shift = _SIGNED_SHIFT if old_type == "int16" else 0
+    display = _with_ranges(display, lambda ends: ends - shift)
+    if is_calibrated(display) and pixels.dtype.kind == "f":  # ImageJ has no curve for floats
+        pixels, metadata = _curve_applied(pixels, replace(metadata, display=display), shift)
+        display = _without_curve(metadata.display)
+    elif old_type == "int16" or display.get("cf") == _OPTICAL_DENSITY:  # fits only the old type
+        display = _without_curve(display)
+    if old_type == "float32" and pixels.dtype.kind == "u" and "vunit" in display:
+        display |= {"cf": 0, "c0": 0.0, "c1": 1.0}  # y = x: integers have a unit only with a curve
+    return Picture(pixels, axes, replace(metadata, display=display | {STORED_TYPE: new_type}))
 
-    def in_new_values(ranges: Any) -> list[float]:
-        pairs = np.reshape(ranges, (-1, 2)) - shift
-        pairs = np.sort(calibrated(pairs, metadata)) if is_applied else pairs
-        return [float(end) for end in pairs.flat]
 
-    if "min" in display and "max" in display:
-        display["min"], display["max"] = in_new_values([display["min"], display["max"]])
-    if "Ranges" in display:
-        display["Ranges"] = in_new_values(display["Ranges"])
-    if is_applied:  # a slice at a time, to need no float64 copy of the whole
-        pixels = np.stack([calibrated(part, metadata).astype(pixels.dtype) for part in pixels])
-        dark, bright = calibrated(np.array([1, 254]) - shift, metadata)
-        if bright < dark:  # a falling curve would invert the display, so reverse the tables too
-            metadata = replace(metadata, table=metadata.colours(256)[:, ::-1].tobytes())
-            if "LUTs" in display:
-                display["LUTs"] = [np.array(each[:, ::-1]) for each in display["LUTs"]]
-    if is_applied or shift or display.get("cf") == _OPTICAL_DENSITY:  # the curve no longer fits
-        display = {key: value for key, value in display.items() if key not in CURVE_KEYS}
-    if stored == "float32" and pixels.dtype.kind == "u" and "vunit" in display:
-        display |= {"cf": 0, "c0": 0.0, "c1": 1.0}  # integers have a unit only beside a curve
-    display[STORED_TYPE] = pixels.dtype.name
-    return Picture(pixels, axes, replace(metadata, display=display))
+def _curve_applied(pixels: Array, metadata: Metadata, shift: int) -> tuple[Array, Metadata]:
+    """The calibrated values, and the metadata that show them as the stored ones were shown."""
+    # A slice at a time, to need no float64 copy of the whole.
+    pixels = np.stack([calibrated(part, metadata).astype(pixels.dtype) for part in pixels])
+    display = _with_ranges(metadata.display, lambda ends: np.sort(calibrated(ends, metadata)))
+    dark, bright = calibrated(np.array([1, 254]) - shift, metadata)  # within any type's range
+    if bright < dark:  # a falling curve would invert the display, so reverse the tables too
+        metadata = replace(metadata, table=metadata.colours(256)[:, ::-1].tobytes())
+        if "LUTs" in display:
+            display["LUTs"] = [np.array(each[:, ::-1]) for each in display["LUTs"]]
+    return pixels, replace(metadata, display=display)
+
+
+def _with_ranges(display: Mapping[str, Any], change: Callable[[Array], Array]) -> dict[str, Any]:
+    """A copy in which `change` has mapped each range that is shown, as a pair (low, high)."""
+    new = dict(display)
+    if "min" in new and "max" in new:
+        new["min"], new["max"] = change(np.array([new["min"], new["max"]], float)).tolist()
+    if "Ranges" in new:  # a pair for each channel, in one flat list
+        new["Ranges"] = change(np.array(new["Ranges"], float).reshape(-1, 2)).ravel().tolist()
+    return new
+
+
+def _without_curve(display: Mapping[str, Any]) -> dict[str, Any]:
+    return {key: value for key, value in display.items() if key not in CURVE_KEYS}

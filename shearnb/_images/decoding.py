@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from .._runtime.memory.limit import LIMIT_VARIABLE, TooLargeError, in_units, memory_limit
+from .._runtime.memory.limit import require_memory
 from .._runtime.types import Array
 
 _COPIES = 3  # the decoder's, the array and its upright copy
@@ -25,12 +25,8 @@ def chosen_page(count: int, page: int | None) -> int:
 
 
 def require_room(shape: tuple[int, ...], bytes_each: int) -> None:
-    nbytes, limit = _COPIES * math.prod(shape) * bytes_each, memory_limit()
-    if nbytes > limit:
-        raise TooLargeError(
-            f"declares an image of shape {shape}, which takes about {in_units(nbytes)} to read, "
-            f"and the limit is {in_units(limit)}; crop it, or set another with {LIMIT_VARIABLE}"
-        )
+    nbytes = _COPIES * math.prod(shape) * bytes_each
+    require_memory(nbytes, f"declares an image of shape {shape}, which", "Crop it")
 
 
 def fewest_channels(colours: Array) -> Array:

@@ -12,7 +12,8 @@ ORIGIN_KEYS = ("xorigin", "yorigin", "zorigin", "inverty")
 NUMBER_KEYS = (*CURVE_KEYS, *ORIGIN_KEYS, "min", "max", "fps", "loop", "hyperstack")
 TEXT_KEYS = ("Info", "Labels", "Properties")
 _OTHER_KEYS = ("vunit", "mode", "LUTs", "Ranges", "ROI", "Overlays")
-_OF_A_STACK = ("zorigin", "fps", "loop", "hyperstack", "mode", "Overlays", "Labels")
+# What does not apply to a single plane. "Channel" is OME's list of names and colours.
+_OF_A_STACK = ("zorigin", "fps", "loop", "hyperstack", "mode", "Overlays", "Labels", "Channel")
 
 
 def imagej_notes(tiff: Any) -> dict[str, Any]:
@@ -44,16 +45,18 @@ def imagej_display(notes: dict[str, Any], dtype: str) -> dict[str, Any]:
     return display | {STORED_TYPE: dtype}
 
 
-def of_one_imagej_plane(metadata: Metadata, index: int, channels: int) -> Metadata:
-    """A plane is shown with the table and the range of its channel."""
+def of_one_plane(metadata: Metadata, index: int, tiff: Any) -> Metadata:
+    """What a stack's metadata say of one page. It takes the table and the range of its channel."""
+    steps = {axis: step for axis, step in metadata.steps.items() if axis in "YX"}
     display = {key: value for key, value in metadata.display.items() if key not in _OF_A_STACK}
+    channels = imagej_notes(tiff).get("channels", 1)
     channel, tables, ranges = index % channels, display.pop("LUTs", ()), display.pop("Ranges", ())
     if len(ranges) == 2 * channels:
         display["min"], display["max"] = ranges[2 * channel : 2 * channel + 2]
     if len(tables) == channels and metadata.display.get("mode") != "grayscale":
         table = (tables[channel].astype("<u2") * WIDEN).tobytes()
         metadata = replace(metadata, table=table, is_inverted=False)
-    return replace(metadata, display=display)
+    return replace(metadata, steps=steps, display=display)
 
 
 def imagej_steps(notes: dict[str, Any], across: Any, down: Any) -> dict[str, Spacing]:

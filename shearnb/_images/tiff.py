@@ -16,7 +16,8 @@ from .decoding import (
     other_colour_space,
     require_room,
 )
-from .picture import WIDEN, Metadata, Picture
+from .imagej import of_one_plane
+from .picture import AXES, WIDEN, Metadata, Picture
 from .tiff_damage import has_room, missing_planes, require_all_pixels, structure_offsets
 from .tiff_metadata import (
     MIN_IS_BLACK,
@@ -26,7 +27,6 @@ from .tiff_metadata import (
     RGB,
     STRAIGHT,
     is_ink,
-    of_one_plane,
     own_ome,
     tiff_metadata,
 )
@@ -69,7 +69,7 @@ def read_tiff(file: BinaryIO, page: int | None, whole: bool) -> Picture:
         else:
             samples, axes = chosen[0].asarray(), chosen[0].axes
             if len(pages) > 1:
-                metadata = of_one_plane(metadata, page or 0, tiff.imagej_metadata or {})
+                metadata = of_one_plane(metadata, page or 0, tiff)
         return _picture(samples, axes, chosen[0], metadata)
 
 
@@ -131,23 +131,27 @@ def _planes_at_hand(series: Any) -> tuple[tuple[int, ...], str, list[Any]]:
 
 
 def _picture(samples: Array, axes: str, page: Any, metadata: Metadata) -> Picture:
-    """Upright pixels, with their axes in the file's order."""
-    if "Y" not in axes or "X" not in axes:
+    """Upright pixels from the samples of this page, or of a stack of such pages.
+
+    `axes` has tifffile's letter for each axis, and may come from the file's description. But the
+    last axes are always those of one page, `page.axes`: YX, YXS, or SYX if the samples lie apart.
+    """
+    if "Y" not in axes or "X" not in axes:  # the description names no image, so the page must
         axes = page.axes.rjust(samples.ndim, "Q")
-    named = "".join(axis if axis in "TZCYXS" else "Q" for axis in axes)
-    samples, axes, _ = Picture(samples, named).squeezed()
-    # The axis of a pixel's own samples, which a description may call by another letter than S.
-    if page.samplesperpixel > 1:
-        inner = samples.ndim - len(page.axes) + page.axes.index("S")
-    else:
-        inner, samples, axes = samples.ndim, samples[..., None], axes + "S"
-    pixels = samples
-    if not metadata.table:
-        pixels = np.moveaxis(_as_values(np.moveaxis(samples, inner, -1), page), -1, inner)
-    if axes[inner] in "SQ":
-        roles = _roles(page, pixels.shape[inner])
+    axes = "".join(axis if axis in AXES else "Q" for axis in axes)
+    pixels, axes, _ = Picture(samples, axes).squeezed()
+    if page.samplesperpixel > 1:  # found by its place, since a description may not call it S
+        sample_axis = pixels.ndim - len(page.axes) + page.axes.index("S")
+    else:  # a lone sample gets an axis too, as a palette may turn it into three
+        sample_axis, pixels, axes = pixels.ndim, pixels[..., None], axes + "S"
+    if not metadata.table:  # with a table, the stored values are the data
+        values = _as_values(np.moveaxis(pixels, sample_axis, -1), page)
+        pixels = np.moveaxis(values, -1, sample_axis)
+    if axes[sample_axis] in "SQ":  # any other letter was chosen by the file's writer, and stays
+        roles = _roles(page, pixels.shape[sample_axis])
+        # Colours are S. Other samples are channels, or unnamed if another axis holds those.
         letter = "S" if roles else "Q" if "C" in axes else "C"
-        axes = axes[:inner] + letter + axes[inner + 1 :]
+        axes = axes[:sample_axis] + letter + axes[sample_axis + 1 :]
         if roles != Picture(pixels, axes).samples:  # only unusual ones are recorded
             metadata = replace(metadata, samples=roles)
     return Picture(pixels, axes, metadata).upright(page.tags.valueof("Orientation")).squeezed()

@@ -1,13 +1,12 @@
 """What a TIFF file says of its colours and its spacing: in its tags, for ImageJ, or in OME-XML."""
 
-from dataclasses import replace
 from typing import Any
 from xml.etree import ElementTree
 
 import numpy as np
 
 from .._runtime.types import Array
-from .imagej import imagej_display, imagej_notes, imagej_steps, of_one_imagej_plane
+from .imagej import imagej_display, imagej_notes, imagej_steps
 from .picture import WIDEN, Metadata, Spacing, steps_of_resolution, valid_steps
 
 MIN_IS_WHITE, MIN_IS_BLACK, RGB, PALETTE = 0, 1, 2, 3  # photometric interpretations
@@ -63,14 +62,6 @@ def tiff_metadata(page: Any, ome: ElementTree.Element | None) -> Metadata:
         is_inverted=_is_min_white(page) and not is_ink(page),
         tags=_value_tags(page),
     )
-
-
-def of_one_plane(metadata: Metadata, index: int, notes: dict[str, Any]) -> Metadata:
-    """The part of a stack's metadata that applies to one of its pages."""
-    steps = {axis: step for axis, step in metadata.steps.items() if axis in "YX"}
-    if metadata.dialect == "imagej":
-        return of_one_imagej_plane(replace(metadata, steps=steps), index, notes.get("channels", 1))
-    return replace(metadata, steps=steps, display={})
 
 
 def _is_min_white(page: Any) -> bool:

@@ -34,39 +34,28 @@ def write_tiff(file: BinaryIO, picture: Picture) -> set[str]:
         options, held = _resolution_tags(metadata)
         is_flat = picture.axes in ("YX", "YXS", "SYX")
         options |= {"metadata": None if is_flat else {"axes": picture.axes}, "ome": False}
+    options |= _sample_options(picture)
+    if options["photometric"] == "miniswhite":
+        held.add(INVERSION)
+    has_one_sample, levels = "planarconfig" not in options, 256**picture.pixels.itemsize
+    if metadata.table and TABLE not in held and has_one_sample and _fits_a_palette(picture):
+        options |= {"photometric": "palette", "colormap": metadata.colours(levels)}
+        held.add(TABLE)
     if metadata.profile:
         options["iccprofile"] = metadata.profile
-    options |= _sample_options(picture)
-    held |= _add_display(options, picture)
+    tags = _value_tags(metadata, levels)
+    options["extratags"] = tags + options.get("extratags", [])
     require("tifffile", "images").imwrite(file, picture.pixels, **options)
-    return held
+    return held | {VALUE_TAGS[code] for code, *_ in tags}
 
 
-def _add_display(options: dict[str, Any], picture: Picture) -> set[str]:
-    """Adds the tags on how values are shown and what they stand for, and returns their names."""
-    metadata, levels = picture.metadata, 256**picture.pixels.itemsize
-    is_imagej, is_grey = "imagej" in options, options["photometric"] != "rgb"
-    tags = [
+def _value_tags(metadata: Metadata, levels: int) -> list[tuple[Any, ...]]:
+    """For tifffile, on the first page only. A curve must have an entry for each level."""
+    return [
         (code, kind, count, value.encode() if isinstance(value, str) else value, True)
         for code, kind, count, value in metadata.tags
         if code not in CURVE_TAGS or count in (levels, 3 * levels)
     ]
-    held = {VALUE_TAGS[code] for code, *_ in tags}
-    if is_imagej:
-        held |= {CALIBRATION, CHANNEL_TABLES, ORIGIN}
-    if metadata.is_inverted and is_grey:
-        options["photometric"] = "miniswhite"
-        held.add(INVERSION)
-    if metadata.table and is_grey:
-        if is_imagej and levels > 256:
-            entries = metadata.colours(256).ravel().tolist()  # an array would keep its byte order
-            tags.append((_COLOUR_MAP_TAG, SHORT, len(entries), entries, False))
-            held.add(TABLE)
-        elif _fits_a_palette(picture) and "planarconfig" not in options:  # one sample a pixel
-            options |= {"colormap": metadata.colours(levels), "photometric": "palette"}
-            held.add(TABLE)
-    options["extratags"] = tags
-    return held
 
 
 def _fits_a_palette(picture: Picture) -> bool:
@@ -90,7 +79,8 @@ def _with_planes_last(picture: Picture) -> Picture:
 def _sample_options(picture: Picture) -> dict[str, Any]:
     """Which axis lies within the pages, and what it holds."""
     axes, extras = picture.axes, picture.samples.lstrip("KRGB")
-    options: dict[str, Any] = {"photometric": "rgb" if "R" in picture.samples else "minisblack"}
+    grey = "miniswhite" if picture.metadata.is_inverted else "minisblack"
+    options: dict[str, Any] = {"photometric": "rgb" if "R" in picture.samples else grey}
     if extras:
         options["extrasamples"] = [STRAIGHT * (extra == "A") for extra in extras]
     if axes[-1] != "X":  # samples or channels come last
@@ -148,8 +138,14 @@ def _for_imagej(picture: Picture) -> tuple[dict[str, Any], set[str]]:
     notes |= {key: for_description(text) for key, text in notes.items() if key.endswith("unit")}
     if any(key in notes for key in TEXT_KEYS):
         options["byteorder"] = ">"  # ImageJ garbles little-endian text beyond Latin-1
+    if picture.metadata.table and picture.pixels.itemsize > 1:
+        # ImageJ gives deeper types 256 colours too, which tifffile would refuse as a palette.
+        entries = picture.metadata.colours(256).ravel().tolist()  # an array keeps its byte order
+        options["extratags"] = [(_COLOUR_MAP_TAG, SHORT, len(entries), entries, False)]
+        held.add(TABLE)
     # Like ImageJ, name no software: the reader then takes any colour map for a display table.
-    return options | {"imagej": True, "metadata": notes, "software": False}, held
+    options |= {"imagej": True, "metadata": notes, "software": False}
+    return options, held | {CALIBRATION, CHANNEL_TABLES, ORIGIN}
 
 
 def _for_ome(picture: Picture) -> tuple[dict[str, Any], set[str]]:

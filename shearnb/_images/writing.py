@@ -148,7 +148,7 @@ def write_picture(path: str, picture: Picture) -> list[str]:
     was_calibrated = is_calibrated(picture.metadata.display) and picture.pixels.dtype.kind != "f"
     picture = retyped(picture)
     form, metadata, lost = format_of(path), picture.metadata, []
-    if was_calibrated and not is_calibrated(metadata.display):
+    if was_calibrated and not is_calibrated(metadata.display):  # the curve fits no other type
         lost.append(CALIBRATION)
     if form not in (NPY, TIFF):
         picture = picture.squeezed().ordered("YXCS")
