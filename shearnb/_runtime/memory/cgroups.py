@@ -41,26 +41,17 @@ def cpu_quota() -> float:
 
 def _groups(controller: str) -> Iterator[Path]:
     """The folders of this process's group and of all that are visible above it."""
+    own: dict[str, str] = {}  # by controller; version 2 has one group for all, and names none
     for line in _lines("cgroup"):
         _, controllers, group = line.split(":", 2)
-        if controllers and controller not in controllers.split(","):
-            continue
-        for root, mount_point in _mounts(controllers and controller):
-            with suppress(ValueError):  # this mount shows another part of the tree
+        own |= dict.fromkeys(controllers.split(","), group)
+    for line in _lines("mountinfo"):
+        with suppress(KeyError, ValueError):  # a mount that does not show the process's group
+            _, _, _, root, mount_point, *_, kind, _, options = map(_unescaped, line.split(" "))
+            if kind == "cgroup2" or (kind == "cgroup" and controller in options.split(",")):
+                group = own[controller if kind == "cgroup" else ""]
                 inside = PurePosixPath(group).relative_to(root)
                 yield from (Path(mount_point, part) for part in (inside, *inside.parents))
-
-
-def _mounts(controller: str) -> Iterator[tuple[str, str]]:
-    """Which group is mounted where, for a controller of version 1, or for version 2 if none."""
-    for line in _lines("mountinfo"):
-        place, _, system = line.partition(" - ")
-        kind, options = system.split(" ")[0], system.split(" ")[-1].split(",")
-        version_1 = kind == "cgroup" and controller in options
-        version_2 = kind == "cgroup2" and not controller
-        if version_1 or version_2:
-            root, mount_point = map(_unescaped, place.split(" ")[3:5])
-            yield root, mount_point
 
 
 def _unescaped(path: str) -> str:

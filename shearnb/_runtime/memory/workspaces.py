@@ -2,7 +2,7 @@
 
 import threading
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 
 from ..types import Array
 
@@ -24,10 +24,8 @@ def borrowed_workspace() -> Iterator[None]:
 
     The pool has dozens of threads, of which few work at once, so they share a few workspaces.
     """
-    try:
+    with suppress(IndexError):  # none is idle, so the thread starts with its empty one
         workspace.latest = _idle.pop()
-    except IndexError:
-        workspace.latest = {}
     try:
         yield
     finally:
