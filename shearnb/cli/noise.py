@@ -1,60 +1,21 @@
-"""The noise of `shearnb denoise`: its flags, the model that a stack shares, and the report."""
+"""The noise of `shearnb denoise`: the model that a stack shares, and the report."""
 
 import math
 import warnings
-from argparse import SUPPRESS, ArgumentParser, ArgumentTypeError, Namespace
-from collections.abc import Callable
-from typing import TYPE_CHECKING, Any
+from argparse import Namespace
+from typing import Any
 
 import numpy as np
 
 from .._images import Picture, read_picture
+from .._restore.denoising import DenoisingOptions, Findings, denoise_and_tell, fill_hot_pixels
+from .._restore.estimating import MISMATCHES, models_of
+from .._restore.inputs import Progress, checked_image
+from .._restore.noise.model import NoiseModel, joined, summary
+from .._restore.noise.patches import TooFewPixelsError
 from .._runtime.types import Array
+from .files import warn
 from .stacks import Pieces, with_axes
-
-if TYPE_CHECKING:
-    from .._restore import NoiseModel
-    from .._restore.denoising import Findings
-
-_KINDS = ["gaussian", "poisson", "auto"]
-
-
-def add_noise_options(parser: ArgumentParser) -> None:
-    parser.add_argument(
-        "--sigma",
-        type=_numbers,
-        metavar="S[,S...]",
-        help="the noise's standard deviation in the units of the pixels, for all channels or for "
-        "each (default: estimated)",
-    )
-    source = parser.add_mutually_exclusive_group()
-    source.add_argument(
-        "--noise",
-        choices=_KINDS,
-        default="gaussian",
-        help="auto is for photographs, scans and whatever else was processed; poisson for photon "
-        "counts of any gain and offset (default: gaussian, which is white)",
-    )
-    # Scripts may have shortened --noise, which --noise-from would make ambiguous.
-    short = ["--n", "--no", "--noi", "--nois"]
-    source.add_argument(*short, dest="noise", choices=_KINDS, default=SUPPRESS, help=SUPPRESS)
-    source.add_argument(
-        "--noise-from",
-        metavar="FILE",
-        help="a dark or empty frame of the same kind, in which to measure the noise",
-    )
-    parser.add_argument(
-        "--hot-pixels",
-        action="store_true",
-        help="first fill in lone pixels far above or below their neighbours; stars go too",
-    )
-
-
-def _numbers(text: str) -> float | list[float]:
-    try:
-        return [float(part) for part in text.split(",")] if "," in text else float(text)
-    except ValueError:
-        raise ArgumentTypeError(f"must be a number, or several with commas; got {text!r}") from None
 
 
 class Denoiser:
@@ -65,16 +26,10 @@ class Denoiser:
         self.findings: list[Findings] = []
         self.noise = options.noise if options.noise_from is None else _measured(options, picture)
 
-    def __call__(
-        self, piece: Array, missing: Array | None, axis: Any, progress: Callable[[float], None]
-    ) -> Array:
-        from .._restore.denoising import DenoisingOptions, denoise_and_tell
-        from .._restore.inputs import checked_image
-        from .._restore.noise.patches import TooFewPixelsError
-
+    def __call__(self, piece: Array, missing: Array | None, axis: Any, progress: Progress) -> Array:
         options, (array, layout) = self.options, checked_image(piece, axis)
 
-        def denoised(noise: Any) -> "tuple[Array, Findings]":
+        def denoised(noise: Any) -> tuple[Array, Findings]:
             chosen = DenoisingOptions(options.sigma, noise, options.hot_pixels, progress=progress)
             return denoise_and_tell(array, layout, missing, chosen)
 
@@ -91,41 +46,26 @@ class Denoiser:
             self.noise = found.model
         return values
 
-    def report(self) -> list[str]:
-        from .._restore.noise.model import summary
-
+    def report(self) -> None:
+        """Print what was found, and warn if half the pieces or more have another kind of noise."""
         models = list(dict.fromkeys(f.model for f in self.findings if f.model is not None))
-        lines = []
         if models:
             models.sort(key=lambda model: float(np.sum(model.sigma)))
-            which = f" (the median of {len(models)} parts)" if len(models) > 1 else ""
-            lines.append(f"fitted noise: {summary(models[len(models) // 2])}{which}")
+            print(f"fitted noise: {summary(models[len(models) // 2])}{_median_of(len(models))}")
         elif self.options.sigma is None:
-            lines += _estimates(np.array([found.noises for found in self.findings]))
+            _print_estimates(np.array([found.noises for found in self.findings]))
         if self.options.hot_pixels:
-            lines.append(f"hot pixels filled in: {sum(f.hot_pixels for f in self.findings):,}")
-        return lines
-
-    def warning(self) -> str | None:
-        """If the noise of half the pieces is not what it was taken for."""
-        from .._restore.estimating import MISMATCHES
-
+            print(f"hot pixels filled in: {sum(f.hot_pixels for f in self.findings):,}")
         mismatches = [found.mismatch for found in self.findings if found.mismatch]
-        if 2 * len(mismatches) < len(self.findings):
-            return None
-        mismatch, advice = max(mismatches, key=mismatches.count), "use --noise auto"
-        if mismatch == "grows with the brightness":
-            advice = f"for raw photon counts use --noise poisson, and otherwise {advice}"
-        return f"{MISMATCHES[mismatch]}; {advice}"
+        if 2 * len(mismatches) >= len(self.findings):
+            mismatch, advice = max(mismatches, key=mismatches.count), "use --noise auto"
+            if mismatch == "grows with the brightness":
+                advice = f"for raw photon counts use --noise poisson, and otherwise {advice}"
+            warn(f"{MISMATCHES[mismatch]}; {advice}")
 
 
-def _measured(options: Namespace, picture: Picture) -> "NoiseModel":
+def _measured(options: Namespace, picture: Picture) -> NoiseModel:
     """The model of a frame that holds nothing but a constant and noise."""
-    from .._restore.denoising import fill_hot_pixels
-    from .._restore.estimating import models_of
-    from .._restore.inputs import checked_image
-    from .._restore.noise.model import joined
-
     name, frame = repr(options.noise_from), read_picture(options.noise_from, whole=True)
     if frame.pixels.ndim == picture.pixels.ndim:
         frame = with_axes(frame, options.axes)
@@ -158,26 +98,28 @@ def _measured(options: Namespace, picture: Picture) -> "NoiseModel":
 
 
 def _typical_piece(picture: Picture, are_planes: bool) -> Array:
-    """With an axis of channels at the end, and no alpha."""
+    """The middle piece, with an axis of channels at the end, and no alpha."""
     pieces = Pieces(picture, are_planes=are_planes)
-    piece: Array = list(pieces.of(picture.pixels))[len(pieces) // 2]
+    piece = pieces.of(picture.pixels)[math.prod(pieces.counts) // 2]
     if pieces.channel_axis is None:
         return piece[..., None]
     return piece[..., picture.all_but_alpha] if picture.has_alpha else piece
 
 
-def _estimates(table: Array) -> list[str]:
-    """From (σ, gain, zero) for each piece and channel."""
-    over = f" (the median of {len(table)} parts)" if len(table) > 1 else ""
+def _print_estimates(table: Array) -> None:
+    """`table` has (σ, gain, zero) for each piece and channel. Only photon counts have a gain."""
+    over = _median_of(len(table))
     if table[..., 1].any():
-        lines = []
         for channel in table.transpose(1, 0, 2):
             fitted = channel[channel[:, 1] > 0]
             sigma, gain, zero = np.median(fitted if len(fitted) else channel, axis=0)
-            fit = f"variance = {gain:.3g} * (value {'-+'[int(zero < 0)]} {abs(zero):.4g})"
-            lines.append(f"fitted {fit}{over}" if gain else f"estimated sigma: {sigma:.3g}{over}")
-        return lines
-    sigmas = np.median(table[..., 0], axis=0)
-    each = f" (by channel: {', '.join(f'{s:.3g}' for s in sigmas)})" if len(sigmas) > 1 else ""
-    overall = math.hypot(*sigmas) / math.sqrt(len(sigmas))
-    return [f"estimated sigma: {overall:.3g}{each}{over}"]
+            fit = f"variance = {gain:.3g} * (value {'+' if zero < 0 else '-'} {abs(zero):.4g})"
+            print(f"fitted {fit}{over}" if gain else f"estimated sigma: {sigma:.3g}{over}")
+    else:
+        sigmas = np.median(table[..., 0], axis=0)
+        each = f" (by channel: {', '.join(f'{s:.3g}' for s in sigmas)})" if len(sigmas) > 1 else ""
+        print(f"estimated sigma: {math.hypot(*sigmas) / math.sqrt(len(sigmas)):.3g}{each}{over}")
+
+
+def _median_of(parts: int) -> str:
+    return f" (the median of {parts} parts)" if parts > 1 else ""

@@ -1,7 +1,7 @@
 """The commands that restore image files and stacks: denoise and inpaint."""
 
 import sys
-from argparse import ArgumentParser, Namespace
+from argparse import SUPPRESS, ArgumentParser, ArgumentTypeError, Namespace
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from functools import partial
@@ -15,20 +15,58 @@ from .._runtime.extras import require
 from .._runtime.types import Array
 from .files import IMAGE, NEW_IMAGE, Output, add_command, warn
 from .masks import mask_of_value, read_mask
-from .noise import Denoiser, add_noise_options
 from .stacks import AXES_HELP, Pieces, with_axes
 
+_NOISES = ["gaussian", "poisson", "auto"]
 _SECONDS_BEFORE_THE_BAR = 2.0
 
 
 def register(commands: Any) -> None:
     text = "remove noise from an image or a stack"
     parser = add_command(commands, _denoise, IMAGE, NEW_IMAGE, text)
-    add_noise_options(parser)
+    _add_noise_options(parser)
     _add_shared_options(parser, "that hold no data, which stay as they are")
     text = "fill in the missing pixels of an image or a stack"
     parser = add_command(commands, _inpaint, IMAGE, NEW_IMAGE, text)
     _add_shared_options(parser, "to fill in (default: those that are NaN)")
+
+
+def _add_noise_options(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "--sigma",
+        type=_numbers,
+        metavar="S[,S...]",
+        help="the noise's standard deviation in the units of the pixels, for all channels or for "
+        "each (default: estimated)",
+    )
+    source = parser.add_mutually_exclusive_group()
+    source.add_argument(
+        "--noise",
+        choices=_NOISES,
+        default="gaussian",
+        help="auto is for photographs, scans and whatever else was processed; poisson for photon "
+        "counts of any gain and offset (default: gaussian, which is white)",
+    )
+    # Scripts may have shortened --noise, which --noise-from would make ambiguous.
+    short = ["--n", "--no", "--noi", "--nois"]
+    source.add_argument(*short, dest="noise", choices=_NOISES, default=SUPPRESS, help=SUPPRESS)
+    source.add_argument(
+        "--noise-from",
+        metavar="FILE",
+        help="a dark or empty frame of the same kind, in which to measure the noise",
+    )
+    parser.add_argument(
+        "--hot-pixels",
+        action="store_true",
+        help="first fill in lone pixels far above or below their neighbours; stars go too",
+    )
+
+
+def _numbers(text: str) -> float | list[float]:
+    try:
+        return [float(part) for part in text.split(",")] if "," in text else float(text)
+    except ValueError:
+        raise ArgumentTypeError(f"must be a number, or several with commas; got {text!r}") from None
 
 
 def _add_shared_options(parser: ArgumentParser, which: str) -> None:
@@ -55,6 +93,8 @@ def _denoise(options: Namespace) -> None:
             f"{options.input!r} holds NaN or infinity; pass over such pixels with --mask-value nan "
             "or --mask, or fill them in with 'shearnb inpaint'"
         )
+    from .noise import Denoiser  # only now, since it loads Numba
+
     denoiser = Denoiser(options, picture)
 
     def denoised(piece: Array, missing: Array | None, axis: Any, progress: Any) -> Array:
@@ -71,10 +111,7 @@ def _denoise(options: Namespace) -> None:
         return values
 
     _restore(options, picture, mask, output, denoised, unchanged=mask)
-    for line in denoiser.report():
-        print(line)
-    if message := denoiser.warning():
-        warn(message)
+    denoiser.report()
     if picture.has_alpha:
         which = "the last channel" if picture.samples.endswith("A") else "one channel"
         print(f"{which} counts as alpha, and was left as it is")
@@ -88,9 +125,7 @@ def _inpaint(options: Namespace) -> None:
             raise ValueError(f"{options.input!r} holds no NaN; say what to fill in with --mask")
     from .._restore import inpaint_and_tell
 
-    def filled(piece: Array, missing: Array | None, axis: Any, progress: Any) -> Array:
-        return inpaint_and_tell(piece, missing, axis, None, progress)
-
+    filled = partial(inpaint_and_tell, workers=None)
     _restore(options, picture, mask, output, filled, unchanged=~mask)
     print(f"filled in {mask.sum():,} of {mask.size:,} values ({mask.mean():.1%})")
 
@@ -118,18 +153,19 @@ def _restore(
     work: Callable[..., Array],
     unchanged: Array | None,
 ) -> None:
-    """Call ``work(piece, missing, channel_axis, progress)`` on each piece, and write the result."""
+    """Call ``work(piece, missing, channel_axis, progress=)`` on each piece; write the result."""
     pieces = Pieces(picture, are_planes=options.plane_by_plane)
     result = np.empty(picture.pixels.shape, output.dtype)
-    inputs, gaps, targets = (list(pieces.of(each)) for each in (picture.pixels, mask, result))
+    inputs, targets = pieces.of(picture.pixels), pieces.of(result)
+    gaps: list[Any] = [None] * len(inputs) if mask is None else pieces.of(mask)
     # The noise is fitted to the first piece: one near the middle, and with the most data.
-    order = list(np.roll(range(len(pieces)), -(len(pieces) // 2)))
+    order = list(np.roll(range(len(inputs)), -(len(inputs) // 2)))
     if mask is not None:
         order.sort(key=lambda index: np.count_nonzero(gaps[index]))
-    with _progress_bar(len(pieces)) as show:
-        for done, index in enumerate(order):
-            values = work(inputs[index], gaps[index], pieces.channel_axis, partial(show, done))
-            targets[index][...] = output.converted(values)
+    with _progress_bar(len(inputs)) as show:
+        for done, i in enumerate(order):
+            values = work(inputs[i], gaps[i], pieces.channel_axis, progress=partial(show, done))
+            targets[i][...] = output.converted(values)
             show(done, 1)
     if unchanged is not None and output.dtype == picture.pixels.dtype:
         np.copyto(result, picture.pixels, where=unchanged)  # float64 may have rounded them

@@ -31,25 +31,21 @@ def planes_and_source(picture: Picture) -> tuple[Array, dict[str, Any]]:
         )
     channels = pixels.shape[2] if pixels.ndim == 3 else None
     planes = np.moveaxis(pixels, -1, 0) if channels else pixels
-    tags = [(*head, value) for *head, value in metadata.tags if len(value) <= _LONGEST_TAG]
-    optional = {
-        "colour": False if "C" in axes else None,
-        "profile": _base64(metadata.profile),
-        "png_colours": _base64(metadata.png_colours),
-        "steps": dict(metadata.steps) or None,
-        "dialect": metadata.dialect if metadata.dialect in _DIALECTS else None,
-        "samples": metadata.samples or None,
-        "inverted": metadata.is_inverted or None,
-        "table": _base64(metadata.colours(256).tobytes() if metadata.table else b""),
-        "display": plain_display(metadata.display) or None,
-        "tags": tags or None,
-    }
     source = {"dtype": pixels.dtype.name, "channels": channels}
-    return planes, source | {key: value for key, value in optional.items() if value is not None}
-
-
-def _base64(data: bytes) -> str | None:
-    return base64.b64encode(data).decode() or None
+    if "C" in axes:
+        source["colour"] = False
+    optional = {
+        "profile": base64.b64encode(metadata.profile).decode(),
+        "png_colours": base64.b64encode(metadata.png_colours).decode(),
+        "steps": dict(metadata.steps),
+        "dialect": metadata.dialect if metadata.dialect in _DIALECTS else "",
+        "samples": metadata.samples,
+        "inverted": metadata.is_inverted,
+        "table": metadata.table and base64.b64encode(metadata.colours(256).tobytes()).decode(),
+        "display": plain_display(metadata.display),
+        "tags": [(*head, value) for *head, value in metadata.tags if len(value) <= _LONGEST_TAG],
+    }
+    return planes, source | {key: value for key, value in optional.items() if value}
 
 
 def blank_original(c: "Coefficients", source: dict[str, Any], path: str) -> Picture:

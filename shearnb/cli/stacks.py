@@ -1,7 +1,5 @@
 """Cutting a file's array into the images or volumes that are restored one by one."""
 
-import math
-from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -32,8 +30,8 @@ def with_axes(picture: Picture, axes: str | None) -> Picture:
 class Pieces:
     """The parts of a picture that are restored one by one.
 
-    Each has the axes (depth, rows, columns, channels). Time stands in for a missing depth, planes
-    have neither, and the channels may be missing.
+    Each has the axes (depth, rows, columns, channels), of which the first and the last may be
+    missing. The depth is Z, or else time, or else an unnamed axis. With `are_planes` there is none.
     """
 
     def __init__(self, picture: Picture, *, are_planes: bool) -> None:
@@ -53,10 +51,6 @@ class Pieces:
         ends_in_alpha = picture.has_alpha and picture.has_usual_samples
         self.channel_axis: Any = None if not channels else "auto" if ends_in_alpha else -1
 
-    def __len__(self) -> int:
-        return math.prod(self.counts)
-
-    def of(self, array: Array | None) -> Iterator[Any]:
-        """Each piece of an array of the picture's shape, as a view; for None, as many Nones."""
-        for index in np.ndindex(self.counts):
-            yield None if array is None else array.transpose(self.order)[index]
+    def of(self, array: Array) -> list[Array]:
+        """Each piece of an array of the picture's shape, as a view."""
+        return [array.transpose(self.order)[index] for index in np.ndindex(self.counts)]
