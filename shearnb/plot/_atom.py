@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, cast
+from typing import cast
 
 import numpy as np
 
@@ -11,10 +11,7 @@ from .._runtime.checks import quiet_arithmetic
 from .._runtime.types import Array, Key
 from .._transform import ShearletTransform
 from . import _shared
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-    from matplotlib.image import AxesImage
+from ._matplotlib import Axes, AxesImage
 
 _VISIBLE = 0.05  # of the peak
 

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 from collections import defaultdict
-from typing import TYPE_CHECKING
 
 import numpy as np
 import scipy.linalg
@@ -13,10 +12,7 @@ from .._runtime.checks import quiet_arithmetic
 from .._runtime.types import Array
 from .._transform import Coefficients
 from . import _shared
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-    from matplotlib.image import AxesImage
+from ._matplotlib import Axes, AxesImage
 
 _COLUMNS = 1440  # of the picture: eight to a degree
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from typing import TYPE_CHECKING, overload
+from typing import overload
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -13,11 +13,7 @@ from .._runtime import checks
 from .._runtime.types import Array
 from .._transform import ShearletTransform, settings_of
 from . import _shared
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-    from matplotlib.collections import PathCollection
-    from matplotlib.image import AxesImage
+from ._matplotlib import Axes, AxesImage, PathCollection
 
 _MOST_POINTS = 100_000
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Iterable
 from functools import partial
-from typing import TYPE_CHECKING, Any, cast
+from typing import Any, cast
 
 import numpy as np
 import scipy.ndimage
@@ -16,10 +16,7 @@ from .._runtime.checks import quiet_arithmetic
 from .._runtime.types import Array, Key
 from .._transform import Coefficients, settings_of, twin
 from . import _shared
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-    from matplotlib.image import AxesImage
+from ._matplotlib import Axes, AxesImage, matplotlib
 
 _WIDTH = 1200  # of the whole picture, roughly, in pixels
 
@@ -68,7 +65,7 @@ def mosaic(
     size = max(4, round(aspect * _WIDTH / columns)), max(4, _WIDTH // columns)
     blocks = [_block([thumbnail(key, size) for key in keys], columns) for keys in groups.values()]
 
-    ax, colors = _shared.axes(ax), _shared.matplotlib("colors")
+    ax, colors = _shared.axes(ax), matplotlib("colors")
     artist = ax.imshow(
         np.vstack(blocks), cmap=_shared.MAGNITUDES, norm=colors.PowerNorm(0.5, 0, 1), origin="upper"
     )

@@ -2,16 +2,11 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 
 from .._restore.noise.model import NoiseModel, curves_of, fields_of, spectrum_of
 from . import _shared
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-    from matplotlib.image import AxesImage
+from ._matplotlib import Axes, AxesImage
 
 _SIDE = 256
 

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from typing import TYPE_CHECKING
 
 import numpy as np
 import scipy.ndimage
@@ -12,10 +11,7 @@ from numpy.typing import ArrayLike
 from .._bands import ShearletBands
 from .._runtime import checks
 from . import _shared
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-    from matplotlib.image import AxesImage
+from ._matplotlib import Axes, AxesImage
 
 _OPACITY = 0.85  # at most, so that the image shows through
 _OPAQUE_PERCENTILE = 95  # of the strengths, so that one strong edge does not fade the rest

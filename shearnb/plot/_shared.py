@@ -1,31 +1,19 @@
 """What the plots have in common: checks, axes, colours and colour bars."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from .._bands import ShearletBands
 from .._runtime import checks
-from .._runtime.extras import require
 from .._runtime.types import Array
 from .._transform import Coefficients, ShearletTransform, buffer_of
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-    from matplotlib.cm import ScalarMappable
-    from matplotlib.colorbar import Colorbar
-    from matplotlib.image import AxesImage
+from ._matplotlib import Axes, AxesImage, PolyCollection, matplotlib
 
 MAGNITUDES, SIGNED = "magma", "RdBu_r"  # colour maps
 BLUE, ORANGE = "#0072b2", "#d55e00"  # told apart with any colour vision
-
-
-def matplotlib(module: str) -> Any:
-    return require(f"matplotlib.{module}", "plot")
 
 
 def checked_transform(transform: object) -> ShearletTransform:
@@ -126,6 +114,6 @@ def show_signed(ax: Axes, values: Array, **options: Any) -> AxesImage:
     return ax.imshow(values, cmap=SIGNED, vmin=-top, vmax=top, **options)
 
 
-def add_colorbar(ax: Axes, artist: ScalarMappable, label: str, **options: Any) -> Colorbar:
+def add_colorbar(ax: Axes, artist: AxesImage | PolyCollection, label: str, **options: Any) -> None:
     """A bar as tall as the axes, whatever their aspect."""
-    return ax.figure.colorbar(artist, cax=ax.inset_axes((1.03, 0, 0.04, 1)), label=label, **options)
+    ax.figure.colorbar(artist, cax=ax.inset_axes((1.03, 0, 0.04, 1)), label=label, **options)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from typing import TYPE_CHECKING, Any, cast
+from typing import Any, cast
 
 import numpy as np
 
@@ -12,10 +12,7 @@ from .._runtime.extras import require
 from .._runtime.types import Array, Key
 from .._transform import ShearletTransform, Tiling, settings_of
 from . import _shared
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-    from matplotlib.collections import PolyCollection
+from ._matplotlib import Axes, PolyCollection, matplotlib
 
 
 def tiling(
@@ -49,12 +46,12 @@ def tiling(
         tiles = [(key[1], _trapezium(layout, key, reach=0.5)) for key in keys]
         scales = scales or list(layout.scales)  # on a tiny grid none shows, but the bar needs one
 
-    ax, polygons = _shared.axes(ax), _shared.matplotlib("collections").PolyCollection
+    ax, polygons = _shared.axes(ax), matplotlib("collections").PolyCollection
     shades = require("matplotlib", "plot").colormaps["Blues"](np.linspace(0.8, 0.2, len(scales)))
     artist = polygons(
         [corners for _, corners in tiles],
         array=[j for j, _ in tiles],
-        cmap=_shared.matplotlib("colors").ListedColormap(shades),
+        cmap=matplotlib("colors").ListedColormap(shades),
         clim=(scales[0] - 0.5, scales[-1] + 0.5),
         edgecolor=(0, 0, 0, 0.6),
         linewidth=0.4,

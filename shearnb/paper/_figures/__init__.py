@@ -5,7 +5,7 @@ from contextlib import contextmanager
 
 import numpy as np
 
-from ...plot._shared import matplotlib
+from ...plot._matplotlib import matplotlib
 
 
 @contextmanager

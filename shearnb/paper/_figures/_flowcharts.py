@@ -2,15 +2,10 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
-from ...plot._shared import BLUE, ORANGE, matplotlib
+from ...plot._matplotlib import Axes, Figure, matplotlib
+from ...plot._shared import BLUE, ORANGE
 from . import default_style
 from ._layout import new_figure
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-    from matplotlib.figure import Figure
 
 _IMAGE, _GRID = r"$N \times N$", r"$2 \times (RN+1) \times (N+1)$"
 _TILES = r"tiles of $\mathcal{L}^1_j \times \mathcal{L}^2_{j,s}$"

@@ -2,19 +2,15 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 
 from ... import plot
 from ..._fourier import grid_frequencies
 from ..._transform import ShearletTransform, settings_of
+from ...plot._matplotlib import Figure
 from ...plot._shared import BLUE, ORANGE, label_frequency_plane
 from . import default_style
-from ._layout import new_figure, point_up
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
+from ._layout import new_figure
 
 
 @default_style()
@@ -35,7 +31,7 @@ def figure1() -> Figure:
     tiles.set_title("The tiles")
     for ax in (cones, tiles):
         ax.set(xlabel=r"$\xi_1$", ylabel=r"$\xi_2$")
-        point_up(ax)
+        ax.yaxis.set_inverted(False)
     return figure
 
 
@@ -67,7 +63,7 @@ def _grid_figure(oversampling: int, name: str) -> Figure:
         label_frequency_plane(ax, 1.1 * n)
         ax.set(xticks=range(-n, n + 1, 2), yticks=range(-n, n + 1, 2))
         ax.label_outer()
-        point_up(ax)
+        ax.yaxis.set_inverted(False)
     return figure
 
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
@@ -10,12 +10,10 @@ from ... import plot, windows
 from ..._transform import ShearletTransform, settings_of
 from ..._weights import grid_weights
 from ...measures import reference_atom
+from ...plot._matplotlib import Figure
 from ...plot._shared import BLUE, ORANGE, add_colorbar, show_magnitudes, show_signed
 from . import default_style
-from ._layout import centred, new_figure, point_up, steady
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
+from ._layout import centred, new_figure, steady
 
 
 @default_style()
@@ -41,7 +39,7 @@ def figure4() -> Figure:
         image.set_clim(0, np.max(weights))
         ax.set_title(f"Choice {choice}")
         ax.label_outer()
-        point_up(ax)
+        ax.yaxis.set_inverted(False)
         slope = 100 * w[0, k_max + k, n // 2 + ell[:, None]] / k
         along.semilogx(k, slope[ell == n // 4][0], label=f"Choice {choice}", **style)
         across.plot(ell, slope[:, k == k_max // 2], **style)

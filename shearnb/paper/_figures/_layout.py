@@ -1,16 +1,11 @@
-"""Panels in the paper's manner: unlike in `shearnb.plot`, v and ωy point up."""
+"""What the figures share. As in the paper, and unlike in `shearnb.plot`, v and ωy point up."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from ..._runtime.types import Array
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-    from matplotlib.figure import Figure
+from ...plot._matplotlib import Figure
 
 
 def new_figure(width: float, height: float) -> Figure:
@@ -26,11 +21,6 @@ def steady(values: Array) -> Array:
     """
     power = round(float(np.log10(np.abs(values).max())))
     return np.round(values, 6 - power) + 0.0  # the sum turns −0.0 into 0.0
-
-
-def point_up(ax: Axes) -> None:
-    low, high = sorted(ax.get_ylim())
-    ax.set_ylim(low, high)
 
 
 def centred(image: Array, step: float = 1) -> dict[str, Any]:

@@ -2,22 +2,16 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 
 from ... import plot
 from ..._fourier import ppft
 from ..._runtime.types import Array
 from ...measures import edge_images, line_image
+from ...plot._matplotlib import Axes, AxesImage, Figure
 from ...plot._shared import add_colorbar, show_magnitudes
 from . import default_style
-from ._layout import centred, new_figure, point_up, steady
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-    from matplotlib.figure import Figure
-    from matplotlib.image import AxesImage
+from ._layout import centred, new_figure, steady
 
 _DECADES = 2  # the span of the colour scales
 
@@ -27,8 +21,8 @@ def figure6() -> Figure:
     """A horizontal and a sloping line, and their transforms."""
     figure = new_figure(8, 6.8)
     shears = {"A horizontal line": 0, "A line of slope 1/4": -1 / 4}
-    lines = {title: line_image(128, shear, centred=True) for title, shear in shears.items()}
-    for (space, frequency), (title, line) in zip(figure.subplots(2, 2), lines.items(), strict=True):
+    for (space, frequency), title in zip(figure.subplots(2, 2), shears, strict=True):
+        line = line_image(128, shears[title], centred=True)
         _draw_line(space, line, title)
         image = _draw_spectrum(frequency, line, "Its pseudo-polar transform")
         add_colorbar(frequency, image, "modulus", extend="min")
@@ -39,11 +33,9 @@ def figure6() -> Figure:
 def figure10() -> Figure:
     """The line of [D5] and its shear, and their transforms on Ω¹."""
     figure, n = new_figure(8.4, 6.8), 256
-    shears = {"$I$": 0, "$I_s$ for $s = 1/2$": 1 / 2}
-    lines = {title: line_image(n, shear, centred=True) for title, shear in shears.items()}
-    spectra = [r"$\hat I$ on $\Omega_R^1$", r"$\hat I_s$ on $\Omega_R^1$"]
-    rows = zip(figure.subplots(2, 2), lines.items(), spectra, strict=True)
-    for (space, frequency), (title, line), name in rows:
+    rows = [(0, "I", "$I$"), (1 / 2, "I_s", "$I_s$ for $s = 1/2$")]
+    for (space, frequency), (shear, symbol, title) in zip(figure.subplots(2, 2), rows, strict=True):
+        line, name = line_image(n, shear, centred=True), rf"$\hat {symbol}$ on $\Omega_R^1$"
         _draw_line(space, line, title)
         modulus = steady(np.abs(ppft(line)[0]))
         k, slope = np.divide(modulus.shape, 2)
@@ -89,5 +81,5 @@ def _draw_spectrum(ax: Axes, line: Array, title: str) -> AxesImage:
     image = plot.grid(steady(np.abs(ppft(line))), log=True, colorbar=False, ax=ax)
     image.set_clim(n / 10**_DECADES, n)  # a line has N pixels, so its transform peaks at N
     ax.set(title=title, xticks=_ticks(n), yticks=_ticks(n))
-    point_up(ax)
+    ax.yaxis.set_inverted(False)
     return image
