@@ -13,7 +13,7 @@ from .._runtime import checks
 from .._runtime.extras import require
 from .._runtime.memory.limit import require_memory
 from .._runtime.types import Array
-from ._protocol import Band
+from ._protocol import Band, direction
 
 
 class _Adapter:
@@ -88,7 +88,7 @@ class PyShearLab(_Adapter):
         self.bands = []
         for cone, scale, shear in self._system["shearletIdxs"].tolist():
             slope = (-shear if cone == 1 else shear) / 2 ** levels[scale - 1]
-            self.bands += [Band(scale, _direction(slope, steep=cone == 1)) if cone else Band(None)]
+            self.bands += [Band(scale, direction(slope, steep=cone == 1)) if cone else Band(None)]
         self._band_shapes = [self.shape] * len(self.bands)
 
     def forward(self, image: ArrayLike) -> list[Array]:
@@ -141,7 +141,7 @@ class Curvelets(_Adapter):
         for scale, cones in enumerate(self._layout[1:], start=1):
             for cone, shapes in enumerate(cones):
                 slopes = (2 * np.arange(len(shapes)) + 1) / len(shapes) - 1
-                self.bands += [Band(scale, _direction(t, steep=cone == 1)) for t in slopes]
+                self.bands += [Band(scale, direction(t, steep=cone == 1)) for t in slopes]
                 self._band_shapes += shapes
 
     def forward(self, image: ArrayLike) -> list[Array]:
@@ -197,9 +197,3 @@ class Wavelets(_Adapter):
         lowpass, *details = (values.real for values in self._arrays(coefficients))
         threes = (tuple(details[i : i + 3]) for i in range(0, len(details), 3))
         return self._library.waverec2([lowpass, *threes], wavelet, "periodization")
-
-
-def _direction(slope: float, *, steep: bool) -> float:
-    """In degrees, for the line v = slope · u, or u = slope · v if it is steep."""
-    angle = math.degrees(math.atan(slope))
-    return (90 - angle if steep else angle) % 180

@@ -3,25 +3,35 @@
 Their norms and frequencies let us compare transforms that scale and number their bands differently.
 """
 
-from collections.abc import Sequence
-
 import numpy as np
 import scipy.fft
 
 from .._runtime.memory.cache import cached_property
 from .._runtime.types import Array
-from ._protocol import Band, DirectionalTransform, norm
+from ._protocol import DirectionalTransform, norm
 from ._shearlets import Shearlets, Transform, as_directional
 
 _SAME_ANGLE = 1e-6  # in degrees
 
 
 class Probed:
-    """A transform that remembers the norm and the frequency of each band's central atom."""
+    """A transform as the measures see it: its bands by scale and direction, and their atoms."""
 
     def __init__(self, transform: DirectionalTransform) -> None:
         self.transform, self.shape, self.bands = transform, transform.shape, transform.bands
         self.adjoint, self.inverse = transform.adjoint, transform.inverse
+        self.scales = sorted({band.scale for band in self.bands if band.scale is not None})
+
+    @property
+    def side(self) -> int:
+        """N, for the measures that draw their own N × N image."""
+        n = self.shape[0]
+        if tuple(self.shape) != (n, n) or n % 2 or n < 16:
+            raise ValueError(
+                "this measure needs a transform for square images with an even side of at least "
+                f"16, got the shape {tuple(self.shape)}"
+            )
+        return int(n)
 
     def forward(self, image: Array) -> list[Array]:
         arrays = [np.asarray(values) for values in self.transform.forward(image)]
@@ -31,6 +41,26 @@ class Probed:
                 f"got {len(arrays)}"
             )
         return arrays
+
+    def at_scale(self, scale: int) -> list[int]:
+        return [i for i, band in enumerate(self.bands) if band.scale == scale]
+
+    def orientations(self, scale: int) -> dict[int, float]:
+        """The orientation of each band of a scale that has one, by the band's index."""
+        angles = {i: self.bands[i].orientation for i in self.at_scale(scale)}
+        return {i: angle for i, angle in angles.items() if angle is not None}
+
+    def flanking(self, scale: int, degrees: float) -> list[int]:
+        """The bands of a scale that are nearest to a direction on each of its two sides."""
+        turns = {i: (angle - degrees) % 180 for i, angle in self.orientations(scale).items()}
+        first, last = min(turns.values()) + _SAME_ANGLE, max(turns.values()) - _SAME_ANGLE
+        return [i for i, turn in turns.items() if not first < turn < last]
+
+    def aligned(self, scale: int, degrees: float) -> list[int]:
+        """The bands of a scale that are nearest to a direction; several if they tie."""
+        angles = self.orientations(scale)
+        gaps = {i: abs((angle - degrees + 90) % 180 - 90) for i, angle in angles.items()}
+        return [i for i, gap in gaps.items() if gap <= min(gaps.values()) + _SAME_ANGLE]
 
     def atom(self, band: int, phase: complex = 1) -> Array:
         """The real atom of the coefficient that responds most to the image's central pixel."""
@@ -50,7 +80,7 @@ class Probed:
 
     def frequency(self, scale: int) -> float:
         """The mean of max(|ξ₁|, |ξ₂|) over a scale's atoms, by energy, in cycles per pixel."""
-        energy, moment = np.sum([self._moments[i] for i in at_scale(self.bands, scale)], axis=0)
+        energy, moment = np.sum([self._moments[i] for i in self.at_scale(scale)], axis=0)
         return max(float(moment / energy), 1e-9)  # a constant atom must have a logarithm too
 
     def middle_scale(self) -> int:
@@ -62,7 +92,7 @@ class Probed:
         target = 3 / self.shape[0]
         while target < 0.07:
             target *= 4
-        return min(scales_of(self.bands), key=lambda j: abs(np.log(self.frequency(j) / target)))
+        return min(self.scales, key=lambda j: abs(np.log(self.frequency(j) / target)))
 
     @cached_property
     def _impulse_response(self) -> list[Array]:
@@ -74,7 +104,7 @@ class Probed:
     def _moments(self) -> list[tuple[float, float]]:
         """The energy of each band's atom, and that energy times its frequency."""
         frequency = np.maximum.outer(*(np.abs(np.fft.fftfreq(side)) for side in self.shape))
-        mirrors: Sequence[int] = range(len(self.bands))
+        mirrors = list(range(len(self.bands)))
         if isinstance(self.transform, Shearlets):  # mirror images share their moments
             mirrors = self.transform.mirrors()
         moments = {}
@@ -87,30 +117,3 @@ class Probed:
 
 def probed(transform: Transform) -> Probed:
     return transform if isinstance(transform, Probed) else Probed(as_directional(transform))
-
-
-def scales_of(bands: Sequence[Band]) -> list[int]:
-    return sorted({band.scale for band in bands if band.scale is not None})
-
-
-def at_scale(bands: Sequence[Band], scale: int) -> list[int]:
-    return [i for i, band in enumerate(bands) if band.scale == scale]
-
-
-def orientations(bands: Sequence[Band], scale: int) -> dict[int, float]:
-    """The orientation of each band of a scale that has one, by the band's index."""
-    return {i: angle for i, (j, angle) in enumerate(bands) if j == scale and angle is not None}
-
-
-def flanking(bands: Sequence[Band], scale: int, degrees: float) -> list[int]:
-    """The bands of a scale that are nearest to a direction on each of its two sides."""
-    turns = {i: (angle - degrees) % 180 for i, angle in orientations(bands, scale).items()}
-    first, last = min(turns.values()) + _SAME_ANGLE, max(turns.values()) - _SAME_ANGLE
-    return [i for i, turn in turns.items() if not first < turn < last]
-
-
-def aligned(bands: Sequence[Band], scale: int, degrees: float) -> list[int]:
-    """The bands of a scale that are nearest to a direction; several if they tie."""
-    angles = orientations(bands, scale)
-    gaps = {i: abs((angle - degrees + 90) % 180 - 90) for i, angle in angles.items()}
-    return [i for i, gap in gaps.items() if gap <= min(gaps.values()) + _SAME_ANGLE]

@@ -9,9 +9,9 @@ import scipy.fft
 
 from .._runtime.types import Array
 from .._transform import ShearletTransform
-from ._atoms import aligned, probed, scales_of
+from ._atoms import probed
 from ._images import reference_atom
-from ._protocol import NotApplicable, Scores, checked_method, not_applicable, side
+from ._protocol import NotApplicable, Scores, checked_method, not_applicable
 from ._shearlets import NEEDS_GRID, Transform
 
 _NAMES = ("M_decay1", "M_supp", "M_decay2", "M_smooth1", "M_smooth2")
@@ -36,19 +36,18 @@ def localisation(transform: Transform, *, method: str = "text") -> Scores:
     decay rate of −∞ if most half lines end in zeros, as compact support beats every power.
     """
     method, frame = checked_method(method), probed(transform)
-    centre = side(frame.shape) // 2
+    centre = frame.side // 2
     authors, cutoff = method == "authors", _ROUND_OFF
     if authors and not isinstance(transform, ShearletTransform):
         return not_applicable(_NAMES, NEEDS_GRID)
     if isinstance(transform, ShearletTransform) and method != "comparable":
         # The paper leaves only exact zeros out of its fits.
         atom, cutoff = reference_atom(transform, as_published=authors), 0.0
-    elif not scales_of(frame.bands):
+    elif not frame.scales:
         return not_applicable(_NAMES, "the transform has no band with a scale")
     else:
         scale = frame.middle_scale()
-        bands = aligned(frame.bands, scale, 0) or [[b.scale for b in frame.bands].index(scale)]
-        atom = frame.atom(bands[0])
+        atom = frame.atom((frame.aligned(scale, 0) or frame.at_scale(scale))[0])
     spectrum = scipy.fft.fftshift(scipy.fft.fft2(scipy.fft.ifftshift(atom)))
     near_zero = slice(centre - 4, centre + 3) if authors else slice(centre - 3, centre + 4)
     in_space = holder_exponents(atom, cutoff)

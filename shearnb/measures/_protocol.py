@@ -1,5 +1,6 @@
 """What the measures ask of a transform, and what they give back."""
 
+import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple, Protocol, runtime_checkable
@@ -22,6 +23,12 @@ class Band(NamedTuple):
 
     scale: int | None
     orientation: float | None = None
+
+
+def direction(slope: float, *, steep: bool) -> float:
+    """The orientation of the line v = slope · u, or of u = slope · v if it is steep."""
+    angle = math.degrees(math.atan(slope))
+    return (90 - angle if steep else angle) % 180
 
 
 @runtime_checkable
@@ -73,16 +80,6 @@ def numbers(scores: Scores) -> dict[str, float]:
 
 def checked_method(method: str) -> str:
     return checks.choice(method, "method", ("text", "authors", "comparable"))
-
-
-def side(shape: Sequence[int]) -> int:
-    """N, for the measures that draw their own N × N image."""
-    if len(shape) != 2 or shape[0] != shape[1] or shape[0] % 2 or shape[0] < 16:
-        raise ValueError(
-            "this measure needs a transform for square images with an even side of at least 16, "
-            f"got the shape {tuple(shape)}"
-        )
-    return int(shape[0])
 
 
 def norm(values: Array) -> float:

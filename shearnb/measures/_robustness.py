@@ -9,17 +9,9 @@ from numpy.typing import ArrayLike
 from .._runtime import checks
 from .._runtime.types import Array
 from .._transform import ShearletTransform, quantize
-from ._atoms import Probed, probed, scales_of
+from ._atoms import Probed, probed
 from ._images import cartoon_image, gaussian_image
-from ._protocol import (
-    PAPER_RTOL,
-    Scores,
-    checked_method,
-    norm,
-    not_applicable,
-    relative_error,
-    side,
-)
+from ._protocol import PAPER_RTOL, Scores, checked_method, norm, not_applicable, relative_error
 from ._shearlets import NEEDS_GRID, Shearlets, Transform
 from ._toolbox import Toolbox
 
@@ -56,9 +48,9 @@ def robustness(
     cases = _cases(_PAPER_LEVELS if levels is None else levels)
     if method == "authors" and not isinstance(transform, ShearletTransform):
         return not_applicable(cases, NEEDS_GRID)
-    if method == "text" and not scales_of(frame.bands):
+    if method == "text" and not frame.scales:
         return not_applicable(cases, "the transform has no band with a scale")
-    image = gaussian_image(side(frame.shape), as_published=method == "authors")
+    image = gaussian_image(frame.side, as_published=method == "authors")
     if method == "comparable":
         recoveries, m = _in_both_scalings(frame, image), norm(image)
     else:
@@ -96,7 +88,7 @@ def approximation(
     Coefficients are ranked both as they come and for atoms of unit norm, and the better is taken.
     """
     frame, terms = probed(transform), [checks.integer(n, "each n", minimum=0) for n in terms]
-    values = cartoon_image(side(frame.shape)) if image is None else checks.clean(image, "image")
+    values = cartoon_image(frame.side) if image is None else checks.clean(image, "image")
     if values.shape != tuple(frame.shape) or np.iscomplexobj(values) or not values.any():
         raise ValueError(f"image must be real, not all zero, and of the shape {frame.shape}")
     recoveries = _in_both_scalings(frame, values.astype(float))

@@ -46,6 +46,12 @@ class Toolbox:
     def tile(self, grid: Array, key: Key) -> Array:
         return scipy.fft.ifft2(self._windowed(grid, key))
 
+    def twin_sum(self, grid: Array, key: Key) -> Array:
+        """A tile plus that of the opposite cone."""
+        cone, j, s = key
+        first, second = (11, 12) if cone < 20 else (21, 22)
+        return self.tile(grid, (first, j, s)) + self.tile(grid, (second, j, s))
+
     def joined_tile(self, grid: Array, j: int, s: int) -> Array:
         """A tile of cone 21. On a seam, one DFT covers it and the tile of Ω¹ that it touches."""
         block, seam = self._windowed(grid, (21, j, s)), self.tiling.max_shear(j)
