@@ -1,10 +1,7 @@
 """The command that scores this transform against the other libraries that are installed."""
 
-import platform
 import sys
 from argparse import Namespace
-from contextlib import suppress
-from importlib.metadata import PackageNotFoundError, version
 from typing import Any
 
 _PACKAGES = ("numpy", "pyShearLab-MIND", "curvelets", "PyWavelets")
@@ -33,14 +30,14 @@ def register(commands: Any) -> None:
 
 def _compare(options: Namespace) -> int:
     from ..measures import scorecard
-    from ..measures._pages import around_section, processor_name, rewrite_section
+    from ..measures._pages import around_section, processor_name, rewrite_section, versions
 
     if options.update is not None:
         around_section(options.update, "scorecard")  # refuse a bad page before the work
     if sys.stderr.isatty():
         print("measuring; at the default size this takes about a minute", file=sys.stderr)
     card = scorecard(size=options.size, timed=not options.untimed)
-    footer = f"With {', '.join(_versions())}."
+    footer = f"With {versions(_PACKAGES)}."
     if not options.untimed:
         footer += f"\nTimed on one thread of {processor_name()}."
     markdown = f"{card.markdown()}\n{footer}"
@@ -48,11 +45,3 @@ def _compare(options: Namespace) -> int:
     if options.update is not None:
         rewrite_section(options.update, "scorecard", markdown)
     return 0
-
-
-def _versions() -> list[str]:
-    found = [f"Python {platform.python_version()}"]
-    for package in _PACKAGES:
-        with suppress(PackageNotFoundError):
-            found.append(f"{package} {version(package)}")
-    return found

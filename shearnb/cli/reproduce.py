@@ -65,8 +65,7 @@ def _reproduce(options: Namespace) -> int:
     from .. import paper
     from ..paper._barbara import load_barbara
     from ..paper._folder import Folder
-    from ..paper._table import headline
-    from ..paper._weight_tables import barbara_table
+    from ..paper._tolerances import headline
 
     start = time.perf_counter()
     jobs = {name: getattr(paper, name) for name in NAMES if name in (options.names or NAMES)}
@@ -75,7 +74,8 @@ def _reproduce(options: Namespace) -> int:
     if any(name.startswith("figure") for name in jobs):
         require("matplotlib", "paper")
     if "table2" in jobs:
-        jobs["table2"] = partial(barbara_table, load_barbara(options.barbara))
+        load_barbara(options.barbara)  # refuses a bad file
+        jobs["table2"] = partial(paper.table2, barbara=options.barbara)
     elif options.barbara is not None:
         raise ValueError("--barbara is for Table 2 alone; add the name table2, or leave it out")
     if not options.out:
@@ -152,24 +152,22 @@ def _summary(table: Table) -> str:
     line = f"Table {table.number}: " + ", ".join(
         f"{n} {kind}" for kind, n in counts.most_common() if n
     )
-    if timed := [cell for cell in table.cells if cell.status == "machine-dependent"]:
-        line += f" (in this run, {', '.join(f'{c.row} = {c.computed:.3g}' for c in timed)})"
-    for cell in table.cells:
-        if cell.row == "M_alg":  # the files hold only a bound
-            line += f" (in this run, M_alg = {cell.computed:.2g})"
+    # For these, the files may hold the timings of an earlier run, or only a bound.
+    if varying := [c for c in table.cells if c.status == "machine-dependent" or c.row == "M_alg"]:
+        line += f" (in this run, {', '.join(f'{c.row} = {c.computed:.3g}' for c in varying)})"
     if table.number == 2:
         line += f". {table.cells[-1].note}"
     return line
 
 
 def _verdict(tables: list[Table]) -> int:
-    from ..paper._table import printed_of
+    from ..paper._cell import values_of
 
     failed = [(table.number, cell) for table in tables for cell in table.cells if not cell.ok]
     for number, cell in failed:
         print(
             f"shearnb: error: Table {number}, {cell.row}, {cell.column}: ours is "
-            f"{cell.computed:.4g} and the paper's {printed_of(cell)}. {cell.note}",
+            f"{cell.computed:.4g} and the paper's {values_of(cell)[0]}. {cell.note}",
             file=sys.stderr,
         )
     if tables and not failed:

@@ -5,12 +5,14 @@ import textwrap
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from ._markup import escape_markdown, markdown_grid, rounded
+from ._markup import escape_markdown, rounded
+from ._pages import table_lines
 from ._protocol import NotApplicable, Scores
 
 _ROUND_OFF = 1e-13  # errors below this tie
 _MARGIN = 0.02  # values within this share of the least tie with it
 _LINE_WIDTH = 100
+_HEADS = ("measure", "key", "what")
 
 
 class Row(NamedTuple):
@@ -48,15 +50,15 @@ class Scorecard:
 
     def markdown(self) -> str:
         """The table, the losses and the notes, as Markdown."""
-        blocks = [self._title("bold"), markdown_grid(*self._grid())]
+        heads = [*_HEADS, *map(escape_markdown, self.scores)]
+        rows = (self._cells(row, best="**{}**") for row in self._rows)
+        blocks = [self._title("bold"), "\n".join(table_lines(heads, rows))]
         for heading, items in self._notes().items():
             blocks += [heading, "\n".join(f"- {escape_markdown(item)}" for item in items)]
         return "\n\n".join(blocks) + "\n"
 
     def __repr__(self) -> str:
-        rows, winners = self._grid()
-        for i, j in winners:
-            rows[i][j] += " *"
+        rows = [[*_HEADS, *self.scores], *(self._cells(row, best="{} *") for row in self._rows)]
         widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
         table = ("  ".join(map(str.ljust, row, widths)).rstrip() for row in rows)
         lines = [self._title("starred"), "", *table]
@@ -65,8 +67,7 @@ class Scorecard:
             lines += ["", heading, *filled]
         return "\n".join(lines)
 
-    def _repr_markdown_(self) -> str:
-        return self.markdown()
+    _repr_markdown_ = markdown
 
     def _title(self, mark: str) -> str:
         return (
@@ -77,14 +78,12 @@ class Scorecard:
     def _winners(self, row: Row) -> list[str]:
         return self.best(row.key) if row.ranked and len(self.scores) > 1 else []
 
-    def _grid(self) -> tuple[list[list[str]], set[tuple[int, int]]]:
-        names = list(self.scores)
-        grid, winners = [["measure", "key", "what", *names]], set()
-        for row in self._rows:
-            winners |= {(len(grid), 3 + names.index(name)) for name in self._winners(row)}
-            cells = (_cell(scores[row.key]) for scores in self.scores.values())
-            grid += [[row.measure, row.key, row.label if row.ranked else f"({row.label})", *cells]]
-        return grid, winners
+    def _cells(self, row: Row, best: str) -> list[str]:
+        """`best` is the format of a winner's value."""
+        cells = {name: _cell(scores[row.key]) for name, scores in self.scores.items()}
+        cells |= {name: best.format(cells[name]) for name in self._winners(row)}
+        label = row.label if row.ranked else f"({row.label})"
+        return [row.measure, row.key, label, *cells.values()]
 
     def _notes(self) -> dict[str, list[str]]:
         notes = {

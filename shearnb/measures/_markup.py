@@ -1,7 +1,7 @@
 """Numbers and names as text for a table."""
 
 import re
-from collections.abc import Container, Iterable, Sequence
+from collections.abc import Iterable
 
 from ._pages import table_lines
 
@@ -15,15 +15,9 @@ def rounded(value: float | None, digits: int) -> str:
     return f"{value:#.{digits}g}".rstrip(".")
 
 
-def markdown_grid(rows: Sequence[Iterable[str]], bold: Container[tuple[int, int]] = ()) -> str:
-    """The first row is the heading. `bold` holds (row, column) pairs."""
-    heading, *body = (
-        [
-            f"**{escape_markdown(text)}**" if (i, j) in bold else escape_markdown(text)
-            for j, text in enumerate(row)
-        ]
-        for i, row in enumerate(rows)
-    )
+def markdown_grid(rows: Iterable[Iterable[str]]) -> str:
+    """A table of plain text. The first row is the heading."""
+    heading, *body = ([escape_markdown(text) for text in row] for row in rows)
     return "\n".join(table_lines(heading, body))
 
 

@@ -5,6 +5,7 @@ import platform
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
+from importlib import metadata
 from itertools import chain
 from pathlib import Path
 
@@ -43,3 +44,12 @@ def processor_name() -> str:
     with suppress(OSError, IndexError):
         return re.findall(r"model name\s*: (.*)", Path("/proc/cpuinfo").read_text())[0]
     return platform.processor() or platform.machine()
+
+
+def versions(packages: Iterable[str]) -> str:
+    """What to credit a result to: Python, and those of the packages that are installed."""
+    found = [f"Python {platform.python_version()}"]
+    for package in packages:
+        with suppress(metadata.PackageNotFoundError):
+            found.append(f"{package} {metadata.version(package)}")
+    return ", ".join(found)

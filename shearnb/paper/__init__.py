@@ -6,12 +6,13 @@ command ``shearnb reproduce`` writes them all to files.
 """
 
 from .._runtime.public import public as _public
+from ._cell import Cell
 from ._figures._flowcharts import figure7
 from ._figures._geometry import figure1, figure2, figure3, figure5
 from ._figures._ingredients import figure4, figure8, figure9
 from ._figures._lines import figure6, figure10, figure11
 from ._measure_tables import table4, table5, table6, table7, table8, table9
-from ._table import Cell, Table
+from ._table import Table
 from ._weight_tables import table1, table2, table3
 
 __all__ = [

@@ -10,9 +10,8 @@ from typing import Any
 from .._runtime.atomic import atomic_write
 from . import _readme
 from ._figures import CAPTIONS
-from ._formats import FORMATS
 from ._published import PUBLISHED
-from ._table import Table, sheet_of
+from ._table import FORMATS, Table
 
 _JITTER = 3  # the factor by which a timing may move without counting as a change
 _DPI = 200
@@ -41,9 +40,9 @@ class Folder:
             raise PermissionError(f"cannot write into {os.fspath(path)!r}: permission denied")
 
     def add_table(self, table: Table) -> None:
-        sheet = sheet_of(self._with_stored_timings(table))
+        table = self._with_stored_timings(table)
         for suffix, render in FORMATS.items():
-            self._write(f"table_{table.number}.{suffix}", render(sheet).encode())
+            self._write(f"table_{table.number}.{suffix}", render(table).encode())
 
     def add_figure(self, number: int, figure: Any) -> None:
         for suffix, metadata in _METADATA.items():

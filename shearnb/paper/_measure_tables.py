@@ -12,8 +12,9 @@ from ..measures._frame import adjoint_errors, gram_errors, recovery_errors
 from ..measures._images import random_images
 from ..measures._protocol import Scores, numbers
 from ..measures._toolbox import Toolbox
+from ._cell import Cell, judged
 from ._published import ONLY_COLUMN, PUBLISHED
-from ._table import Cell, Table, judged
+from ._table import Table
 from ._tolerances import RANDOM, ROUND_OFF, SAMPLE, SOLVER, KnownDifference
 
 _SCALING = "the toolbox's scaling (unweighted tiles over the root of grid size times tile size)"

@@ -2,16 +2,14 @@
 
 import platform
 from collections.abc import Collection, Mapping
-from contextlib import suppress
-from importlib import metadata
 
 from .. import __version__
 from .._runtime.threads import available_cores
 from ..measures._markup import escape_markdown, markdown_grid
+from ..measures._pages import versions
 from ._figures import CAPTIONS
-from ._formats import FORMATS
-from ._table import headline
-from ._tolerances import TOLERANCES
+from ._table import FORMATS
+from ._tolerances import TOLERANCES, headline
 
 MARK = "<!-- Written by `shearnb reproduce`, which will undo any edit. -->"
 
@@ -59,12 +57,9 @@ def tolerances() -> str:
 
 
 def setup() -> str:
-    versions = [f"shearnb {__version__}", f"Python {platform.python_version()}"]
-    for package in _PACKAGES:
-        with suppress(metadata.PackageNotFoundError):
-            versions.append(f"{package} {metadata.version(package)}")
     machine = f"{platform.system()} on {platform.machine()}, with {available_cores()} core(s)"
-    return escape_markdown(f"The latest run used {', '.join(versions)}; {machine}.")
+    software = f"shearnb {__version__}, {versions(_PACKAGES)}"
+    return escape_markdown(f"The latest run used {software}; {machine}.")
 
 
 def _links(stem: str, suffixes: Collection[str]) -> str:

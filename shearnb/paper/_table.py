@@ -1,58 +1,28 @@
-"""A table of the paper with our values beside the published ones, and the judging of its cells."""
+"""A table of the paper, and its layout as plain text, Markdown, LaTeX and CSV."""
 
-import math
-from collections import Counter
-from collections.abc import Iterable
-from dataclasses import dataclass, field
+import csv
+import io
+import re
+import textwrap
+from dataclasses import dataclass
 
-from ..measures._markup import rounded
-from ._formats import TIMED, Sheet, as_markdown, as_text
-from ._published import ONLY_COLUMN, PUBLISHED
-from ._tolerances import DETERMINISTIC, GRADES, OTHER_BARBARA, KnownDifference, Tolerance
+from ..measures._markup import escape_markdown, markdown_grid
+from ._cell import BELOW, Cell, values_of
+from ._published import ONLY_COLUMN
 
-CSV_COLUMNS = ("row", "column", "published", "computed", "as_defined", "status", "note", "grade")
+_CSV_COLUMNS = ("row", "column", "published", "computed", "as_defined", "status", "note", "grade")
 _HEADS = ("published", "authors' protocol", "interval", "text's protocol", "status", "grade")
-
-
-@dataclass(frozen=True)
-class Cell:
-    """One value of a table, unrounded.
-
-    Attributes
-    ----------
-    row, column : str
-    published : float or None
-        None where the paper has N/A.
-    computed : float
-        Ours by the authors' protocol, the one that gives the published values. Parts of it were
-        read in their toolbox, and parts were inferred.
-    as_defined : float or None
-        Ours by the text's protocol, where that is another one.
-    status : {"reproduced", "differs", "machine-dependent", "new"}
-    note : str
-        Why the cell differs, or what else a reader must know of it.
-    ok : bool
-        False if the value left its tolerance, or a known difference left its recorded value.
-    grade : str
-        What "reproduced" is worth here: "printed digits", "within 2%", "random scatter", "another
-        picture" or "round-off or solver". Any other cell has its status as its grade.
-    interval : (float, float) or None
-        For random images, where the run's own scatter lets the published value lie.
-    """
-
-    row: str
-    column: str
-    published: float | None
-    computed: float
-    as_defined: float | None
-    status: str
-    note: str
-    ok: bool = True
-    _printed: str = field(default="N/A", repr=False)
-    _digits: int = field(default=3, repr=False)  # those on which all machines agree
-    grade: str = ""
-    interval: tuple[float, float] | None = None
-    _floor: float = field(default=0, repr=False)  # `round_off` in `judged`; pickles fix the name
+_TIMED = " (timed)"
+_LINE_WIDTH = 88
+_LATEX = {
+    **{character: f"\\{character}" for character in "#$%&_{}"},
+    **{character: f"${character}$" for character in "<>|"},
+    "\\": r"\textbackslash{}",
+    "^": r"\textasciicircum{}",
+    "~": r"\textasciitilde{}",
+    "½": "1/2",
+    "–": "--",
+}
 
 
 @dataclass(frozen=True, repr=False)
@@ -86,129 +56,118 @@ class Table:
     __iter__ = None  # or Python would try table[0]; iterate over `cells`
 
     def __repr__(self) -> str:
-        return as_text(sheet_of(self))
+        return as_text(self)
 
     def _repr_markdown_(self) -> str:
-        return as_markdown(sheet_of(self))
+        return as_markdown(self)
 
 
-def printed_of(cell: Cell) -> str:
-    """The published value, with the paper's own digits."""
-    return cell._printed
+def as_text(table: Table) -> str:
+    rows, notes = _rows_and_notes(table)
+    # A timing's length varies, so it must not set any padding: notebooks compare this text.
+    steady = [row for row in rows if not _is_timed(row)]
+    widths = [max(len(row[i]) for row in steady) for i in range(len(rows[0]))]
+    labels = len(table._headings) + 1  # and the published value
+    widths[:labels] = [max(len(row[i]) for row in rows) for i in range(labels)]
+    lines = []
+    for row in rows:
+        padded = [text.ljust(width) for text, width in zip(row, widths, strict=True)]
+        shown = [*padded[:labels], *filter(None, row[labels:])] if _is_timed(row) else padded
+        lines.append("  ".join(shown).rstrip())
+    title = f"Table {table.number}. {table.title}"
+    return "\n".join([title, "", *lines, "", *map(_wrapped, notes)])
 
 
-def headline(grades: Iterable[str]) -> str:
-    """How many published values are reproduced, and how well.
-
-    Table 2 is counted separately if it was computed on another copy of its photograph.
-    """
-    counts = Counter(grades)
-    near = counts.pop(OTHER_BARBARA.grade, 0)
-    reproduced = sum(counts[grade] for grade in GRADES)
-    compared = [grade for grade in (*GRADES, "differs", "FAILED") if counts[grade]]
-    listed = ", ".join(f"{grade} ({counts[grade]})" for grade in compared)
-    total = sum(counts[grade] for grade in compared)
-    sentences = []
-    if compared:
-        sentences.append(f"Reproduced: {reproduced} of {total} values. By grade: {listed}.")
-    if near:
-        sentences.append(
-            f"Counted apart: {near} values of Table 2, which come from another Barbara, and whose "
-            "tolerance was taken from the result."
-        )
-    return " ".join(sentences)
+def as_markdown(table: Table) -> str:
+    rows, notes = _rows_and_notes(table)
+    title = f"**Table {table.number}.** {escape_markdown(table.title)}"
+    return "\n\n".join([title, markdown_grid(rows), *map(escape_markdown, notes)]) + "\n"
 
 
-def sheet_of(table: Table) -> Sheet:
-    """Values are rounded, so that machines agree."""
+def as_latex(table: Table) -> str:
+    """A `table` environment that fits the text of an `article`, and needs the booktabs package."""
+    rows, notes = _rows_and_notes(table)
+    if rows[0][-1] == "grade":  # only a reproduced cell has one, so it can stand for that word
+        rows = [[*row[:-2], row[-2].replace("reproduced", row[-1])] for row in rows]
+    heading, *body = (" & ".join(map(_latex_cell, row)) + r" \\" for row in rows)
+    heading = re.sub(r"(\S+) protocol", r"\\shortstack[l]{\1\\\\protocol}", heading)  # two lines
+    lines = [
+        r"% Needs \usepackage{booktabs}.",
+        r"\begin{table}[ht]",
+        r"\centering\footnotesize\setlength{\tabcolsep}{3pt}",
+        rf"\caption{{{_escape_latex(table.title)}}}",
+        rf"\label{{tab:shearnb-{table.number}}}\smallskip",
+        rf"\begin{{tabular}}{{@{{}}{'l' * len(rows[0])}@{{}}}}",
+        *(r"\toprule", heading, r"\midrule", *body, r"\bottomrule"),
+        r"\end{tabular}",
+        r"\par\raggedright",
+        *(rf"\par\smallskip {_escape_latex(text)}" for text in notes),
+        r"\end{table}",
+    ]
+    return "\n".join(lines) + "\n"
+
+
+def as_csv(table: Table) -> str:
+    """A user's file name never starts a field, so a spreadsheet cannot take it for a formula."""
+    file = io.StringIO()
+    csv.writer(file, lineterminator="\n").writerows([_CSV_COLUMNS, *map(_record, table.cells)])
+    return file.getvalue()
+
+
+FORMATS = {"csv": as_csv, "md": as_markdown, "tex": as_latex}
+
+
+def _rows_and_notes(table: Table) -> tuple[list[list[str]], list[str]]:
+    """The headings and rows, with no empty column; and below them, the protocol and footnotes."""
     notes = list(dict.fromkeys(cell.note for cell in table.cells if cell.note))
-    labels = len(table._headings)
     rows = [[*table._headings, *_HEADS]]
-    rows += [[cell.row, cell.column][:labels] + _shown(cell, notes) for cell in table.cells]
+    for cell in table.cells:
+        labels = [cell.row, cell.column][: len(table._headings)]
+        published, ours, interval, as_defined = values_of(cell)
+        ours += _TIMED if cell.status == "machine-dependent" else ""
+        status = f"{cell.status} [{notes.index(cell.note) + 1}]" if cell.note else cell.status
+        grade = "" if cell.grade == cell.status else cell.grade
+        rows.append([*labels, published, ours, interval, as_defined, status, grade])
     filled = [i for i in range(len(rows[0])) if any(row[i] for row in rows[1:])]
     rows = [[row[i] for i in filled] for row in rows] if table.cells else rows
-    below = [table.protocol, *(f"[{i}] {note}" for i, note in enumerate(notes, start=1))]
-    records = [list(CSV_COLUMNS), *map(_record, table.cells)]
-    return Sheet(table.number, table.title, rows, labels, below, records)
-
-
-def _shown(cell: Cell, notes: list[str]) -> list[str]:
-    computed, interval, as_defined = _values(cell)
-    computed = f"below {computed}" if _is_round_off(cell) else computed
-    computed += TIMED if cell.status == "machine-dependent" else ""
-    status = f"{cell.status} [{notes.index(cell.note) + 1}]" if cell.note else cell.status
-    grade = "" if cell.grade == cell.status else cell.grade
-    return [cell._printed, computed, interval, as_defined, status, grade]
+    return rows, [table.protocol, *(f"[{i}] {note}" for i, note in enumerate(notes, start=1))]
 
 
 def _record(cell: Cell) -> list[str]:
-    computed, interval, as_defined = _values(cell)
-    published = "" if cell.published is None else cell._printed
+    published, ours, interval, as_defined = values_of(cell)
+    published, computed = "" if cell.published is None else published, ours.removeprefix(BELOW)
     remarks = [
         cell.note,
         f"The interval is {interval}." if interval else "",
-        "The computed value is an upper bound." if _is_round_off(cell) else "",
+        "The computed value is an upper bound." if ours.startswith(BELOW) else "",
     ]
     note = " ".join(filter(None, remarks))
     return [cell.row, cell.column, published, computed, as_defined, cell.status, note, cell.grade]
 
 
-def _values(cell: Cell) -> tuple[str, str, str]:
-    ours = rounded(cell._floor, 1) if _is_round_off(cell) else rounded(cell.computed, cell._digits)
-    interval = " to ".join(rounded(end, 2) for end in cell.interval or ())
-    return ours, interval, rounded(cell.as_defined, cell._digits)
+def _wrapped(text: str) -> str:
+    """Broken into lines, but never beside an equals sign."""
+    return textwrap.fill(text.replace(" = ", "\0=\0"), _LINE_WIDTH).replace("\0", " ")
 
 
-def _is_round_off(cell: Cell) -> bool:
-    return abs(cell.computed) < cell._floor
+def _is_timed(row: list[str]) -> bool:
+    return any(text.endswith(_TIMED) for text in row)
 
 
-def judged(
-    number: int,
-    row: str,
-    column: str | float,
-    computed: float,
-    as_defined: float | None = None,
-    *,
-    tolerance: Tolerance | None = DETERMINISTIC,
-    known: KnownDifference | None = None,
-    note: str = "",
-    digits: int = 3,
-    round_off: float = 0,
-) -> Cell:
-    """A cell of Table `number`, with `computed` compared with the published value.
+def _escape_latex(text: str) -> str:
+    return "".join(_LATEX.get(character, character) for character in text)
 
-    A timing has no `tolerance`. The values are shown with the `digits` on which all machines
-    agree, or as a bound if they are below `round_off`.
-    """
-    printed, ok, grade = PUBLISHED[number][row, str(column)], True, ""
-    if not (math.isfinite(computed) and math.isfinite(as_defined or 0)):
-        status, ok, note = "differs", False, f"FAILED: the value is not finite. {note}"
-    elif printed is None:
-        status = "new"
-    elif tolerance is None:
-        status = "machine-dependent"
-    elif known is not None:
-        status, ok = "differs", known.tolerance.admits(computed, known.recorded)
-        moved = f"FAILED: this known difference has left its recorded value, {known.recorded}."
-        note = f"{known.note if ok else moved} {note}"
-    elif tolerance.admits(computed, printed):
-        status, grade = "reproduced", tolerance.grade_of(computed, printed, digits)
-    else:
-        status, ok = "differs", False
-        note = f"FAILED: outside its tolerance ({tolerance.rule}). {note}"
-    return Cell(
-        row=row,
-        column=str(column),
-        published=None if printed is None else float(printed),
-        computed=float(computed),
-        as_defined=None if as_defined is None else float(as_defined),
-        status=status,
-        note=note.strip(),
-        ok=ok,
-        _printed=printed or "N/A",
-        _digits=digits,
-        grade=grade or status,
-        interval=tolerance.interval if tolerance else None,
-        _floor=round_off,
-    )
+
+def _latex_cell(text: str) -> str:
+    """Numbers become mathematics in the cells "x", "below x", "x to y" and "x (timed)"."""
+    words = text.split(" ")
+    if words[0] == "below" or words[1:2] in ([], ["to"], [_TIMED.strip()]):
+        return " ".join(map(_latex_word, words))
+    return _escape_latex(text)
+
+
+def _latex_word(text: str) -> str:
+    if number := re.fullmatch(r"(-?[\d.]+)(?:e(-?\d+))?", text):
+        power = rf"{{\cdot}}10^{{{number[2]}}}" if number[2] else ""
+        return f"${number[1]}{power}$"
+    return _escape_latex(text)

@@ -1,7 +1,8 @@
 """How near to a published value ours must be, why, and what grade that earns."""
 
 import math
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from decimal import Decimal
 from statistics import fmean, stdev
@@ -31,15 +32,19 @@ class Tolerance:
     interval: tuple[float, float] | None = None
 
     def admits(self, value: float, printed: str) -> bool:
+        number = Decimal(printed)
+        size, half_digit = abs(float(number)), 10.0 ** int(number.as_tuple().exponent) / 2
+        least, most = size - half_digit, size + half_digit  # of the numbers that are printed so
         if self.interval is None:
-            return _is_between(value, printed, self.low, self.high)
-        (least, most), (first, last) = _rounding_to(printed), self.interval
+            return self.low * least <= (-value if number < 0 else value) <= self.high * most
+        first, last = self.interval
         return first <= value <= last and first <= most and least <= last
 
     def grade_of(self, value: float, printed: str, digits: int) -> str:
         """EQUAL if a deterministic value has the printed digits among its stable `digits`."""
         stable = self is DETERMINISTIC and digits >= len(Decimal(printed).as_tuple().digits)
-        return EQUAL if stable and _is_between(value, printed, 1, 1) else self.grade
+        is_equal = stable and replace(self, low=1, high=1).admits(value, printed)
+        return EQUAL if is_equal else self.grade
 
     def for_mean_of_five(self, errors: Sequence[float]) -> "Tolerance":
         """Where the mean of five more such errors may lie, given that ours is uncertain too."""
@@ -56,18 +61,6 @@ class Tolerance:
     def _around(self, centre: float, deviation: float) -> "Tolerance":
         reach = _DEVIATIONS * deviation
         return replace(self, interval=(max(centre - reach, 0), centre + reach))
-
-
-def _rounding_to(printed: str) -> tuple[float, float]:
-    """The least and the greatest size of a number that is printed so."""
-    number = Decimal(printed)
-    size, half_digit = abs(float(number)), 10.0 ** int(number.as_tuple().exponent) / 2
-    return size - half_digit, size + half_digit
-
-
-def _is_between(value: float, printed: str, low: float, high: float) -> bool:
-    least, most = _rounding_to(printed)
-    return low * least <= (-value if float(printed) < 0 else value) <= high * most
 
 
 def _within(grade: str, cells: str, share: float, reason: str) -> Tolerance:
@@ -128,3 +121,25 @@ class KnownDifference(NamedTuple):
     note: str
     recorded: str
     tolerance: Tolerance = DETERMINISTIC
+
+
+def headline(grades: Iterable[str]) -> str:
+    """How many published values are reproduced, and how well.
+
+    Table 2 is counted separately if it was computed on another copy of its photograph.
+    """
+    counts = Counter(grades)
+    near = counts.pop(OTHER_BARBARA.grade, 0)
+    reproduced = sum(counts[grade] for grade in GRADES)
+    compared = [grade for grade in (*GRADES, "differs", "FAILED") if counts[grade]]
+    listed = ", ".join(f"{grade} ({counts[grade]})" for grade in compared)
+    total = sum(counts[grade] for grade in compared)
+    sentences = []
+    if compared:
+        sentences.append(f"Reproduced: {reproduced} of {total} values. By grade: {listed}.")
+    if near:
+        sentences.append(
+            f"Counted apart: {near} values of Table 2, which come from another Barbara, and whose "
+            "tolerance was taken from the result."
+        )
+    return " ".join(sentences)

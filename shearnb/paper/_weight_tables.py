@@ -7,8 +7,9 @@ from statistics import fmean
 from .._transform import ShearletTransform
 from ..measures._frame import condition_number, gram_errors
 from ..measures._images import random_images
-from ._barbara import SIDE, Barbara, load_barbara
-from ._table import Table, judged
+from ._barbara import SIDE, load_barbara
+from ._cell import judged
+from ._table import Table
 from ._tolerances import DETERMINISTIC, OTHER_BARBARA, OTHER_BARBARA_CHOICE3, RANDOM, SAMPLE
 
 _SIZES = (32, 64, 128, 256, 512)
@@ -37,10 +38,7 @@ def table2(*, barbara: str | os.PathLike[str] | None = None) -> Table:
     `barbara` is a 512 × 512 image file; by default the sporco package's copy is used. Of a file
     with a palette, the indices are taken, as the authors' toolbox does with its barbara.gif.
     """
-    return barbara_table(load_barbara(barbara))
-
-
-def barbara_table(image: Barbara) -> Table:
+    image = load_barbara(barbara)
     # The first gives the `computed` value, and a second the `as_defined` one.
     pictures = [image.grey] if image.indices is None else [image.indices, image.grey]
     cells = []

@@ -16,8 +16,8 @@ from shearnb import paper
 from shearnb.cli import main, reproduce
 from shearnb.cli.reproduce import NAMES
 from shearnb.paper import _readme
+from shearnb.paper._cell import judged
 from shearnb.paper._published import PUBLISHED
-from shearnb.paper._table import judged
 from shearnb.paper._tolerances import ROUND_OFF
 
 ROOT = Path(__file__).parents[2]

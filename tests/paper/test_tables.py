@@ -18,14 +18,15 @@ from PIL import Image
 import shearnb
 from shearnb import measures, paper, reference
 from shearnb.paper._barbara import load_barbara
-from shearnb.paper._formats import as_csv, as_latex
-from shearnb.paper._table import headline, judged, sheet_of
+from shearnb.paper._cell import judged
+from shearnb.paper._table import as_csv, as_latex
 from shearnb.paper._tolerances import (
     DETERMINISTIC,
     OTHER_BARBARA,
     RANDOM,
     ROUND_OFF,
     KnownDifference,
+    headline,
 )
 
 # The authors' barbara.gif is not distributed with this package.
@@ -119,7 +120,7 @@ def test_every_cell_has_the_status_it_should(number, count):
 @pytest.mark.parametrize("number", [1, 2, 3, 4, 5, 6, 7, 9])  # Table 8 has timings
 def test_the_committed_table_is_todays(number):
     committed = Path(__file__).parents[2] / "paper_figures" / f"table_{number}.csv"
-    assert as_csv(sheet_of(table(number))) == committed.read_text(encoding="utf-8")
+    assert as_csv(table(number)) == committed.read_text(encoding="utf-8")
 
 
 @pytest.mark.slow
@@ -266,7 +267,7 @@ def test_ours_and_the_published_value_must_both_lie_in_the_interval():
     assert not tolerance.admits(1.2e-3, "1.0e-3")
     shown = paper.Table(1, "", "", (judged(1, "Choice 1", 512, 1e-3, tolerance=tolerance),))
     assert "8.5e-4 to 1.2e-3" in repr(shown)
-    assert "8.5e-4 to 1.2e-3" in as_csv(sheet_of(shown))
+    assert "8.5e-4 to 1.2e-3" in as_csv(shown)
 
 
 def test_a_miss_fails_and_so_does_a_known_difference_that_moves():
@@ -299,7 +300,7 @@ def test_a_miss_fails_and_so_does_a_known_difference_that_moves():
 def test_only_a_deterministic_value_is_graded_by_its_digits(value, tolerance, grade):
     cell = judged(5, "M_isom2", "value", value, tolerance=tolerance, digits=4)
     assert cell.grade == grade
-    heading, line = csv.reader(as_csv(sheet_of(paper.Table(5, "", "", (cell,)))).splitlines())
+    heading, line = csv.reader(as_csv(paper.Table(5, "", "", (cell,))).splitlines())
     assert (heading[-1], line[-1]) == ("grade", grade)
 
 
@@ -359,14 +360,14 @@ def test_a_file_name_stays_text_in_every_format():
     named = speed_table(1, note=r"The file '*a*_<b>[c](d) 5%, $e$ \f#.gif'.")
     markdown = r"'\*a\*\_&#60;b&#62;[c\](d) 5%, &#36;e&#36; \\f#.gif'"
     assert markdown in named._repr_markdown_()
-    assert r"\_$<$b$>$[c](d) 5\%, \$e\$ \textbackslash{}f\#.gif" in as_latex(sheet_of(named))
-    assert as_csv(sheet_of(named)).endswith(f',"{named.cells[1].note}",within 2%\n')
+    assert r"\_$<$b$>$[c](d) 5\%, \$e\$ \textbackslash{}f\#.gif" in as_latex(named)
+    assert as_csv(named).endswith(f',"{named.cells[1].note}",within 2%\n')
 
 
 @pytest.mark.slow
 @pytest.mark.parametrize("number", range(1, 10))
 def test_latex_is_plain_ascii_and_balanced(number):
-    text = as_latex(sheet_of(table(number)))
+    text = as_latex(table(number))
     assert text.isascii()
     assert text.count("{") == text.count("}")
     assert text.count("$") % 2 == 0
