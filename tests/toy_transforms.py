@@ -45,7 +45,9 @@ class Wedges:
                 angle = np.degrees(np.arctan(t))
                 filters += [wedge, wedge.T]
                 self.bands += [Band(scale, angle % 180), Band(scale, 90 - angle)]
-        self.filters = np.array(filters)[..., : shape[1] // 2 + 1]
+        # A real filter is even. The frequencies ½ and −½ are one sample, so it takes their mean.
+        mirrored = np.roll(np.flip(filters, (1, 2)), 1, (1, 2))
+        self.filters = (filters + mirrored)[..., : shape[1] // 2 + 1] / 2
 
     def forward(self, image):
         return list(np.fft.irfft2(self.filters * np.fft.rfft2(image)))

@@ -17,7 +17,7 @@ from shearnb import ShearletBands, ShearletTransform, strategies, verify
 from shearnb._verify import section_4, section_5
 from shearnb._verify.catalogue import CLAIMS
 from shearnb.cli import main
-from toy_transforms import Fourier, Rescaled
+from toy_transforms import Fourier, Rescaled, Wedges
 
 
 def verdicts(report):
@@ -52,6 +52,7 @@ def test_a_shearlet_transform(options, failing, inapplicable):
         (lambda: ShearletBands((4, 5, 6)), True),
         (lambda: Fourier((6, 8)), True),
         (lambda: Rescaled(Fourier((6, 8)), 2.0), False),
+        (lambda: Wedges((16, 16)), False),
     ],
 )
 def test_other_transforms(make, tight):
