@@ -15,7 +15,7 @@ import numpy as np
 from ._runtime import checks
 from ._runtime.extras import require
 from ._runtime.types import Array, Key
-from ._transform import ShearletTransform
+from ._transform import ShearletTransform, ceil_log, square_side
 
 if TYPE_CHECKING:
     from hypothesis import strategies as st
@@ -116,11 +116,11 @@ def transforms(draw: st.DrawFn, /, shape: Any = shapes, **options: Any) -> Shear
     """
     defaults = {"oversampling": oversamplings, "weights": weight_kinds, "dilation": dilations}
     options = _drawn(draw, {"shape": shape, **defaults, "nu": ramps, **options})
-    n, R, kind = _side(options["shape"]), options["oversampling"], options["weights"]
+    n, R, kind = square_side(options["shape"]), options["oversampling"], options["weights"]
     if isinstance(kind, str) and kind in RANDOM_WEIGHTS:
         options["weights"] = _call(random_weights, n=n, oversampling=R, kind=kind, seed=draw(seeds))
     if "n_scales" not in options and draw(st.booleans()):
-        most = _ceil_log(R // 2, options["dilation"]) + _ceil_log(n, options["dilation"]) + 1
+        most = ceil_log(R // 2, options["dilation"]) + ceil_log(n, options["dilation"]) + 1
         options["n_scales"] = draw(st.integers(1, most))
     return _call(ShearletTransform, **options)
 
@@ -188,8 +188,8 @@ def exact_shear(shape: Sequence[int], slope: str, sector: int, values: Array) ->
 
 def exact_slopes(shape: Sequence[int], dilation: int) -> list[Fraction]:
     """The slopes that `exact_shears` draws, the simplest first."""
-    n = _side(shape)
-    seam = largest_shear(_ceil_log(n, dilation), dilation)
+    n = square_side(shape)
+    seam = largest_shear(ceil_log(n, dilation), dilation)
     # The tiles off the seams have |s| ≤ seam − 1, so a shear can move one by twice that.
     # That allows |t| ≥ 1, beyond Proposition 4.1, and so gives a shear to every even N.
     slopes = [Fraction(p, seam) for p in range(2 - 2 * seam, 2 * seam - 1) if p]
@@ -211,12 +211,3 @@ def _moves(shape: Sequence[int], slope: Fraction, sector: int) -> Array:
     targets[moving] += steps
     exact = (rest == 0) & (targets[moving] >= 0) & (targets[moving] < shape[moving])
     return np.stack([sources, targets])[..., exact]
-
-
-def _side(shape: Sequence[int]) -> int:
-    """N, the side of the smallest even square that holds the image."""
-    return max(shape) + max(shape) % 2
-
-
-def _ceil_log(value: int, base: int) -> int:
-    return next(power for power in range(value) if base**power >= value)

@@ -5,6 +5,7 @@
 """
 
 from collections.abc import Callable
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -32,8 +33,7 @@ def _septic(x: Array) -> Array:
 def _smooth(x: Array) -> Array:
     with np.errstate(divide="ignore", over="ignore", under="ignore"):
         odds = np.exp(1 / (1 - x) - 1 / x)
-    ramp: Array = odds / (1 + odds)
-    return ramp
+    return odds / (1 + odds)
 
 
 # Each gives ν on [0, ½].
@@ -56,7 +56,7 @@ def ramp(x: ArrayLike, *, nu: Ramp = "quadratic") -> Array:
     clipped = np.abs(np.clip(np.asarray(x, float), 0, 1))  # clip keeps the sign of −0.0
     # The upper half is the mirror image of the lower, so the squared windows sum to 1 exactly.
     folded = np.minimum(clipped, 1 - clipped)
-    lower = _own_ramp(nu, folded) if callable(nu) else RAMPS[nu](folded)
+    lower = tabulated(nu, folded)(folded) if callable(nu) else RAMPS[nu](folded)
     return np.where(clipped <= 0.5, lower, 1 - lower)
 
 
@@ -64,8 +64,7 @@ def scaling_window(xi: ArrayLike, *, nu: Ramp = "quadratic", dilation: int = 4) 
     """W₀(ξ): one up to |ξ| = 1/d and zero from |ξ| = 1 on, for the dilation d."""
     _check_dilation(dilation)
     # The paper's cosine, as the sine of the mirrored ramp: exactly zero outside the support.
-    window: Array = np.sin(np.pi / 2 * ramp(dilation * (1 - np.abs(xi)) / (dilation - 1), nu=nu))
-    return window
+    return np.sin(np.pi / 2 * ramp(dilation * (1 - np.abs(xi)) / (dilation - 1), nu=nu))
 
 
 def wavelet_window(xi: ArrayLike, *, nu: Ramp = "quadratic", dilation: int = 4) -> Array:
@@ -82,8 +81,7 @@ def bump_window(xi: ArrayLike, *, nu: Ramp = "quadratic") -> Array:
 
     The paper prints √(ν(1 + ξ) + ν(1 − ξ)), which is √2 at 0; see docs/differences.md.
     """
-    window: Array = np.sqrt(ramp(1 - np.abs(xi), nu=nu))
-    return window
+    return np.sqrt(ramp(1 - np.abs(xi), nu=nu))
 
 
 def _check_dilation(dilation: float) -> None:
@@ -91,8 +89,27 @@ def _check_dilation(dilation: float) -> None:
         raise ValueError(f"dilation, the ratio between scales, must be above 1; got {dilation}")
 
 
-def _own_ramp(nu: Callable[[Any], Any], x: Array) -> Array:
-    """A user's ν at 0 ≤ x ≤ ½, after checking that it is a ramp."""
+@dataclass(frozen=True, eq=False)
+class RampTable:
+    """The checked values of a user's ν. The pickle of a transform with that ramp names this class.
+
+    A function can change with its variables, and a pickle would keep only its name. A table lasts.
+    """
+
+    points: Array
+    values: Array
+
+    def __call__(self, x: Array) -> Array:
+        return np.interp(x, self.points, self.values)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, RampTable) and np.array_equal(self.values, other.values)
+
+
+def tabulated(nu: Callable[[Any], Any], x: Array) -> RampTable:
+    """A table of a user's ν that holds these 0 ≤ x ≤ ½, after checking that it is a ramp."""
+    if isinstance(nu, RampTable):
+        return nu
     # Points from ½ up have an exact mirror image, so that points[::-1] is exactly 1 − points.
     upper = np.unique(1 - np.append(_CHECKED_AT, x[~np.isnan(x)]))
     points = np.union1d(1 - upper, upper)
@@ -111,7 +128,7 @@ def _own_ramp(nu: Callable[[Any], Any], x: Array) -> Array:
                 f"ν(x) = {values[at]:.12g} and ν(1 − x) = {values[-1 - at]:.12g}"
             )
     values[points == 0], values[points == 0.5] = 0, 0.5  # without their round-off
-    return np.interp(x, points, values.clip(min=0))
+    return RampTable(points, values.clip(min=0))
 
 
 def _evaluated(nu: Callable[[Any], Any], points: Array) -> Array:

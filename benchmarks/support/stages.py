@@ -52,7 +52,7 @@ def _points(schedule: Schedule) -> int:
 
 def _convolutions(T: shearnb.ShearletTransform) -> list[tuple[str, Schedule, int]]:
     """The stage, FFT plan and number of signals of each batch of convolutions."""
-    plan, n = T._operators._ppft(DOUBLE), T.shape[0]
+    plan, n = T._operators.ppft(DOUBLE), T.shape[0]
     batches = [
         (COLUMNS, plan.columns.schedule, 2 * n),
         (ROWS, plan.rows.schedule, 2 * (plan.grid.k_max + 1)),

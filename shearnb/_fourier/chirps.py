@@ -27,8 +27,7 @@ def phasors(fraction: Fraction, integers: Array) -> Array:
     head, tail = divmod(fraction % 1 * 2**64, 1)
     wrapped = (integers.astype(np.uint64) * np.uint64(head)).view(np.int64)
     angles = (wrapped + float(tail) * integers) * (-2 * np.pi / 2**64)
-    result: Array = np.cos(angles) + 1j * np.sin(angles)
-    return result
+    return np.cos(angles) + 1j * np.sin(angles)
 
 
 def chirp_tables(alpha: Fraction, inputs: range, outputs: range, fft: FFTPlan) -> list[Array]:

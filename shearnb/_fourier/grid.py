@@ -83,8 +83,8 @@ class Grid:
         negative = rows.conj() if rows.shape[1] == 2 else rows[:, 2:]
         return np.concatenate([negative[:, :, :0:-1], rows[:, :2]], axis=2)[..., : self.n + 1]
 
-    def join_into(self, halves: Array, rows: Array, workers: int | None = 1) -> None:
-        """Fill a grid array, or its middle rows, from the halves."""
+    def join_into(self, halves: Array, rows: Array, workers: int | None) -> None:
+        """Fill a grid array from the halves."""
         real, centre = len(halves) == 2, rows.shape[1] // 2
 
         def copy(sector: int) -> None:
@@ -94,13 +94,14 @@ class Grid:
 
         run_all(copy, range(2), useful_workers(workers, rows.size // _COPIES_PER_POINT))
 
-    def split_into(self, rows: Array, halves: Array, workers: int | None = 1) -> None:
-        """Undo `join_into`. Two halves get the part of the rows that is conjugate-even in k."""
-        if len(halves) == 2:
+    def split(self, rows: Array, precision: DType, workers: int | None, *, real: bool) -> Array:
+        """Halves from a grid array or its middle rows; if `real`, of its conjugate-even part."""
+        if real:
             rows = (rows + rows[:, ::-1].conj()) / 2
-        centre = rows.shape[1] // 2
+        halves, centre = self.new_halves(precision, real=real), rows.shape[1] // 2
 
         def copy(h: int) -> None:
             pack(rows[h % 2, centre :: 1 if h < 2 else -1], halves[h])
 
         run_all(copy, range(len(halves)), useful_workers(workers, rows.size // _COPIES_PER_POINT))
+        return halves

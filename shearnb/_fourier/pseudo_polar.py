@@ -52,7 +52,7 @@ def ppft(
     images, at_risk = checks.screened(images, "image")
     result = recycled_empty("grid", batch + grid.shape, complex_type(plan.precision))
     for index in np.ndindex(batch):
-        halves = plan.forward(images[index], None, workers, real=images.dtype.kind == "f")
+        halves = plan.forward(images[index], None, workers)
         grid.join_into(halves, result[index], workers)
     if at_risk:
         checks.require_finite_result(result, images, "image")
@@ -90,8 +90,7 @@ def adjoint_of_arrays(
     grid, batch = plan.grid, values.shape[:-3]
     result = np.empty((*batch, grid.n, grid.n), complex_type(plan.precision))
     for index in np.ndindex(batch):
-        halves = grid.new_halves(plan.precision, real=False)
-        grid.split_into(values[index], halves, workers)
+        halves = grid.split(values[index], plan.precision, workers, real=False)
         result[index] = plan.adjoint(halves, gains, workers)
     checks.require_finite_result(result, values, "grid")
     return result

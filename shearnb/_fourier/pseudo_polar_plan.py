@@ -64,10 +64,9 @@ class PPFTPlan:
         self.signs = np.array([1, 1, -1, -1], precision)  # −1 conjugates the halves k ≤ 0
         self.nbytes = self.rows.block_chirps.nbytes + self.rows.spectra.nbytes
 
-    def forward(
-        self, image: Array, gains: Array | None, workers: int | None, *, real: bool
-    ) -> Array:
+    def forward(self, image: Array, gains: Array | None, workers: int | None) -> Array:
         """The halves of gains · P image, in scratch memory. A stack's images follow each other."""
+        real = image.dtype.kind == "f"
         images, per_image = image.reshape(-1, *image.shape[-2:]), 2 if real else 4
         halves = self.grid.new_halves(self.precision, real=real, images=len(images))
         workers = useful_workers(workers, len(halves) * self.grid.half_size)
@@ -100,7 +99,7 @@ class PPFTPlan:
             unpack(halves[h, panels], target, conjugate=h < 2)
 
         run_all(up_columns, self._column_tasks(halves, workers), workers)
-        image: Array = terms.sum(axis=0)
+        image = terms.sum(axis=0)
         if real:
             image *= 2  # the missing halves add the conjugate
         return image

@@ -12,7 +12,6 @@ import os
 import warnings
 import zipfile
 from contextlib import suppress
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -22,7 +21,7 @@ from .._runtime.atomic import atomic_write
 from .._runtime.memory.limit import require_memory
 from .._runtime.types import DOUBLE, Array, DType
 from .._weights import checked_array, unfold
-from .settings import Settings
+from .settings import OPTIONS, Settings
 
 FORMAT = "shearnb-coefficients"
 VERSION = 1
@@ -78,7 +77,7 @@ def read(path: str | os.PathLike[str]) -> tuple[Settings, Array, dict[str, Any]]
             with zipfile.ZipFile(file) as archive:
                 _check_members(archive, size)
                 header = _header(archive)
-                return *_contents(archive, dict(header["transform"]), name), dict(header["source"])
+                return *_contents(archive, header["transform"], name), dict(header["source"])
         except _Unreadable as problem:
             raise ValueError(f"{name} {problem}") from None
         except MemoryError:
@@ -117,11 +116,10 @@ def _header(archive: zipfile.ZipFile) -> dict[str, Any]:
     return header
 
 
-def _contents(
-    archive: zipfile.ZipFile, options: dict[str, Any], name: str
-) -> tuple[Settings, Array]:
+def _contents(archive: zipfile.ZipFile, stated: Any, name: str) -> tuple[Settings, Array]:
+    options = {option: stated[option] for option in OPTIONS}
     own_weights = options["weights"] == "array"
-    settings = Settings.checked(**{**options, "weights": None} if own_weights else options)
+    settings = Settings(**{**options, "weights": None} if own_weights else options)
     grid = settings.grid
     shape, dtype = _layout(archive, "weights")
     if shape not in (grid.shape, (grid.k_max + 1, grid.n // 2 + 1)) or dtype.kind not in "biuf":
@@ -136,9 +134,11 @@ def _contents(
 
     data = _array(archive, "data")
     values = np.asarray(_array(archive, "weights"), float)
-    checked = checked_array(unfold(values), grid)
-    weights = checked if own_weights else settings.weights
-    settings = replace(settings, weights=weights, stored_weights=values)
+    if own_weights:
+        options["weights"] = unfold(values)
+    else:
+        checked_array(unfold(values), grid)  # `Settings` checks only a user's own
+    settings = Settings(**options, stored_weights=values)
     return settings, np.ascontiguousarray(data, dtype.newbyteorder("="))
 
 

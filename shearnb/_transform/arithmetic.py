@@ -9,6 +9,7 @@ from numpy.lib.mixins import NDArrayOperatorsMixin
 
 from .._runtime.types import Array, DType
 from .system import ShearletSystem, settings_of
+from .tiling import Tiling
 from .twins import with_twins
 
 Function = Callable[..., Any]
@@ -47,19 +48,21 @@ class CoefficientSet(NDArrayOperatorsMixin):
     @property
     def is_real(self) -> bool:
         """Whether they belong to a real image, so that half of the tiles are implied."""
-        tiling = settings_of(self._transform).tiling
-        return bool(self._data.shape[-1] == tiling.stored_size(real=True))
+        return bool(self._data.shape[-1] == self._tiling.stored_size(real=True))
 
     @property
     def dtype(self) -> DType:
         return self._data.dtype
 
+    @property
+    def _tiling(self) -> Tiling:
+        return settings_of(self._transform).tiling
+
     def _like(self, data: Array) -> Self:
         return type(self)(self._transform, data)
 
     def _all_cones(self) -> Array:
-        tiling = settings_of(self._transform).tiling
-        return with_twins(tiling, self._data) if self.is_real else self._data
+        return with_twins(self._tiling, self._data) if self.is_real else self._data
 
     def __array__(self, dtype: Any = None, copy: Any = None) -> Array:
         raise TypeError(_NOT_AN_ARRAY)
@@ -158,5 +161,4 @@ def _scalar(value: Any) -> bool | int | float | complex:
             f"Coefficients combine with numbers and with Coefficients, not {type(value).__name__}"
             "; for a factor for each scale or tile, use c.map(lambda tile, key: ...)"
         )
-    number: complex = array.item()
-    return number
+    return array.item()

@@ -17,7 +17,6 @@ from .._runtime.types import Array, Key, complex_type, precision_of
 from . import archive
 from .arithmetic import CoefficientSet
 from .system import settings_of
-from .tiling import Tiling
 from .twins import ImpliedTile, check_assignment, opposite, twin
 
 
@@ -62,15 +61,6 @@ class Coefficients(CoefficientSet):
     @lowpass.setter
     def lowpass(self, values: ArrayLike) -> None:
         self.lowpass[...] = values
-
-    @property
-    def _tiling(self) -> Tiling:
-        return settings_of(self._transform).tiling
-
-    @property
-    def _tiles(self) -> Array:
-        """A view of all stored coefficients but the low-pass."""
-        return self._data[..., self._tiling.lowpass_size :]
 
     @cached_property
     def _changed(self) -> set[Key]:
@@ -167,10 +157,10 @@ class Coefficients(CoefficientSet):
             values = values.view(dtype)
         if values.shape != (size,):
             raise ValueError(f"vector must have shape ({size},), as ravel's; got {values.shape}")
-        result = self._like(values.astype(dtype).reshape(self._data.shape))
+        data = values.astype(dtype).reshape(self._data.shape)
         if self.is_real:
-            result._tiles[...] *= math.sqrt(0.5)
-        return result
+            data[..., self._tiling.lowpass_size :] *= math.sqrt(0.5)
+        return self._like(data)
 
     def copy(self) -> Coefficients:
         return self._like(self._data.copy())

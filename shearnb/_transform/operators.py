@@ -4,74 +4,77 @@ E embeds the image in the middle of an even square. G^(−1/2) is there only in 
 """
 
 from collections.abc import Callable
-from functools import partial
-from typing import Any, TypeVar, cast
+from functools import cache, partial
 
 import numpy as np
 
-from .._fourier import PPFTPlan, as_gains, ppft_plan
+from .._fourier import as_gains, ppft_plan
 from .._runtime.checks import quiet_arithmetic
 from .._runtime.threads import run_all, useful_workers
-from .._runtime.types import DOUBLE, Array, DType, precision_of
+from .._runtime.types import DOUBLE, Array, precision_of
 from .._weights import Gram, InverseRoot, extreme_eigenvalues, gram_kernel, keeps_images_real
 from .settings import Settings
 from .windowing import Windowing
-
-Plan = TypeVar("Plan")
 
 _POINTS_AT_ONCE = 100_000  # the grid points of a group of small images, few enough for the cache
 
 
 class Operators:
-    """Plans are made on first use, for each precision, and never change afterwards."""
+    """S, S* and G = P* w P, on arrays that are already checked."""
 
+    @quiet_arithmetic
     def __init__(self, settings: Settings, workers: int | None) -> None:
-        self.settings, self.tiling, self.workers = settings, settings.tiling, workers
-        self.grid = grid = settings.grid
-        self.weights = settings.compact_weights
-        self.keeps_real = keeps_images_real(self.weights)
-        self.gain = float(np.sqrt(self.weights.max()))  # the most that √w multiplies by
+        grid, shape, weights = settings.grid, settings.shape, settings.compact_weights
+        self.grid, self.shape, self.weights, self.workers = grid, shape, weights, workers
+        self.keeps_real = keeps_images_real(weights)
+        self.gain = float(np.sqrt(weights.max()))  # the most that √w multiplies by
         # The pixel (height // 2, width // 2) lands on the origin.
-        starts = (grid.n // 2 - side // 2 for side in settings.shape)
-        self._inset = tuple(slice(a, a + b) for a, b in zip(starts, settings.shape, strict=True))
-        self._plans: dict[tuple[str, DType], Any] = {}
+        starts = (grid.n // 2 - side // 2 for side in shape)
+        self._inset = tuple(slice(a, a + b) for a, b in zip(starts, shape, strict=True))
 
-    def in_groups(self, work: Callable[[slice, int | None], None], count: int) -> None:
-        """Call work(a slice of the images, workers) until all `count` images are done.
+        # Each of these takes a precision, plans for it on first use, and keeps that plan.
+        self.ppft = cache(partial(ppft_plan, grid, grid.default_m0))
+        self.root_weights = cache(lambda precision: as_gains(np.sqrt(weights), precision))
+        self.windowing = cache(partial(Windowing, settings.tiling))
+        kernel = partial(gram_kernel, self.ppft(DOUBLE), weights, workers)
+        self.gram = cache(lambda precision: Gram(kernel(), shape, precision))
+
+        # The forward transform in double precision is planned at once.
+        self.root_weights(DOUBLE)
+        self.windowing(DOUBLE)
+        self.inverse_root = InverseRoot(self.gram_bounds) if settings.tight else None
+
+    def forward(self, images: Array, data: Array, workers: int | None) -> None:
+        """Fill each row of `data` with S image. The images must be complex unless `keeps_real`."""
+        n, precision = self.grid.n, precision_of(images.dtype)
+        squares = images = self._tighten(images, workers)
+        if self.shape != (n, n):
+            squares = np.zeros((len(images), n, n), images.dtype)
+            squares[:, *self._inset] = images
+        halves = self.ppft(precision).forward(squares, self.root_weights(precision), workers)
+        self.windowing(precision).analyse(halves, data, workers)
+
+    def adjoint(self, data: Array, images: Array, workers: int | None) -> None:
+        """Fill each image with S* of its row of `data`."""
+        precision = precision_of(data.dtype)
+        for row, image in zip(data, images, strict=True):
+            halves = self.windowing(precision).synthesise(row, workers)
+            square = self.ppft(precision).adjoint(halves, self.root_weights(precision), workers)
+            image[...] = square[self._inset]
+        images[...] = self._tighten(images, workers)
+
+    def in_groups(self, fill: Callable[..., None], sources: Array, targets: Array) -> None:
+        """Run `forward` or `adjoint` on a whole stack.
 
         Small images go in groups, each on one thread. A large image gets all the threads.
         """
-        points = 2 * self.grid.half_size
+        points, count = 2 * self.grid.half_size, len(sources)
         size = max(_POINTS_AT_ONCE // points, 1)
         groups = [slice(start, start + size) for start in range(0, count, size)]
         threads = useful_workers(self.workers, points * count) if size > 1 else 1
         workers = self.workers if min(threads, len(groups)) == 1 else 1
-        run_all(quiet_arithmetic(lambda some: work(some, workers)), groups, threads)
-
-    def weighted_ppft(self, image: Array, workers: int | None) -> Array:
-        """The halves of √w P E image, for a stack of images."""
-        n, precision = self.grid.n, precision_of(image.dtype)
-        square = image
-        if image.shape[1:] != (n, n):
-            square = np.zeros((len(image), n, n), image.dtype)
-            square[:, self._inset[0], self._inset[1]] = image
-        real = image.dtype.kind == "f"  # the caller has made it complex, unless `keeps_real`
-        gains = self._root_weights(precision)
-        return self._ppft(precision).forward(square, gains, workers, real=real)
-
-    def weighted_ppft_adjoint(self, halves: Array, workers: int | None) -> Array:
-        square = self._ppft(halves.dtype).adjoint(halves, self._root_weights(halves.dtype), workers)
-        return np.ascontiguousarray(square[self._inset])
-
-    def windowing(self, precision: DType) -> Windowing:
-        return self._once("windowing", precision, lambda: Windowing(self.tiling, precision))
-
-    def gram(self, precision: DType) -> Gram:
-        def build() -> Gram:
-            kernel = gram_kernel(self._ppft(DOUBLE), self.weights, self.workers)
-            return Gram(kernel, self.settings.shape, precision)
-
-        return self._once("gram", precision, build)
+        fill = quiet_arithmetic(fill)
+        run_all(lambda some: fill(sources[some], targets[some], workers), groups, threads)
 
     @quiet_arithmetic
     def apply_gram(self, image: Array) -> Array:
@@ -79,36 +82,11 @@ class Operators:
 
     @quiet_arithmetic
     def gram_bounds(self, rtol: float) -> tuple[float, float]:
-        return extreme_eigenvalues(self.apply_gram, self.settings.shape, rtol, real=self.keeps_real)
+        return extreme_eigenvalues(self.apply_gram, self.shape, rtol, real=self.keeps_real)
 
-    def tighten(self, images: Array, workers: int | None) -> Array:
+    def _tighten(self, images: Array, workers: int | None) -> Array:
         """G^(−1/2) of each image of a stack, for a tight frame; otherwise the stack itself."""
-        if not self.settings.tight:
+        if self.inverse_root is None:
             return images
-        precision = precision_of(images.dtype)
-        gram = partial(self.gram(precision).apply, workers=workers)
-        return np.stack([self._inverse_root().apply(gram, image, precision) for image in images])
-
-    def prepare(self) -> None:
-        """Plan the forward transform in double precision."""
-        self._ppft(DOUBLE)
-        self._root_weights(DOUBLE)
-        self.windowing(DOUBLE)
-        if self.settings.tight:
-            self._inverse_root()
-
-    def _inverse_root(self) -> InverseRoot:
-        return self._once("inverse root", DOUBLE, lambda: InverseRoot(self.gram_bounds))
-
-    def _ppft(self, precision: DType) -> PPFTPlan:
-        grid = self.grid
-        return self._once("ppft", precision, lambda: ppft_plan(grid, grid.default_m0, precision))
-
-    def _root_weights(self, precision: DType) -> Array:
-        return self._once("roots", precision, lambda: as_gains(np.sqrt(self.weights), precision))
-
-    def _once(self, name: str, precision: DType, build: Callable[[], Plan]) -> Plan:
-        # No lock, which a fork could leave held: two threads may both build, and one plan is kept.
-        if (name, precision) not in self._plans:
-            self._plans.setdefault((name, precision), quiet_arithmetic(build)())
-        return cast(Plan, self._plans[name, precision])
+        gram = partial(self.gram(precision_of(images.dtype)).apply, workers=workers)
+        return np.stack([self.inverse_root.apply(gram, image) for image in images])

@@ -11,13 +11,24 @@ from .._runtime.types import Array, Key
 from ..windows import Ramp, bump_window, scaling_window, wavelet_window
 
 
-def _ceil_log(value: int, base: int) -> int:
+def ceil_log(value: int, base: int) -> int:
     return next(power for power in range(value) if base**power >= value)
 
 
 def all_scales(grid: Grid, dilation: int) -> range:
     """The scales j_L, …, j_H whose windows meet the grid."""
-    return range(-_ceil_log(grid.oversampling // 2, dilation), _ceil_log(grid.n, dilation) + 1)
+    return range(-ceil_log(grid.oversampling // 2, dilation), ceil_log(grid.n, dilation) + 1)
+
+
+def ramp_points(grid: Grid, dilation: int) -> Array:
+    """Every x ≤ ½ at which a window on this grid takes ν(x) or ν(1 − x).
+
+    V takes multiples of 1/N. W rises over the radii between two peaks, and the number of those is
+    greatest at the finest scale, where it is a multiple of the number at every other scale.
+    """
+    finest = all_scales(grid, dilation)[-1]
+    rise = (dilation**finest - dilation ** (finest - 1)) * grid.oversampling // 2
+    return np.concatenate([np.arange(steps // 2 + 1) / steps for steps in (grid.n, rise)])
 
 
 @dataclass(frozen=True)

@@ -2,7 +2,6 @@
 
 import math
 import os
-from dataclasses import replace
 from typing import Any, Literal, overload
 
 import numpy as np
@@ -71,15 +70,7 @@ class ShearletTransform(ShearletSystem):
         tight: bool = False,
         workers: int | None = None,
     ) -> None:
-        settings = Settings.checked(
-            shape,
-            oversampling=oversampling,
-            weights=weights,
-            nu=nu,
-            n_scales=n_scales,
-            dilation=dilation,
-            tight=tight,
-        )
+        settings = Settings(shape, oversampling, weights, nu, n_scales, dilation, tight)
         self._plan(settings, checks.workers(workers))
 
     def _plan(self, settings: Settings, workers: int | None) -> None:
@@ -88,7 +79,6 @@ class ShearletTransform(ShearletSystem):
         least = max(_weights.fit_bytes(settings.grid), _LEAST_BYTES * settings.grid.half_size)
         require_memory(least, f"a transform with {settings.describe(['shape', 'oversampling'])}")
         self._operators = Operators(settings, workers)
-        self._operators.prepare()
 
     def forward(self, image: ArrayLike) -> Coefficients:
         """S image = W √w P image, for an array of shape (..., height, width).
@@ -100,12 +90,7 @@ class ShearletTransform(ShearletSystem):
         precision = precision_of(images.dtype)
         result = self._empty(images.shape[:-2], precision, real=images.dtype.kind == "f")
         stack, data = images.reshape(-1, *self.shape), _as_rows(buffer_of(result))
-
-        def fill(some: slice, workers: int | None) -> None:
-            grid = operators.weighted_ppft(operators.tighten(stack[some], workers), workers)
-            operators.windowing(precision).analyse(grid, data[some], workers)
-
-        operators.in_groups(fill, len(stack))
+        operators.in_groups(operators.forward, stack, data)
         if at_risk:
             checks.require_finite_result(data, images, "image")
         return result
@@ -113,18 +98,10 @@ class ShearletTransform(ShearletSystem):
     def adjoint(self, coefficients: Coefficients) -> Array:
         """S* c = P* √w W* c, of shape (..., height, width); real if c is that of a real image."""
         data = self._checked_data(coefficients)
-        operators, precision = self._operators, precision_of(data.dtype)
-        dtype = precision if coefficients.is_real else data.dtype
-        rows = _as_rows(data)
+        operators, rows = self._operators, _as_rows(data)
+        dtype = precision_of(data.dtype) if coefficients.is_real else data.dtype
         images = np.empty((len(rows), *self.shape), dtype)
-
-        def fill(some: slice, workers: int | None) -> None:
-            for row, image in zip(rows[some], images[some], strict=True):
-                grid = operators.windowing(precision).synthesise(row, workers)
-                image[...] = operators.weighted_ppft_adjoint(grid, workers)
-            images[some] = operators.tighten(images[some], workers)
-
-        operators.in_groups(fill, len(rows))
+        operators.in_groups(operators.adjoint, rows, images)
         checks.require_finite_result(images, data, "coefficients")
         return images.reshape(data.shape[:-1] + self.shape)
 
@@ -192,8 +169,7 @@ class ShearletTransform(ShearletSystem):
         result = self._empty(batch, precision, real=False)
         windowing = self._operators.windowing(precision)
         for index in np.ndindex(batch):
-            halves = layout.new_halves(precision, real=False)
-            layout.split_into(values[index], halves, self._workers)
+            halves = layout.split(values[index], precision, self._workers, real=False)
             windowing.analyse(halves, buffer_of(result)[index][None], self._workers)
         if at_risk:
             checks.require_finite_result(buffer_of(result), values, "grid")
@@ -270,8 +246,8 @@ class ShearletTransform(ShearletSystem):
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         options = dict(state)
-        workers, stored = options.pop("workers", None), options.pop("stored_weights", None)
-        self._plan(replace(Settings.checked(**options), stored_weights=stored), workers)
+        workers = options.pop("workers", None)
+        self._plan(Settings(**options), workers)
 
     def _checked_images(
         self, image: ArrayLike, gain: float, *, holds_coefficients: bool

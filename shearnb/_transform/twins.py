@@ -22,7 +22,7 @@ _ADVICE = (
 
 def twin(tile: Array) -> Array:
     """For a real image, the tile of the opposite cone: conjugated, with both indices negated."""
-    mirrored: Array = np.roll(tile[..., ::-1, ::-1], 1, axis=(-2, -1))
+    mirrored = np.roll(tile[..., ::-1, ::-1], 1, axis=(-2, -1))
     return mirrored.conj() if np.iscomplexobj(mirrored) else mirrored
 
 
@@ -30,8 +30,8 @@ def with_twins(tiling: Tiling, data: Array) -> Array:
     """A new buffer of all four cones, from the buffer of a real image."""
     full = np.empty((*data.shape[:-1], tiling.stored_size(real=False)), data.dtype)
     full[..., : data.shape[-1]] = data
-    for cone, j, s in tiling.keys(real=True):
-        tiling.view(full, (_OPPOSITE[cone], j, s))[...] = twin(tiling.view(data, (cone, j, s)))
+    for key in tiling.keys(real=True):
+        tiling.view(full, opposite(key))[...] = twin(tiling.view(data, key))
     return full
 
 

@@ -23,6 +23,7 @@ from .tiling import Tiling
 class Windowing:
     """The plans of W for one tiling and precision."""
 
+    @quiet_arithmetic
     def __init__(self, tiling: Tiling, precision: DType) -> None:
         self.tiling, self.precision = tiling, precision
         self.lowpass_window = tiling.lowpass_window()[:, None].astype(precision)
@@ -61,9 +62,9 @@ class Windowing:
         """The halves of W* data, in scratch memory."""
         tiling = self.tiling
         cones = data[tiling.lowpass_size :].view(self.precision).reshape(-1, 2 * tiling.cone_size)
-        halves = tiling.grid.new_halves(self.precision, real=len(cones) == 2)
         lowpass = data[: tiling.lowpass_size].reshape(tiling.lowpass_shape)
-        tiling.grid.split_into(scipy.fft.fft2(lowpass, norm="ortho") * self.lowpass_window, halves)
+        centre = scipy.fft.fft2(lowpass, norm="ortho") * self.lowpass_window
+        halves = tiling.grid.split(centre, self.precision, workers=1, real=len(cones) == 2)
         workers = useful_workers(workers, len(halves) * tiling.grid.half_size)
 
         # Scales overlap, so a thread owns a range of columns and adds every scale to it.

@@ -23,7 +23,6 @@ from ..strategies import (
     largest_shear,
     oversamplings,
     ramps,
-    shapes,
     transforms,
 )
 from ..windows import bump_window as V
@@ -245,7 +244,7 @@ def printed_tile_sizes(n: int, R: int) -> float:
 
 
 # Tiles of more than 65 columns take another way through the kernels, so a few images are wide.
-narrow, wide = (transforms(shape, weights=None) for shape in (shapes, (66, 66)))
+narrow, wide = transforms(weights=None), transforms((66, 66), weights=None)
 unweighted = st.integers(1, 8).flatmap(lambda i: wide if i == 8 else narrow)
 
 

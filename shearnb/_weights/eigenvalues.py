@@ -8,7 +8,7 @@ import numpy as np
 import scipy.linalg
 from numpy.polynomial import Chebyshev
 
-from .._runtime.types import DOUBLE, SINGLE, Array, DType
+from .._runtime.types import DOUBLE, SINGLE, Array, DType, precision_of
 from .solver import Operator, inner
 
 _MAX_LANCZOS_STEPS = 3000  # about ten times √_MAX_CONDITION, which sets the rate of convergence
@@ -76,12 +76,12 @@ class InverseRoot:
     def degree(self, precision: DType) -> int:
         return math.ceil(math.log(_TAIL[precision] * (1 - self.decay)) / math.log(self.decay)) - 1
 
-    def apply(self, gram: Operator, image: Array, precision: DType) -> Array:
+    def apply(self, gram: Operator, image: Array) -> Array:
         """G^(−1/2) image, by the recurrence Tₙ₊₁ = 2 X Tₙ − Tₙ₋₁ with X = (G − centre) / radius."""
         centre, radius = (self.high + self.low) / 2, (self.high - self.low) / 2
-        weights = self.coefficients[: self.degree(precision) + 1].tolist()
+        weights = self.coefficients[: self.degree(precision_of(image.dtype)) + 1].tolist()
         previous, current = image, (gram(image) - centre * image) / radius
-        result: Array = weights[0] * previous + weights[1] * current
+        result = weights[0] * previous + weights[1] * current
         for weight in weights[2:]:
             following = gram(current)
             following -= centre * current

@@ -77,7 +77,7 @@ def fit_choice3(grid: Grid) -> Array:
         rows[:v] *= np.sqrt(2)  # the lag (v, u) has the same row
         normal += rows.T @ rows
     coefficients = _solve(normal, at_zero)
-    weights: Array = np.outer(k, coefficients[1:])
+    weights = np.outer(k, coefficients[1:])
     weights[0] = coefficients[0]
     return weights
 

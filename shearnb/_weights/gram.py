@@ -30,10 +30,10 @@ def corner_response(
     plan: PPFTPlan, gains: Array, workers: int | None = None, *, column: int = 0
 ) -> Array:
     """G applied to one pixel of the first row: the kernel K at the lags (u − column, v ≥ 0)."""
-    impulse = np.zeros((plan.grid.n, plan.grid.n))
-    impulse[0, column] = 1
     is_quadrant = len(gains) == 1  # `as_gains` gives one table for a quadrant, and else four
-    return plan.adjoint(plan.forward(impulse, gains, workers, real=is_quadrant), None, workers)
+    impulse = np.zeros((plan.grid.n, plan.grid.n), float if is_quadrant else complex)
+    impulse[0, column] = 1
+    return plan.adjoint(plan.forward(impulse, gains, workers), None, workers)
 
 
 def gram_kernel(plan: PPFTPlan, weights: Array, workers: int | None) -> Array:

@@ -41,7 +41,7 @@ def fit_tuned(grid: Grid) -> Array:
         """The scaled gradient of the distance from K to target · δ."""
         misfit = corner_response(plan, as_gains(weights, DOUBLE))
         misfit[0, 0] -= target
-        halves = plan.forward(lag_weights * misfit, None, None, real=True)
+        halves = plan.forward(lag_weights * misfit, None, None)
         cosines = (grid.half(halves, 0) * to_origin).real  # by symmetry, the sectors agree
         return areas * (cosines[:, n // 2 :] + cosines[:, n // 2 :: -1]) / 2
 

@@ -3,6 +3,7 @@
 import math
 import pickle
 import re
+from unittest import mock
 
 import numpy as np
 import pytest
@@ -74,6 +75,27 @@ def test_a_ramp_is_checked_wherever_the_transform_uses_it():
         ValueError, match=r"x = 0\.4545"
     ):  # between the points that all are checked at
         ShearletTransform((22, 22), nu=lambda x: x + 1e-3 * (abs(x - 10 / 22) < 1e-9))
+
+
+def test_a_ramp_is_checked_once_and_not_for_each_tile(monkeypatch):
+    evaluated = mock.Mock(wraps=windows._evaluated)
+    monkeypatch.setattr(windows, "_evaluated", evaluated)
+    T = ShearletTransform(IMAGE.shape, nu=sine)
+    pickle.loads(pickle.dumps(T)).forward(IMAGE.astype("f4"))
+    assert evaluated.call_count == 1
+
+
+@pytest.mark.parametrize("dilation", [2, 4])
+@pytest.mark.parametrize("oversampling", [2, 6, 8, 14])
+@pytest.mark.parametrize("n", [2, 6, 22, 64, 70])
+def test_no_window_reads_between_the_points_of_the_ramps_table(n, oversampling, dilation):
+    options = {"oversampling": oversampling, "dilation": dilation, "weights": None}
+    own, named = (
+        ShearletTransform((n, n), nu=nu, **options) for nu in (BY_HAND["smooth"], "smooth")
+    )
+    grid = np.random.default_rng(0).standard_normal(own.grid_shape)
+    # Between two points, the table would be off by about their distance squared: 1e-8 or more.
+    assert relative_error(own.window(grid).ravel(), named.window(grid).ravel()) < 1e-13
 
 
 def test_a_transform_keeps_the_ramp_that_it_was_built_with():
