@@ -18,7 +18,7 @@ import numpy as np
 from numpy.lib import format as npy
 
 from .._runtime.atomic import atomic_write
-from .._runtime.memory.limit import require_memory
+from .._runtime.memory.limit import memory_limit, require_memory
 from .._runtime.types import DOUBLE, Array, DType
 from .._weights import checked_array, unfold
 from .settings import OPTIONS, Settings
@@ -69,6 +69,7 @@ def write(
 def read(path: str | os.PathLike[str]) -> tuple[Settings, Array, dict[str, Any]]:
     """The settings, the coefficients, and what the command line knows of the image file."""
     name = repr(os.fspath(path))
+    memory_limit()  # raises for a bad setting, which below would be blamed on the file
     with open(path, "rb") as file:
         try:
             if not b"PK".startswith(file.read(2)):  # a file shorter than that is cut off

@@ -76,6 +76,12 @@ def test_a_cut_off_file(saved, fraction):
         shearnb.load(saved)
 
 
+def test_a_bad_memory_limit_is_not_blamed_on_the_file(saved, monkeypatch):
+    monkeypatch.setenv("SHEARNB_MEMORY_LIMIT", "8 GB")
+    with pytest.raises(ValueError, match=r"^SHEARNB_MEMORY_LIMIT must be"):
+        shearnb.load(saved)
+
+
 def test_a_flipped_byte(saved):
     contents = bytearray(saved.read_bytes())
     contents[len(contents) // 2] ^= 1
