@@ -17,8 +17,9 @@ import scipy.ndimage
 import shearnb
 from shearnb._restore.filling.edges import INPAINTING
 from shearnb._restore.filling.plane import fill_in_place
+from shearnb._restore.inputs import Job
 from shearnb._restore.shrinking import recipes
-from shearnb._restore.shrinking.plane import denoised
+from shearnb._restore.shrinking.passes import denoised
 from support import modelled
 from support.damage import MASKS, round_holes, terrain
 
@@ -91,7 +92,7 @@ def denoising_errors(planes: list[np.ndarray], rng: np.random.Generator) -> Erro
     sigmas = np.resize(SIGMAS, len(planes))
     noisy = [x / s + rng.standard_normal(x.shape) for x, s in zip(planes, sigmas, strict=True)]
     return lambda recipe: [
-        denoised(y, recipe, 1, lambda: None) * sigma - x
+        denoised(y, recipe, 1) * sigma - x
         for x, y, sigma in zip(planes, noisy, sigmas, strict=True)
     ]
 
@@ -104,7 +105,7 @@ def inpainting_errors(pictures: list[np.ndarray], rng: np.random.Generator) -> E
 
     def error(clean: np.ndarray, mask: np.ndarray, recipe: Any) -> np.ndarray:
         filled = clean.copy()
-        fill_in_place(filled[None], mask, 1, recipe=recipe)
+        fill_in_place(filled[None], mask, Job(workers=1), recipe)
         return filled - clean
 
     return lambda recipe: [error(x, mask, recipe) for x, mask in zip(planes, masks, strict=True)]

@@ -38,7 +38,7 @@ def examples_of(shot: Shot, ndim: int, rng: Rng) -> Iterator[dict[str, np.ndarra
         mask = rng.random(noisy.shape[1:]) < rng.uniform(0.01, 0.55)
         mask[(0,) * ndim] = mask[(-1,) * ndim] = False  # so that the whole plane is one tile
     for family in families_of(noisy, mask, is_noise=False):
-        cells = measure_cells(family.channels, family.rotation, None, mask, 1)
+        cells = measure_cells(family, None, mask, 1, quick=False)
         if len(cells.indices) < FEWEST_CELLS:
             continue
         sigmas = np.array([channel.sigma for channel in family.channels])

@@ -4,7 +4,5 @@ from .denoising import denoise as denoise
 from .estimating import estimate_noise as estimate_noise
 from .estimating import fit_noise as fit_noise
 from .inpainting import inpaint as inpaint
-from .inpainting import inpaint_and_tell as inpaint_and_tell
-from .inputs import Progress as Progress
 from .noise.model import NoiseModel as NoiseModel
 from .noise.model import NoiseWarning as NoiseWarning

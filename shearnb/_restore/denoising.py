@@ -12,14 +12,13 @@ from .bridging import bridge
 from .estimating import models_of, warn_of, white_noises
 from .filling.plane import fill_in_place
 from .inputs import (
-    Layout,
-    Progress,
+    CheckedImage,
+    Job,
     are_alike,
     checked_image,
     groups_of,
     repeated_axis,
     require_finite_data,
-    share_of,
 )
 from .noise.hot import hot_pixels_of
 from .noise.mismatch import Mismatch
@@ -80,12 +79,11 @@ def denoise(
     NoiseWarning
         If the noise is estimated as white, but plainly is not, or grows with the brightness.
     """
-    array, layout = checked_image(image, channel_axis)
-    options = DenoisingOptions(sigma, noise, hot_pixels, workers)
-    result, found = denoise_and_tell(array, layout, mask, options)
-    warn_of(array, layout, mask, found.mismatch)
-    if layout.own_mask is not None:
-        return np.ma.MaskedArray(result, layout.own_mask.copy())
+    checked, job = checked_image(image, channel_axis), Job(checks.workers(workers))
+    result, found = denoise_and_tell(checked, mask, DenoisingOptions(sigma, noise, hot_pixels, job))
+    warn_of(checked, mask, found.mismatch)
+    if checked.own_mask is not None:
+        return np.ma.MaskedArray(result, checked.own_mask.copy())
     return result
 
 
@@ -93,8 +91,7 @@ class DenoisingOptions(NamedTuple):
     sigma: Any = None
     noise: Any = "gaussian"
     hot_pixels: bool = False
-    workers: int | None = None
-    progress: Progress | None = None
+    job: Job = Job()
 
 
 class Findings(NamedTuple):
@@ -106,24 +103,22 @@ class Findings(NamedTuple):
 
 @checks.quiet_arithmetic
 def denoise_and_tell(
-    array: Array, layout: Layout, mask: ArrayLike | None, options: DenoisingOptions
+    image: CheckedImage, mask: ArrayLike | None, options: DenoisingOptions
 ) -> tuple[Array, Findings]:
     """The result of `denoise` for a checked image, and what it found."""
-    options = _checked_options(options)
-    layout.require_room(array.dtype, "denoising")
-    sources, masks = layout.planes(array)[: layout.colours], layout.masks(mask)[: layout.colours]
-    options = options._replace(sigma=_checked_sigmas(options.sigma, layout, masks))
-    require_finite_data(sources, masks)
-    if options.sigma is None:
+    _check_options(options)
+    image.require_room("denoising")
+    sources, masks = image.data(mask)
+    sigmas = _checked_sigmas(options.sigma, image, masks)
+    if sigmas is None:
         for group in groups_of(masks):
             masks[group] = [with_padding(sources[group], masks[group][0])] * len(masks[group])
-    result = np.array(array, checks.working_type(array.dtype), order="C")
-    results = layout.planes(result)[: layout.colours]
-    channels, axis = _distinct_part(sources, masks, options)
+    result = np.array(image.array, checks.working_type(image.array.dtype), order="C")
+    results = image.planes(result)[: image.colours]
+    channels, axis = _distinct_part(sources, masks, sigmas, options.noise)
     pixels = () if axis is None else (np.s_[:],) * axis + (0,)
     own_masks = [None if each is None else each[pixels] for each in masks[channels]]
-    if options.sigma is not None:
-        options = options._replace(sigma=options.sigma[channels])
+    options = options._replace(sigma=None if sigmas is None else sigmas[channels])
     distinct = results[channels, *pixels]
     found = _denoise_planes(sources[channels, *pixels], distinct, own_masks, options)
     if distinct.size < results.size:
@@ -137,14 +132,13 @@ def denoise_and_tell(
 
 
 def _distinct_part(
-    sources: Array, masks: list[Array | None], options: DenoisingOptions
+    sources: Array, masks: list[Array | None], sigmas: Any, noise: Any
 ) -> tuple[slice, int | None]:
     """The channels that are no mere copies, and any axis along which a volume repeats one image.
 
     Grey saved as RGB then takes a third of the time, and stays exactly grey. Copies of one image
     are no volume, as their noise does not average out.
     """
-    sigmas, noise = options.sigma, options.noise
     if len(groups_of(masks)) > 1:
         return np.s_[:], None
     is_white = noise in ("gaussian", "poisson")
@@ -158,35 +152,32 @@ def _denoise_planes(
     sources: Array, results: Array, masks: list[Array | None], options: DenoisingOptions
 ) -> Findings:
     """Find the noise, or take it as given. Then remove it from the results, which are copies."""
-    sigmas, noise, hot_pixels, workers, progress = options
-    found = Findings(noises=[], model=None, mismatch=None, hot_pixels=0)
+    sigmas, noise, hot_pixels, job = options
+    model, mismatch, hot_count = None, None, 0
+    noises: list[Noise] = []
     if hot_pixels:
-        found = found._replace(hot_pixels=fill_hot_pixels(results, masks, workers))
+        hot_count = fill_hot_pixels(results, masks, job.workers)
         sources = results.copy()
     if isinstance(noise, NoiseModel):
-        require_fit_for(noise, sources.ndim - 1, len(sources))
-        found = found._replace(model=noise)
+        require_fit_for(model := noise, sources.ndim - 1, len(sources))
     elif noise == "auto":
-        found = found._replace(model=joined(models_of(sources, None, masks, workers), len(sources)))
+        model = joined(models_of(sources, None, masks, job.workers), len(sources))
     elif sigmas is None:
-        noises, mismatch = white_noises(sources, masks, are_counts=noise == "poisson")
-        found = found._replace(noises=noises, mismatch=mismatch)
+        noises, mismatch = white_noises(sources, masks, job.workers, are_counts=noise == "poisson")
 
     groups = groups_of(masks)
     for index, part in enumerate(groups):
         given, mask = None if sigmas is None else sigmas[part], masks[part][0]
         if mask is not None and mask.all():
             continue
-        told = share_of(progress, index, len(groups))
-        group = Group(sources[part], results[part], given, mask, workers, told)
-        if found.model is None:
-            remove_white(group, found.noises[part], are_counts=noise == "poisson")
+        group = Group(sources[part], results[part], given, mask, job.part(index, len(groups)))
+        if model is None:
+            remove_white(group, noises[part], are_counts=noise == "poisson")
         else:
-            model = found.model if len(groups) == 1 else one_channel(found.model, index)
-            remove_modelled(group, model)
+            remove_modelled(group, model if len(groups) == 1 else one_channel(model, index))
     if np.ndim(sigmas) > 1:
         np.copyto(results, sources, where=sigmas == 0)
-    return found
+    return Findings(noises, model, mismatch, hot_count)
 
 
 def fill_hot_pixels(planes: Array, masks: list[Array | None], workers: int | None) -> int:
@@ -199,12 +190,12 @@ def fill_hot_pixels(planes: Array, masks: list[Array | None], workers: int | Non
             bridge(plane, missing)
         hot = hot_pixels_of(plane, missing)
         if hot.any():
-            fill_in_place(plane[None], hot, workers)
+            fill_in_place(plane[None], hot, Job(workers))
             count += int(hot.sum())
     return count
 
 
-def _checked_options(options: DenoisingOptions) -> DenoisingOptions:
+def _check_options(options: DenoisingOptions) -> None:
     noise = options.noise
     if isinstance(noise, str):
         checks.choice(noise, "noise", ("gaussian", "poisson", "auto"))
@@ -215,30 +206,29 @@ def _checked_options(options: DenoisingOptions) -> DenoisingOptions:
         )
     if noise == "poisson" and options.sigma is not None:
         raise ValueError("Poisson noise has no one sigma, and is fitted; leave sigma out")
-    hot_pixels = checks.flag(options.hot_pixels, "hot_pixels")
-    return options._replace(hot_pixels=hot_pixels, workers=checks.workers(options.workers))
+    checks.flag(options.hot_pixels, "hot_pixels")
 
 
-def _checked_sigmas(sigma: Any, layout: Layout, masks: list[Array | None]) -> Array | None:
+def _checked_sigmas(sigma: Any, image: CheckedImage, masks: list[Array | None]) -> Array | None:
     """A number or a plane for each channel but alpha."""
     if sigma is None:
         return None
     if np.ndim(sigma) == 0:
-        return np.full(layout.colours, checks.positive(sigma, "sigma", or_zero=True))
-    if np.shape(sigma) in ((layout.colours,), (layout.channels,)):
+        return np.full(image.colours, checks.positive(sigma, "sigma", or_zero=True))
+    if np.shape(sigma) in ((image.colours,), (image.channels,)):
         sigmas = [checks.positive(each, "sigma", or_zero=True) for each in sigma]
-        return np.array(sigmas[: layout.colours])
-    if np.shape(sigma) not in layout.map_shapes:
+        return np.array(sigmas[: image.colours])
+    if np.shape(sigma) not in image.map_shapes:
         raise ValueError(
-            f"sigma must be a number, one for each of the {layout.colours} channel(s), or a map "
-            f"of the shape {layout.shape}, with or without its channels; got shape "
+            f"sigma must be a number, one for each of the {image.colours} channel(s), or a map "
+            f"of the shape {image.array.shape}, with or without its channels; got shape "
             f"{np.shape(sigma)}. If the channels are not where they were sought, give channel_axis"
         )
     values, own_mask = checks.numbers_and_mask(sigma, "sigma")
     if values.dtype.kind == "c":
         raise TypeError("sigma must be real")
-    maps = layout.planes_of_map(values if own_mask is None else np.where(own_mask, np.nan, values))
-    maps = np.broadcast_to(maps, (layout.channels, *maps.shape[1:]))[: layout.colours]
+    maps = image.planes(values if own_mask is None else np.where(own_mask, np.nan, values))
+    maps = np.broadcast_to(maps, (image.channels, *maps.shape[1:]))[: image.colours]
     require_finite_data(maps, masks, "sigma")
     for each, mask in zip(maps, masks, strict=True):
         if (each < 0).any(where=True if mask is None else ~mask):

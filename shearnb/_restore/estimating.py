@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from .._runtime import checks
 from .._runtime.public import public
 from .._runtime.types import Array
-from .inputs import Layout, checked_image, groups_of, repeated_axis, require_finite_data
+from .inputs import CheckedImage, checked_image, groups_of, repeated_axis, require_finite_data
 from .noise.fitting import fit_planes
 from .noise.mismatch import Mismatch, is_suspect, mismatch_of
 from .noise.model import NoiseModel, NoiseWarning, joined
@@ -59,12 +59,11 @@ def estimate_noise(
         If the noise is plainly not white, or grows with the brightness. `fit_noise`
         measures such noise.
     """
-    array, layout = checked_image(image, channel_axis)
-    planes, masks = _data_of(array, layout, mask)
-    noises, mismatch = white_noises(planes, masks, are_counts=False)
-    warn_of(array, layout, mask, mismatch)
-    sigmas = np.pad([noise.sigma for noise in noises], (0, int(layout.has_alpha)))
-    return float(sigmas[0]) if layout.channel_axis is None else sigmas
+    checked = checked_image(image, channel_axis)
+    noises, mismatch = white_noises(*_data_of(checked, mask), None, are_counts=False)
+    warn_of(checked, mask, mismatch)
+    sigmas = np.pad([noise.sigma for noise in noises], (0, int(checked.has_alpha)))
+    return float(sigmas[0]) if checked.channel_axis is None else sigmas
 
 
 @public
@@ -91,23 +90,21 @@ def fit_noise(
     NoiseModel
         For `denoise`'s `noise`, on this image or on any other with as many axes and channels.
     """
-    array, layout = checked_image(image, channel_axis)
-    truth = None
+    checked, truth = checked_image(image, channel_axis), None
     if clean is not None:
-        layout.require_room(array.dtype, "fitting the noise of")
-        clean, layout = _checked_clean(clean, layout)
-        truth = layout.planes(clean)[: layout.colours]
-    planes, masks = _data_of(array, layout, mask)
+        checked.require_room("fitting the noise of")
+        truth, checked = _checked_clean(clean, checked)
+    planes, masks = _data_of(checked, mask)
     if truth is not None:
         require_finite_data(truth, masks, "clean")
-    warn_of(array, layout, mask, None)
+    warn_of(checked, mask, None)
     models = models_of(planes, truth, masks, None)
-    return joined(models, None if layout.channel_axis is None else layout.channels)
+    return joined(models, None if checked.channel_axis is None else checked.channels)
 
 
 @checks.quiet_arithmetic
 def white_noises(
-    planes: Array, masks: list[Array | None], *, are_counts: bool
+    planes: Array, masks: list[Array | None], workers: int | None, *, are_counts: bool
 ) -> tuple[list[Noise], Mismatch | None]:
     """Each channel's noise, and what is wrong with that, if at least half of them show it."""
     noises, suspects, with_data = [Noise(0.0)] * len(planes), 0, 0
@@ -125,7 +122,7 @@ def white_noises(
             fitted = planes[: index + 1] if is_small else plane[None]
             suspects += 1
             last_suspect = fitted, mask, patches, noises[index].sigma
-    mismatch = mismatch_of(*last_suspect) if 0 < with_data <= 2 * suspects else None
+    mismatch = mismatch_of(*last_suspect, workers) if 0 < with_data <= 2 * suspects else None
     return noises, None if are_counts and mismatch != "is not white" else mismatch
 
 
@@ -145,36 +142,37 @@ def models_of(
     return models
 
 
-def _data_of(array: Array, layout: Layout, mask: Any) -> tuple[Array, list[Array | None]]:
-    planes, masks = layout.planes(array)[: layout.colours], layout.masks(mask)[: layout.colours]
-    require_finite_data(planes, masks)
+def _data_of(image: CheckedImage, mask: Any) -> tuple[Array, list[Array | None]]:
+    planes, masks = image.data(mask)
     if any(missing is not None and missing.all() for missing in masks):
         raise ValueError("mask covers every pixel; it must be true only where data are missing")
     return planes, masks
 
 
-def _checked_clean(clean: Any, layout: Layout) -> tuple[Array, Layout]:
-    """Shaped like the image, and the layout with any mask that `clean` carries."""
-    array, own_mask = checks.numbers_and_mask(clean, "clean")
+def _checked_clean(clean: Any, image: CheckedImage) -> tuple[Array, CheckedImage]:
+    """Its planes but alpha, and the image with any mask that `clean` carries."""
+    (array, mask), shape = checks.numbers_and_mask(clean, "clean"), image.array.shape
     if array.dtype.kind == "c":
         raise TypeError("clean must be real")
-    if array.shape == layout.shape:
-        return array, layout.also_masked(own_mask)
-    if array.shape not in ((), (layout.channels,)) or own_mask is not None:
+    if array.shape in ((), (image.channels,)) and mask is None:
+        along = [-1 if axis == image.channel_axis else 1 for axis in range(len(shape))]
+        array = np.broadcast_to(array.reshape(along), shape)
+    if array.shape != shape:
         raise ValueError(
-            f"clean must have the image's shape {layout.shape}, or be a number, or one for each "
-            f"channel; got shape {array.shape}"
+            f"clean must have the image's shape {shape}, or be a number, or one for each channel; "
+            f"got shape {array.shape}"
         )
-    along = [-1 if axis == layout.channel_axis else 1 for axis in range(len(layout.shape))]
-    return np.broadcast_to(array.reshape(along), layout.shape), layout
+    if mask is not None:
+        image = image._replace(own_mask=mask if image.own_mask is None else mask | image.own_mask)
+    return image.planes(array)[: image.colours], image
 
 
-def warn_of(array: Array, layout: Layout, mask: Any, mismatch: Mismatch | None) -> None:
+def warn_of(image: CheckedImage, mask: Any, mismatch: Mismatch | None) -> None:
     """Of the mismatch, and of noise in alpha. Call it from a public function."""
     # True alpha has no noise, while the last slice of a stack has.
-    if layout.has_alpha and _is_noisy(layout.planes(array)[-1], layout.masks(mask)[-1]):
+    if image.has_alpha and _is_noisy(image.planes(image.array)[-1], image.masks(mask)[-1]):
         message = (
-            f"the last of the {layout.channels} channels was taken as alpha and passed over, "
+            f"the last of the {image.channels} channels was taken as alpha and passed over, "
             "but it is noisy; if it holds data, pass channel_axis=-1 for channels, or "
             "channel_axis=None for a volume"
         )
@@ -183,7 +181,7 @@ def warn_of(array: Array, layout: Layout, mask: Any, mismatch: Mismatch | None) 
         advice = 'pass noise="auto" to denoise, or measure it with fit_noise'
         if mismatch == "grows with the brightness":
             advice = f'for raw photon counts pass noise="poisson", and otherwise {advice}'
-        if layout.channel_axis is None and len(layout.shape) == 3 and 1 < layout.shape[0] <= 4:
+        if image.channel_axis is None and image.array.ndim == 3 and 1 < len(image.array) <= 4:
             advice += ". If the first axis holds channels, say so with channel_axis=0"
         warnings.warn(f"{MISMATCHES[mismatch]}; {advice}", NoiseWarning, stacklevel=3)
 

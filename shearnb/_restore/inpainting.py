@@ -1,7 +1,7 @@
 """Filling in the missing pixels of images and volumes."""
 
 import warnings
-from typing import Any, Literal
+from typing import Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -10,7 +10,7 @@ from .._runtime import checks
 from .._runtime.public import public
 from .._runtime.types import Array
 from .filling.channels import fill_channels
-from .inputs import Progress, checked_image, require_finite_data
+from .inputs import CheckedImage, Job, checked_image, require_finite_data
 
 _FEW, _TOO_FEW = 0.1, 0.005  # shares of known pixels
 _CLUMPED = 0.3  # of those, the share whose next pixel is known; by chance it is below _FEW
@@ -47,30 +47,21 @@ def inpaint(
         If the mask looks inverted: it covers over 90% of the pixels, those hold data, and the rest
         are clumped, stuck at two values, or under 0.5%.
     """
-    return inpaint_and_tell(image, mask, channel_axis, workers)
+    return inpainted(checked_image(image, channel_axis), mask, Job(checks.workers(workers)))
 
 
 @checks.quiet_arithmetic
-def inpaint_and_tell(
-    image: ArrayLike,
-    mask: ArrayLike | None,
-    channel_axis: Any,
-    workers: int | None,
-    progress: Progress | None = None,
-) -> Array:
-    """`inpaint`, which tells its progress."""
-    workers = checks.workers(workers)
-    array, layout = checked_image(image, channel_axis)
-    layout.require_room(array.dtype, "inpainting")
-    masks = layout.masks(np.isnan(array) if mask is None else mask)
+def inpainted(image: CheckedImage, mask: ArrayLike | None, job: Job) -> Array:
+    image.require_room("inpainting")
+    masks = image.masks(np.isnan(image.array) if mask is None else mask)
     if any(missing is not None and missing.all() for missing in masks):
         cause = "NaN stands at" if mask is None else "mask covers"
         raise ValueError(
             f"{cause} every pixel of the image or of a channel, which leaves nothing to fill in "
             "from; it must mark only the pixels that are missing"
         )
-    result = np.array(array, checks.working_type(array.dtype), order="C")
-    planes = layout.planes(result)
+    result = np.array(image.array, checks.working_type(image.array.dtype), order="C")
+    planes = image.planes(result)
     require_finite_data(planes, masks)
     if mask is not None and any(map(_looks_inverted, planes, masks)):
         warnings.warn(
@@ -80,7 +71,7 @@ def inpaint_and_tell(
             RuntimeWarning,
             stacklevel=4,
         )
-    fill_channels(planes, masks, layout.colours, workers, progress)
+    fill_channels(planes, masks, image.colours, job)
     return result
 
 

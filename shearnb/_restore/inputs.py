@@ -15,25 +15,23 @@ from .._runtime import checks
 from .._runtime.memory.limit import require_memory
 from .._runtime.types import SINGLE, Array
 
-Progress = Callable[[float], None]  # is told the fraction that is done
-
 MOST_PIXELS = {2: 2**20, 3: 2**22}  # of a block, rims aside
 _WORKING_PLANES = 7  # of the result's type; bridging a mask takes most
 _BLOCK_BYTES = 80  # for each pixel of the one block that is in work
 _NO_DATA = 0.999  # of the largest float32; writers of rasters round it in several ways
 
 
-class Layout(NamedTuple):
-    """A plane is one channel of an image or a volume."""
+class CheckedImage(NamedTuple):
+    """An image or a volume, and the meaning of its axes. A *plane* is one of its channels."""
 
-    shape: tuple[int, ...]
+    array: Array
     channel_axis: int | None
     has_alpha: bool
-    own_mask: Array | None = None  # of a masked array
+    own_mask: Array | None  # of a masked array
 
     @property
     def channels(self) -> int:
-        return 1 if self.channel_axis is None else self.shape[self.channel_axis]
+        return 1 if self.channel_axis is None else self.array.shape[self.channel_axis]
 
     @property
     def colours(self) -> int:
@@ -41,39 +39,36 @@ class Layout(NamedTuple):
 
     @property
     def plane_shape(self) -> tuple[int, ...]:
-        return tuple(n for axis, n in enumerate(self.shape) if axis != self.channel_axis)
-
-    def planes(self, array: Array) -> Array:
-        """A view with the channels first. A volume of one slice becomes an image."""
-        view = (
-            array[None] if self.channel_axis is None else np.moveaxis(array, self.channel_axis, 0)
-        )
-        is_thin = view.ndim == 4 and 1 in view.shape[1:]
-        return view.squeeze(view.shape.index(1, 1)) if is_thin else view
+        return tuple(n for axis, n in enumerate(self.array.shape) if axis != self.channel_axis)
 
     @property
     def map_shapes(self) -> list[tuple[int, ...]]:
-        """What has a value for each pixel may have the channels, or a single one, or none."""
-        single = tuple(1 if axis == self.channel_axis else n for axis, n in enumerate(self.shape))
-        return [self.plane_shape, single, self.shape]
+        """What has a value for each pixel may have no channels, a single one, or all."""
+        shape = self.array.shape
+        single = tuple(1 if axis == self.channel_axis else n for axis, n in enumerate(shape))
+        return [self.plane_shape, single, shape]
 
-    def planes_of_map(self, array: Array) -> Array:
-        """One plane for all channels, or one for each."""
-        return self.planes(
-            array if array.shape == self.shape else array.reshape(self.map_shapes[1])
-        )
+    def planes(self, array: Array) -> Array:
+        """A view of the image or of a map, channels first. A volume of one slice is an image."""
+        if array.ndim == len(self.plane_shape):
+            view = array[None]
+        else:
+            view = np.moveaxis(array, self.channel_axis or 0, 0)
+        is_thin = view.ndim == 4 and 1 in view.shape[1:]
+        return view.squeeze(view.shape.index(1, 1)) if is_thin else view
 
-    def also_masked(self, mask: Array | None) -> "Layout":
-        if mask is None:
-            return self
-        return self._replace(own_mask=mask if self.own_mask is None else mask | self.own_mask)
+    def data(self, mask: ArrayLike | None) -> tuple[Array, list[Array | None]]:
+        """The planes but alpha, and their masks. They are finite where they hold data."""
+        planes, masks = self.planes(self.array)[: self.colours], self.masks(mask)[: self.colours]
+        require_finite_data(planes, masks)
+        return planes, masks
 
     def masks(self, mask: ArrayLike | None) -> list[Array | None]:
         """For each plane, where it holds no data; None where that is nowhere.
 
         The image's own mask counts too. Planes with equal masks get the same object.
         """
-        planes = None if mask is None else self.planes_of_map(self._checked_mask(mask))
+        planes = None if mask is None else self.planes(self._checked_mask(mask))
         if self.own_mask is not None:
             planes = self.planes(self.own_mask) | (False if planes is None else planes)
         if planes is None:
@@ -86,47 +81,44 @@ class Layout(NamedTuple):
     def _checked_mask(self, mask: ArrayLike) -> Array:
         array = checks.as_numbers(mask, "mask")
         if array.shape not in self.map_shapes:
-            allowed = " or ".join(map(str, dict.fromkeys([self.plane_shape, self.shape])))
+            allowed = " or ".join(map(str, dict.fromkeys([self.plane_shape, self.array.shape])))
             raise ValueError(f"mask must have the shape {allowed} of the image, got {array.shape}")
-        if array.dtype != bool:
-            marked = array != 0
-            if array.dtype.kind in "fc" and (marked & (array != array.real.max())).any():
-                raise ValueError(
-                    "mask must be true where a pixel holds no data and false elsewhere, but it "
-                    "has values in between or NaN; pass a comparison such as mask > 0.5"
-                )
-            array = marked
-        return array
+        if array.dtype.kind in "fc" and ((array != 0) & (array != array.real.max())).any():
+            raise ValueError(
+                "mask must be true where a pixel holds no data and false elsewhere, but it has "
+                "values in between or NaN; pass a comparison such as mask > 0.5"
+            )
+        return array.astype(bool, copy=False)
 
-    def require_room(self, dtype: np.dtype[Any], work: str) -> None:
+    def require_room(self, work: str) -> None:
         """For the result, the copies of one plane, and the work on one block of it."""
-        pixels, size = math.prod(self.plane_shape), checks.working_type(dtype).itemsize
+        pixels, size = math.prod(self.plane_shape), checks.working_type(self.array.dtype).itemsize
         block = min(pixels, 2 * MOST_PIXELS[len(self.plane_shape)])  # with its rims
         require_memory(
             pixels * (self.channels + _WORKING_PLANES) * size + block * _BLOCK_BYTES,
-            f"{work} an image of shape {self.shape}",
+            f"{work} an image of shape {self.array.shape}",
             "To need fewer, use float32, or work on overlapping blocks",
         )
 
 
-def checked_image(image: ArrayLike, channel_axis: Any) -> tuple[Array, Layout]:
+def checked_image(image: ArrayLike, channel_axis: Any) -> CheckedImage:
     array, own_mask = checks.numbers_and_mask(image, "image")
     if array.dtype.kind == "c":
         raise TypeError("image must be real; pass image.real and image.imag one by one")
     if isinstance(channel_axis, str) and channel_axis == "auto":
         is_colour = array.ndim > 2 and array.shape[-1] <= 4
         axis = array.ndim - 1 if is_colour else None
-        layout = Layout(array.shape, axis, is_colour and array.shape[-1] in (2, 4))
+        checked = CheckedImage(array, axis, is_colour and array.shape[-1] in (2, 4), own_mask)
     else:
-        layout = Layout(array.shape, _checked_axis(channel_axis, array.ndim), False)
-    if len(layout.plane_shape) not in (2, 3) or array.size == 0:
+        checked = CheckedImage(array, _checked_axis(channel_axis, array.ndim), False, own_mask)
+    if len(checked.plane_shape) not in (2, 3) or array.size == 0:
         hint = ". Name the channels with channel_axis, and pass a series of volumes one by one"
         raise ValueError(
             "image must have the shape (height, width) or (depth, height, width), apart from its "
             f"channels, with at least one pixel; got {array.shape} with channel_axis="
-            f"{channel_axis!r}{hint if len(layout.plane_shape) > 3 else ''}"
+            f"{channel_axis!r}{hint if len(checked.plane_shape) > 3 else ''}"
         )
-    return array, layout.also_masked(own_mask)
+    return checked
 
 
 def _checked_axis(axis: Any, ndim: int) -> int | None:
@@ -195,18 +187,22 @@ def quick_length(least: int, step: int = 8) -> int:
     return next(n for n in itertools.count(least + -least % step, step) if is_smooth(n))
 
 
-def share_of(progress: Progress | None, index: int, count: int) -> Progress | None:
-    """The progress of one of `count` equal parts of the work."""
-    return None if progress is None else lambda fraction: progress((index + fraction) / count)
+class Job(NamedTuple):
+    """How some work is to be run."""
 
+    workers: int | None = None
+    progress: Callable[[float], None] = lambda fraction: None  # is told the fraction that is done
 
-def ticker(progress: Progress | None, steps: int) -> Callable[[], None]:
-    """What to call after each of so many steps, from any thread."""
-    done, lock = itertools.count(1), threading.Lock()
+    def part(self, index: int, count: int) -> "Job":
+        """One of `count` equal parts of the work."""
+        return Job(self.workers, lambda fraction: self.progress((index + fraction) / count))
 
-    def tick() -> None:
-        if progress is not None:
+    def ticker(self, steps: int) -> Callable[[], None]:
+        """What to call after each of so many steps, from any thread."""
+        done, lock = itertools.count(1), threading.Lock()
+
+        def tick() -> None:
             with lock:
-                progress(next(done) / steps)
+                self.progress(next(done) / steps)
 
-    return tick
+        return tick

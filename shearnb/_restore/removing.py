@@ -6,7 +6,7 @@ import numpy as np
 
 from .._runtime.types import SINGLE, Array
 from .bridging import bridge
-from .inputs import Progress
+from .inputs import Job
 from .noise.cells import local_brightness
 from .noise.channel import Channel, weighted_sum
 from .noise.mixing import plane_sigmas, rotation_of
@@ -26,8 +26,7 @@ class Group(NamedTuple):
     results: Array  # copies of them, which lose their noise
     sigmas: Array | None  # a number or a map for each channel
     mask: Array | None
-    workers: int | None
-    progress: Progress | None
+    job: Job
 
     def channels(self, estimates: Array) -> list[Channel]:
         """In units of the σ that was given, or else of these."""
@@ -36,15 +35,12 @@ class Group(NamedTuple):
             sigmas = np.array([_typical(each, self.mask) for each in sigmas])
         return [Channel(*pair, self.mask) for pair in zip(self.originals, sigmas, strict=True)]
 
-    def remove(self, channels: list[Channel], mix: Mix) -> None:
-        remove_noise(channels, self.results, mix, self.mask, self.workers, self.progress)
-
 
 def remove_white(group: Group, noises: list[Noise], *, are_counts: bool) -> None:
     """Of the σ that the group was given, or else these noises."""
     if group.results.shape[-1] == 1 < group.results.shape[-2]:  # the kernels are quick along rows
-        fields: tuple[Any, ...] = group
-        group = Group._make(each.mT if np.ndim(each) > 1 else each for each in fields)
+        arrays: tuple[Any, ...] = group[:-1]
+        group = Group._make([*(a.mT if np.ndim(a) > 1 else a for a in arrays), group.job])
     results, mask = group.results, group.mask
     counted = [(plane, noise) for plane, noise in zip(results, noises, strict=False) if noise.gain]
     for plane, noise in counted:
@@ -58,7 +54,8 @@ def remove_white(group: Group, noises: list[Noise], *, are_counts: bool) -> None
     sigmas = np.array([float(channel.is_noisy) for channel in channels])
     if patches is not None:
         sigmas *= plane_sigmas(patches, rotation, is_given=are_counts or group.sigmas is not None)
-    group.remove(channels, Mix(rotation, sigmas, None, _from_maps(group, rotation)))
+    mix = Mix(rotation, sigmas, None, _from_maps(group, rotation))
+    remove_noise(channels, results, mix, mask, group.job)
     for plane, noise in counted:
         noise.restore(plane)
 
@@ -88,7 +85,8 @@ def remove_modelled(group: Group, model: NoiseModel) -> None:
     variance_shares = shares * (source_densities @ areas) / powers[:, None]
     variances = _from_maps(group, rotation) or _from_brightness(noise, channels, variance_shares)
     sigmas = np.sqrt(powers) * (rotation**2 @ [channel.is_noisy for channel in channels] > 0)
-    group.remove(channels, Mix(rotation, sigmas, densities / powers[:, None], variances))
+    mix = Mix(rotation, sigmas, densities / powers[:, None], variances)
+    remove_noise(channels, group.results, mix, group.mask, group.job)
 
 
 def _picture_rotation(channels: list[Channel], mask: Array | None) -> tuple[Array, Array | None]:

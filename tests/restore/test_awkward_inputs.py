@@ -45,6 +45,6 @@ def test_a_mask_that_hides_hot_pixels_gets_advice_that_can_be_followed():
 def test_hot_pixels_are_counted_in_every_copy(axis, copies):
     image = noisy(np.zeros((64, 64)), 1)
     image[20, 20] = image[40, 40] = 100
-    array, layout = checked_image(np.stack([image] * copies, axis), "auto")
-    _, found = denoise_and_tell(array, layout, None, DenoisingOptions(2.0, hot_pixels=True))
+    checked = checked_image(np.stack([image] * copies, axis), "auto")
+    _, found = denoise_and_tell(checked, None, DenoisingOptions(2.0, hot_pixels=True))
     assert found.hot_pixels == 2 * copies

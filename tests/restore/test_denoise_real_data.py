@@ -8,7 +8,7 @@ from pictures_for_restoring import COLOUR, GREY, balls, decibels_ahead, noisy, p
 
 from shearnb import denoise, estimate_noise
 from shearnb._restore.denoising import DenoisingOptions, denoise_and_tell
-from shearnb._restore.inputs import checked_image
+from shearnb._restore.inputs import Job, checked_image
 from shearnb._restore.noise.patches import sample_patches
 from shearnb._restore.noise.photons import PHOTON_PATCHES, Noise, fit_photon_noise
 
@@ -194,7 +194,7 @@ def test_each_channel_has_its_own_gain_and_a_mask_is_kept_out_of_the_fit():
     image, mask = photographed(photons, np.array([1, 9]), 50), field_of_view(photons.shape[:2])
     image[mask] = 0
     result, found = denoise_and_tell(
-        *checked_image(image, -1), mask, DenoisingOptions(noise="poisson")
+        checked_image(image, -1), mask, DenoisingOptions(noise="poisson")
     )
     assert [noise.gain for noise in found.noises] == pytest.approx([1, 9], rel=0.2)
     assert not result[mask].any()
@@ -217,7 +217,7 @@ def test_a_fit_that_fails_says_so():
 def test_progress_rises_to_one():
     told = []
     image = checked_image(noisy(picture("coffee"), 9), "auto")
-    denoise_and_tell(*image, None, DenoisingOptions(sigma=9, workers=1, progress=told.append))
+    denoise_and_tell(image, None, DenoisingOptions(sigma=9, job=Job(1, told.append)))
     assert told == sorted(told)
     assert 0 <= told[0] < 0.5 < told[-1] == 1
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..._runtime.types import Array
-from ..inputs import Progress, share_of
+from ..inputs import Job
 from .plane import fill_in_place
 
 _MOST_GUIDES = 3
@@ -12,17 +12,11 @@ _PAIRS_PER_GUIDE = 20  # the fewest that will do
 _NEAR = 6  # pixels from the damage
 
 
-def fill_channels(
-    planes: Array,
-    masks: list[Array | None],
-    colours: int,
-    workers: int | None,
-    progress: Progress | None,
-) -> None:
+def fill_channels(planes: Array, masks: list[Array | None], colours: int, job: Job) -> None:
     """In place, the least damaged first. Those from `colours` on, as alpha, stay on their own."""
     if all(mask is masks[0] for mask in masks):  # then no channel knows more than another
         if masks[0] is not None:
-            fill_in_place(planes, masks[0], workers, progress)
+            fill_in_place(planes, masks[0], job)
         return
     holed = {i: mask for i, mask in enumerate(masks) if mask is not None}
     order = sorted(holed, key=lambda i: np.count_nonzero(holed[i]))
@@ -36,7 +30,7 @@ def fill_channels(
         if guide is None and is_repeat:
             return
         rest = planes[i] if guide is None else planes[i] - guide
-        fill_in_place(rest[None], holed[i], workers, share_of(progress, turn, len(order)))
+        fill_in_place(rest[None], holed[i], job.part(turn, len(order)))
         if guide is not None:
             np.add(rest, guide, out=planes[i], where=holed[i])
         if i < colours:

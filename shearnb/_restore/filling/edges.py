@@ -1,6 +1,5 @@
 """Carrying edges into holes. A wrong guess shows in the bands as noise does, so remove that."""
 
-from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -8,7 +7,8 @@ import scipy.ndimage
 
 from ..._runtime.types import Array
 from ..bridging import bridge
-from ..shrinking.plane import denoised
+from ..inputs import Job
+from ..shrinking.passes import denoised
 from ..shrinking.recipes import DENOISING
 
 _BLUR = 1.5  # pixels, before the curvature is taken
@@ -65,12 +65,10 @@ def roughness_of(plate: Array, mask: Array) -> tuple[Array, float]:
     return np.sqrt(scipy.ndimage.gaussian_filter(energy, _AROUND, truncate=2).clip(0)), trust
 
 
-def sharpened_together(
-    starts: list[Start], recipe: Inpainting, workers: int | None, tick: Callable[[], None]
-) -> list[Array]:
+def sharpened_together(starts: list[Start], recipe: Inpainting, job: Job) -> list[Array]:
     """Lay them end to end on one sheet, since a small plane costs nearly as much as a large one."""
     if len(starts) < 2:
-        return [_sharpened(start, recipe, workers, tick) for start in starts]
+        return [_sharpened(start, recipe, job) for start in starts]
     shapes = np.array([start.mask.shape for start in starts])
     widest, gutter = shapes.max(axis=0), _GUTTER[shapes.shape[1]]
 
@@ -80,16 +78,14 @@ def sharpened_together(
             [np.pad(*pair, "symmetric") for pair in zip(parts, rims, strict=True)]
         )
 
-    sheet = _sharpened(Start(*map(joined, zip(*starts, strict=True))), recipe, workers, tick)
+    sheet = _sharpened(Start(*map(joined, zip(*starts, strict=True))), recipe, job)
     parts = np.split(sheet[gutter:], (shapes[:-1, 0] + 2 * gutter).cumsum())
     return [part[tuple(map(slice, shape))] for part, shape in zip(parts, shapes, strict=True)]
 
 
-def _sharpened(
-    start: Start, recipe: Inpainting, workers: int | None, tick: Callable[[], None]
-) -> Array:
+def _sharpened(start: Start, recipe: Inpainting, job: Job) -> Array:
     smooth, mask, roughness = start
-    denoising = DENOISING[mask.ndim]
+    denoising, tick = DENOISING[mask.ndim], job.ticker(recipe.steps)
     search = denoising.search._replace(tolerance=recipe.tolerance, own_weight=recipe.own_weight)
     denoising = denoising._replace(search=search)
     estimate = previous = smooth
@@ -98,7 +94,7 @@ def _sharpened(
         guess += recipe.overshoot * (smooth - guess) * ~mask
         guess /= sigma
         previous = estimate
-        estimate = sigma * denoised(guess, denoising, workers, lambda: None)
+        estimate = sigma * denoised(guess, denoising, job.workers)
         np.copyto(estimate, smooth, where=roughness < sigma / recipe.local_sigma)
         tick()
     return estimate

@@ -1,21 +1,15 @@
 """Filling in the masked pixels of planes: the channels of an image or a volume."""
 
 from ..._runtime.types import Array
-from ..inputs import Progress, ticker
+from ..inputs import Job
 from .depths import coarse_plate, depths_of
-from .edges import INPAINTING, Inpainting
+from .edges import INPAINTING, Inpainting, sharpened_together
 from .specks import fill_specks, specks_of
-from .tiles import ValueRange, fill_tiles
+from .tiles import ValueRange, WindowFilling
 from .windows import sheets_of, windows_of
 
 
-def fill_in_place(
-    planes: Array,
-    mask: Array,
-    workers: int | None,
-    progress: Progress | None = None,
-    recipe: Inpainting = INPAINTING,
-) -> None:
+def fill_in_place(planes: Array, mask: Array, job: Job, recipe: Inpainting = INPAINTING) -> None:
     """Fill planes of shape (channels, *mask.shape), in any units. Some pixel must be known."""
     specks = specks_of(mask)
     windows = windows_of(mask & ~specks)
@@ -32,13 +26,14 @@ def fill_in_place(
         holes &= ~depths
         windows = windows_of(holes)
     sheets = sheets_of(windows)
-    tick = ticker(progress, len(sheets) * len(planes) * recipe.steps)
-    for sheet in sheets:
-        owns = [window.own(holes) for window in sheet]
-        for plane in planes:
-            parts = [
-                (plane[w.outer], holes[w.outer], own) for w, own in zip(sheet, owns, strict=True)
-            ]
-            fill_tiles(parts, recipe, workers, tick)
+    for index, sheet in enumerate(sheets):
+        masks, owns = [holes[each.outer] for each in sheet], [each.own(holes) for each in sheet]
+        for channel, plane in enumerate(planes):
+            tiles = map(WindowFilling, (plane[window.outer] for window in sheet), masks, owns)
+            rough = [tile for tile in tiles if tile.unit]
+            part = job.part(index, len(sheets)).part(channel, len(planes))
+            estimates = sharpened_together([tile.start for tile in rough], recipe, part)
+            for tile, estimate in zip(rough, estimates, strict=True):
+                tile.finish(estimate)
         for window, own in zip(sheet, owns, strict=True):
             holes[window.outer] &= ~own  # known to the next windows, which so join without a seam

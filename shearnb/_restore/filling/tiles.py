@@ -1,12 +1,11 @@
-"""Filling one plane within some windows: smoothly at first, and then with its edges."""
+"""Filling one plane within one window: smoothly at first, and then with its edges."""
 
-from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
 from ..._runtime.types import SINGLE, Array
-from .edges import Inpainting, Start, roughness_of, sharpened_together
+from .edges import Start, roughness_of
 from .plate import relax
 from .smooth import FINE, fill_smoothly, ramp_of
 
@@ -38,21 +37,12 @@ class ValueRange(NamedTuple):
         plane[where] = restored.clip(-limit, limit)
 
 
-def fill_tiles(
-    parts: list[tuple[Array, Array, Array]],
-    recipe: Inpainting,
-    workers: int | None,
-    tick: Callable[[], None],
-) -> None:
-    """In place. Each part is a view of a plane, its mask, and the part of that to be filled."""
-    rough = [tile for part in parts if (tile := _Tile(*part)).unit]
-    estimates = sharpened_together([tile.start for tile in rough], recipe, workers, tick)
-    for tile, estimate in zip(rough, estimates, strict=True):
-        tile.finish(estimate)
+class WindowFilling:
+    """Of a view of a plane, its mask, and the part of that to be filled, in place.
 
-
-class _Tile:
-    """A view in units of its roughness. If it has none, it is filled at once, and `unit` is 0."""
+    `unit` is the view's roughness. If that is 0, the view is filled at once. Otherwise `start` is to
+    be sharpened, and given to `finish`.
+    """
 
     def __init__(self, view: Array, mask: Array, own: Array) -> None:
         self._view, self._own, self._range = view, own, ValueRange.of(view, mask)

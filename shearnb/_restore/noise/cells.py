@@ -12,7 +12,7 @@ from ..._bands import edit_orbits
 from ..._runtime.threads import run_all, useful_workers
 from ..._runtime.types import SINGLE, Array
 from ..bridging import bridge
-from .channel import Channel, weighted_sum
+from .channel import Family, weighted_sum
 from .grids import BandGrid, grids_for
 from .hot import flatten_spikes
 from .patches import box_around, spread
@@ -50,19 +50,14 @@ class Cells(NamedTuple):
 
 
 def measure_cells(
-    channels: list[Channel],
-    rotation: Array,
-    clean: Array | None,
-    mask: Array | None,
-    workers: int | None,
-    quick: bool = False,
+    family: Family, clean: Array | None, mask: Array | None, workers: int | None, quick: bool
 ) -> Cells:
-    """The cells that hold noise, in the planes that the rotation mixes from the channels.
+    """The cells that hold noise, in each of the family's sources.
 
     With `clean`, the channels hold the noise alone, and `clean` tells the brightness.
     """
-    tiles = tiles_of(channels[0].plane.shape, mask, quick)
-    found = [_tile_cells(tile, channels, rotation, clean, mask, workers) for tile in tiles]
+    tiles = tiles_of(family.channels[0].plane.shape, mask, quick)
+    found = [_tile_cells(tile, family, clean, mask, workers) for tile in tiles]
     cells = Cells(*(np.concatenate(each, axis=-1) for each in zip(*found, strict=True)))
     if not len(cells.indices):
         return cells
@@ -71,13 +66,9 @@ def measure_cells(
 
 
 def _tile_cells(
-    tile: Tile,
-    channels: list[Channel],
-    rotation: Array,
-    clean: Array | None,
-    mask: Array | None,
-    workers: int | None,
+    tile: Tile, family: Family, clean: Array | None, mask: Array | None, workers: int | None
 ) -> Cells:
+    channels, rotation = family.channels, family.rotation
     scaled = [channel.in_sigmas(channel.plane[tile]) for channel in channels]
     missing = None if mask is None or not mask[tile].any() else mask[tile]
     for each in scaled:

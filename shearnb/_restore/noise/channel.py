@@ -1,5 +1,7 @@
 """A channel in units of its noise, in which single precision serves for any values."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from ..._runtime import checks
@@ -34,6 +36,15 @@ class Channel:
             scaled = np.subtract(values, self.centre, dtype=self.dtype, order="C")
             scaled /= self.sigma
         return np.asarray(scaled.clip(-_REACH, _REACH, out=scaled), SINGLE)
+
+
+class Family(NamedTuple):
+    """Channels whose noises are related, and the *sources* of unrelated noise that they mix to."""
+
+    members: Array  # the indices of the channels, and of the sources
+    channels: list[Channel]
+    rotation: Array  # (sources, channels)
+    patches: list[Array]  # of each source
 
 
 def weighted_sum(weights: Array, planes: list[Array]) -> Array:

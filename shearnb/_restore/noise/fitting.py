@@ -8,7 +8,7 @@ import scipy.linalg
 from ..._runtime.types import Array
 from ..inputs import are_alike
 from .cells import SIDE, Cells, measure_cells
-from .channel import Channel, weighted_sum
+from .channel import Channel, Family, weighted_sum
 from .features import features_of, knots_of, typical_energy
 from .mixing import noise_rotation
 from .model import KNOTS, NoiseModel, family_means, fields_of
@@ -26,15 +26,6 @@ _CORRELATED = 1.85  # the steepness between those of white noise and of a camera
 _HIDDEN, _CAUTION = np.array([0.07, 0.2]), 0.6
 _BY_CHANCE = 1.5  # the most energy that a cell of white noise has, over the mean
 _UNIFORM = 1.1  # the ratio of σ up to which a curve gains nothing, and only costs time
-
-
-class Family(NamedTuple):
-    """Channels whose noises are related, and the *sources* of unrelated noise that they mix to."""
-
-    members: Array  # the indices of the channels, and of the sources
-    channels: list[Channel]
-    rotation: Array  # (sources, channels)
-    patches: list[Array]  # of each source
 
 
 class SourceNoise(NamedTuple):
@@ -62,7 +53,7 @@ def fit_planes(
         units[members] = [channel.sigma for channel in family.channels]
         rotation[np.ix_(members, members)] = family.rotation
         truth = None if clean is None else clean[members]
-        cells = measure_cells(family.channels, family.rotation, truth, mask, workers, quick)
+        cells = measure_cells(family, truth, mask, workers, quick)
         for plane, patches in enumerate(family.patches):
             if clean is not None and len(cells.indices):
                 sources[members[plane]] = _measured(cells, plane, ndim)

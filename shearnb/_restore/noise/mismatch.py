@@ -33,13 +33,15 @@ def is_suspect(plane: Array, mask: Array | None, patches: Array, sigma: float | 
     return bool(np.quantile(np.sqrt(np.mean(details**2, axis=0)), 0.25) > 0.9 * _MORE)
 
 
-def mismatch_of(planes: Array, mask: Array | None, patches: Array, sigma: float) -> Mismatch | None:
+def mismatch_of(
+    planes: Array, mask: Array | None, patches: Array, sigma: float, workers: int | None
+) -> Mismatch | None:
     """By a quick fit of the model of `noise="auto"`, so that it is advised only where it differs.
 
     The patches and σ are those of the last plane.
     """
     try:
-        model = fit_planes(planes, None, mask, workers=None, quick=True)
+        model = fit_planes(planes, None, mask, workers, quick=True)
     except TooFewPixelsError:
         return None
     if grain_of(model) > _GRAIN:

@@ -9,11 +9,10 @@ import numpy as np
 from ..._runtime.threads import run_all, useful_workers
 from ..._runtime.types import Array
 from ..bridging import bridge
-from ..inputs import Progress, ticker
+from ..inputs import Job
 from ..noise.channel import Channel, weighted_sum
 from .blocks import Block, blocks_of
-from .passes import PlaneNoise
-from .plane import denoised, ticks_of
+from .passes import PlaneNoise, denoised
 from .recipes import recipe_for
 
 _NEGLIGIBLE = 1e-3  # a mixed plane's noise, as a share of a channel's
@@ -32,27 +31,17 @@ class Mix(NamedTuple):
 
 
 def remove_noise(
-    channels: list[Channel],
-    results: Array,
-    mix: Mix,
-    mask: Array | None,
-    workers: int | None,
-    progress: Progress | None,
+    channels: list[Channel], results: Array, mix: Mix, mask: Array | None, job: Job
 ) -> None:
     """Take the noise of the channels, which stay as they are, from copies of them."""
     shape, rows = results[0].shape, np.flatnonzero(mix.sigmas > _NEGLIGIBLE)
-    blocks = blocks_of(shape)
-    densities = {row: None if mix.densities is None else mix.densities[row] for row in rows}
-    recipes = {row: recipe_for(len(shape), densities[row]) for row in rows}
-    tick = ticker(progress, len(blocks) * sum(ticks_of(r, len(shape)) for r in recipes.values()))
+    blocks = [block for block in blocks_of(shape) if mask is None or not mask[block.inner].all()]
+    tick = job.ticker(len(blocks) * len(rows))
     # An image's blocks are small enough for each thread to take its own, up to a quarter of them.
-    workers = useful_workers(workers, 2 * math.prod(shape))
+    workers = useful_workers(job.workers, 2 * math.prod(shape))
     side_by_side = min(workers, len(blocks), max(len(blocks) // 4, 2)) if len(shape) == 2 else 1
-    inner_workers = workers // side_by_side
 
     def work(block: Block) -> None:
-        if mask is not None and mask[block.inner].all():
-            return
         scaled = [channel.in_sigmas(channel.plane[block.outer]) for channel in channels]
         if mask is not None and mask[block.outer].any():
             for each in scaled:
@@ -61,9 +50,11 @@ def remove_noise(
         found = []
         for row in rows:
             mixed = weighted_sum(mix.rotation[row] / mix.sigmas[row], scaled)
-            noise = PlaneNoise(densities[row], variances[row])
-            rest = denoised(mixed, recipes[row], inner_workers, tick, noise)
+            densities = None if mix.densities is None else mix.densities[row]
+            recipe, noise = recipe_for(len(shape), densities), PlaneNoise(densities, variances[row])
+            rest = denoised(mixed, recipe, workers // side_by_side, noise)
             found.append(mixed[block.kept] - rest[block.kept])
+            tick()
         for channel, result, column in zip(channels, results, mix.rotation.T, strict=True):
             if column[rows].any():
                 in_sigmas = weighted_sum((column * mix.sigmas)[rows], found)

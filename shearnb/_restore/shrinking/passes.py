@@ -1,4 +1,4 @@
-"""One pass over the bands, which tells each coefficient's noise from its detail."""
+"""Denoising one plane: two passes over its bands, which tell each coefficient's noise."""
 
 import math
 from collections.abc import Callable
@@ -23,9 +23,9 @@ from ..._runtime.types import SINGLE, Array
 from ..noise.grids import FINE_SCALES, BandGrid, grids_for
 from ..noise.spectrum import regrouping
 from .neighbourhoods import taps
-from .recipes import Shrinkage, Wiener
+from .recipes import LEAST_VARIANCE, Denoising, Shrinkage, Wiener
+from .similar import average_similar
 
-LEAST_VARIANCE = 1e-8  # of a band or a pixel, where the plane's is 1
 # The orbits are split into so many batches, whatever the number of threads, so that round-off does
 # not depend on it. Each has a sum of the plane's size, so a volume's threads share the slices.
 _BATCHES = {2: 4, 3: 1}
@@ -38,12 +38,25 @@ class PlaneNoise(NamedTuple):
     variance: Array | None = None  # a factor for each pixel
 
 
-def find_noise(
-    planes: Array,
-    recipe: Shrinkage | Wiener,
-    noise: PlaneNoise,
-    workers: int | None,
-    tick: Callable[[], None],
+WHITE = PlaneNoise()
+
+
+def denoised(
+    noisy: Array, recipe: Denoising, workers: int | None, noise: PlaneNoise = WHITE
+) -> Array:
+    """Shrinkage makes a pilot, non-local means improve it, and it steers a second shrinkage.
+
+    Single precision must be able to tell the values from their noise.
+    """
+    planes = np.empty((2, *noisy.shape), SINGLE)
+    planes[0] = noisy
+    np.subtract(planes[0], _noise_in(planes[:1], recipe.first, noise, workers), planes[1])
+    average_similar(planes, recipe.search, noise.variance, workers)
+    return noisy - _noise_in(planes, recipe.second, noise, workers)
+
+
+def _noise_in(
+    planes: Array, recipe: Shrinkage | Wiener, noise: PlaneNoise, workers: int | None
 ) -> Array:
     """The noise in planes[0]. A Wiener filter has its pilot in planes[1]."""
     grids, batches = grids_for(planes.shape[1:], recipe.shears), _BATCHES[planes.ndim - 1]
@@ -54,7 +67,7 @@ def find_noise(
         noise = noise._replace(variance=grids.padded(noise.variance[None])[0])
     jobs = []
     for grid in grids.all:
-        editor, own_spectra = _Editor(grid, noise, inner_workers, tick), grid.spectra(spectra)
+        editor, own_spectra = _Editor(grid, noise, inner_workers), grid.spectra(spectra)
         method: Any = editor.filter if isinstance(recipe, Wiener) else editor.shrink
         for orbits in _balanced_batches(grid, -(-batches // grid.step)):
             jobs.append((grid.filtering, orbits, partial(method, recipe), own_spectra))
@@ -84,10 +97,8 @@ def _balanced_batches(grid: BandGrid, count: int) -> list[list[int]]:
 class _Editor:
     """Leaves only their noise in the bands of one grid."""
 
-    def __init__(
-        self, grid: BandGrid, noise: PlaneNoise, workers: int, tick: Callable[[], None]
-    ) -> None:
-        self.grid, self.workers, self.tick = grid, workers, tick
+    def __init__(self, grid: BandGrid, noise: PlaneNoise, workers: int) -> None:
+        self.grid, self.workers = grid, workers
         self.shape = (1, *grid.design.shape)[-3:]
         self.scales = np.ones(len(grid.levels), SINGLE)
         if noise.densities is not None:
@@ -121,7 +132,6 @@ class _Editor:
             keep_noise(band, stencil, strides, np.empty(padded[2] + spare, SINGLE), slices)
 
         self._in_slices(keep, len(band))
-        self.tick()
 
     def filter(self, recipe: Wiener, i: int, images: Array) -> None:
         band, pilot = images.reshape(2, *self.shape)
@@ -130,13 +140,9 @@ class _Editor:
         precision = Precision._make([*self.grid.precisions[i], self.by_pixel])
         keep = partial(keep_noise_by_pilot, band, pilot, trust, scale, precision)
         self._in_slices(keep, len(band))
-        self.tick()
 
     def _in_slices(self, work: Callable[[tuple[int, int]], None], count: int) -> None:
-        if min(count, self.workers) == 1:
-            work((0, count))
-        else:
-            run_all(work, split(count, self.workers), self.workers)
+        run_all(work, split(count, self.workers), self.workers)
 
 
 @lru_cache(64)

@@ -5,6 +5,8 @@ from typing import Any, NamedTuple
 from ..._runtime.types import Array
 from ..noise.spectrum import correlation_of
 
+LEAST_VARIANCE = 1e-8  # of a band or a pixel, where the plane's is 1
+
 
 class Shrinkage(NamedTuple):
     """With E the weighted energy around a coefficient c, c / (1 + E³) is taken for noise."""

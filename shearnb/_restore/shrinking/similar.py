@@ -10,8 +10,7 @@ from ..._kernels.restore.similar import PATCH, ROWS_AT_ONCE, mean_of_similar
 from ..._runtime.memory.buffers import lane_count
 from ..._runtime.threads import run_all, split, useful_workers
 from ..._runtime.types import SINGLE, Array
-from .passes import LEAST_VARIANCE
-from .recipes import Search
+from .recipes import LEAST_VARIANCE, Search
 
 _TREND = 7  # pixels over which a slope is taken
 
