@@ -19,7 +19,7 @@ from shearnb._restore.filling.edges import INPAINTING
 from shearnb._restore.filling.plane import fill_in_place
 from shearnb._restore.inputs import Job
 from shearnb._restore.shrinking import recipes
-from shearnb._restore.shrinking.passes import denoised
+from shearnb._restore.shrinking.passes import PlaneNoise, denoised
 from support import modelled
 from support.damage import MASKS, round_holes, terrain
 
@@ -92,7 +92,7 @@ def denoising_errors(planes: list[np.ndarray], rng: np.random.Generator) -> Erro
     sigmas = np.resize(SIGMAS, len(planes))
     noisy = [x / s + rng.standard_normal(x.shape) for x, s in zip(planes, sigmas, strict=True)]
     return lambda recipe: [
-        denoised(y, recipe, 1) * sigma - x
+        denoised(y, recipe, 1, PlaneNoise()) * sigma - x
         for x, y, sigma in zip(planes, noisy, sigmas, strict=True)
     ]
 

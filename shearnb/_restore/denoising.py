@@ -11,21 +11,13 @@ from .._runtime.types import Array
 from .bridging import bridge
 from .estimating import models_of, warn_of, white_noises
 from .filling.plane import fill_in_place
-from .inputs import (
-    CheckedImage,
-    Job,
-    are_alike,
-    checked_image,
-    groups_of,
-    repeated_axis,
-    require_finite_data,
-)
+from .inputs import CheckedImage, Job, are_alike, checked_image, groups_of, repeated_axis
 from .noise.hot import hot_pixels_of
 from .noise.mismatch import Mismatch
 from .noise.model import NoiseModel, fields_of, joined, one_channel, require_fit_for
 from .noise.padding import with_padding
 from .noise.photons import Noise
-from .removing import Group, remove_modelled, remove_white
+from .shrinking.channels import Group, remove_modelled, remove_white
 
 Kind = Literal["gaussian", "poisson", "auto"]
 
@@ -109,7 +101,7 @@ def denoise_and_tell(
     _check_options(options)
     image.require_room("denoising")
     sources, masks = image.data(mask)
-    sigmas = _checked_sigmas(options.sigma, image, masks)
+    sigmas = None if options.sigma is None else image.sigmas(options.sigma, masks)
     if sigmas is None:
         for group in groups_of(masks):
             masks[group] = [with_padding(sources[group], masks[group][0])] * len(masks[group])
@@ -207,30 +199,3 @@ def _check_options(options: DenoisingOptions) -> None:
     if noise == "poisson" and options.sigma is not None:
         raise ValueError("Poisson noise has no one sigma, and is fitted; leave sigma out")
     checks.flag(options.hot_pixels, "hot_pixels")
-
-
-def _checked_sigmas(sigma: Any, image: CheckedImage, masks: list[Array | None]) -> Array | None:
-    """A number or a plane for each channel but alpha."""
-    if sigma is None:
-        return None
-    if np.ndim(sigma) == 0:
-        return np.full(image.colours, checks.positive(sigma, "sigma", or_zero=True))
-    if np.shape(sigma) in ((image.colours,), (image.channels,)):
-        sigmas = [checks.positive(each, "sigma", or_zero=True) for each in sigma]
-        return np.array(sigmas[: image.colours])
-    if np.shape(sigma) not in image.map_shapes:
-        raise ValueError(
-            f"sigma must be a number, one for each of the {image.colours} channel(s), or a map "
-            f"of the shape {image.array.shape}, with or without its channels; got shape "
-            f"{np.shape(sigma)}. If the channels are not where they were sought, give channel_axis"
-        )
-    values, own_mask = checks.numbers_and_mask(sigma, "sigma")
-    if values.dtype.kind == "c":
-        raise TypeError("sigma must be real")
-    maps = image.planes(values if own_mask is None else np.where(own_mask, np.nan, values))
-    maps = np.broadcast_to(maps, (image.channels, *maps.shape[1:]))[: image.colours]
-    require_finite_data(maps, masks, "sigma")
-    for each, mask in zip(maps, masks, strict=True):
-        if (each < 0).any(where=True if mask is None else ~mask):
-            raise ValueError("sigma must not be negative, but its map has values below 0")
-    return maps

@@ -64,19 +64,13 @@ class CheckedImage(NamedTuple):
         return planes, masks
 
     def masks(self, mask: ArrayLike | None) -> list[Array | None]:
-        """For each plane, where it holds no data; None where that is nowhere.
-
-        The image's own mask counts too. Planes with equal masks get the same object.
-        """
+        """For each plane, where this or the image's own mask is true; None if that is nowhere."""
         planes = None if mask is None else self.planes(self._checked_mask(mask))
         if self.own_mask is not None:
             planes = self.planes(self.own_mask) | (False if planes is None else planes)
         if planes is None:
             return [None] * self.channels
-        masks = list(planes)
-        if all(np.array_equal(masks[0], other) for other in masks[1:]):
-            return [masks[0] if masks[0].any() else None] * self.channels
-        return [each if each.any() else None for each in masks]
+        return [each if each.any() else None for each in planes] * (self.channels // len(planes))
 
     def _checked_mask(self, mask: ArrayLike) -> Array:
         array = checks.as_numbers(mask, "mask")
@@ -89,6 +83,30 @@ class CheckedImage(NamedTuple):
                 "values in between or NaN; pass a comparison such as mask > 0.5"
             )
         return array.astype(bool, copy=False)
+
+    def sigmas(self, sigma: Any, masks: list[Array | None]) -> Array:
+        """A number or a plane for each channel but alpha."""
+        if np.ndim(sigma) == 0:
+            return np.full(self.colours, checks.positive(sigma, "sigma", or_zero=True))
+        if np.shape(sigma) in ((self.colours,), (self.channels,)):
+            sigmas = [checks.positive(each, "sigma", or_zero=True) for each in sigma]
+            return np.array(sigmas[: self.colours])
+        if np.shape(sigma) not in self.map_shapes:
+            raise ValueError(
+                f"sigma must be a number, one for each of the {self.colours} channel(s), or a "
+                f"map of the shape {self.array.shape}, with or without its channels; got shape "
+                f"{np.shape(sigma)}. If the channels are on another axis, give channel_axis"
+            )
+        values, own_mask = checks.numbers_and_mask(sigma, "sigma")
+        if values.dtype.kind == "c":
+            raise TypeError("sigma must be real")
+        maps = self.planes(values if own_mask is None else np.where(own_mask, np.nan, values))
+        maps = np.broadcast_to(maps, (self.channels, *maps.shape[1:]))[: self.colours]
+        require_finite_data(maps, masks, "sigma")
+        for each, mask in zip(maps, masks, strict=True):
+            if (each < 0).any(where=True if mask is None else ~mask):
+                raise ValueError("sigma must not be negative, but its map has values below 0")
+        return maps
 
     def require_room(self, work: str) -> None:
         """For the result, the copies of one plane, and the work on one block of it."""

@@ -10,7 +10,7 @@ import numpy as np
 from .._images import Picture, read_picture
 from .._restore.denoising import DenoisingOptions, Findings, denoise_and_tell, fill_hot_pixels
 from .._restore.estimating import MISMATCHES, models_of
-from .._restore.inputs import Progress, checked_image
+from .._restore.inputs import Job, checked_image
 from .._restore.noise.model import NoiseModel, joined, summary
 from .._restore.noise.patches import TooFewPixelsError
 from .._runtime.types import Array
@@ -26,12 +26,12 @@ class Denoiser:
         self.findings: list[Findings] = []
         self.noise = options.noise if options.noise_from is None else _measured(options, picture)
 
-    def __call__(self, piece: Array, missing: Array | None, axis: Any, progress: Progress) -> Array:
-        options, (array, layout) = self.options, checked_image(piece, axis)
+    def __call__(self, piece: Array, missing: Array | None, axis: Any, job: Job) -> Array:
+        options, image = self.options, checked_image(piece, axis)
 
         def denoised(noise: Any) -> tuple[Array, Findings]:
-            chosen = DenoisingOptions(options.sigma, noise, options.hot_pixels, progress=progress)
-            return denoise_and_tell(array, layout, missing, chosen)
+            chosen = DenoisingOptions(options.sigma, noise, options.hot_pixels, job)
+            return denoise_and_tell(image, missing, chosen)
 
         try:
             values, found = denoised(self.noise)
@@ -85,13 +85,13 @@ def _measured(options: Namespace, picture: Picture) -> NoiseModel:
             f"{name} is {kinds[0]}, but the input is {kinds[1]}; give a frame of the same kind, or "
             "take a stack --plane-by-plane"
         )
-    array, layout = checked_image(np.ma.masked_invalid(piece), -1)
-    planes, masks = layout.planes(array).astype(float), layout.masks(None)
+    image = checked_image(np.ma.masked_invalid(piece), -1)
+    planes, masks = image.planes(image.array).astype(float), image.masks(None)
     if options.hot_pixels:
         fill_hot_pixels(planes, masks, None)
-    means = np.ma.masked_invalid(piece).reshape(-1, layout.channels).mean(axis=0, dtype=float)
+    means = np.ma.masked_invalid(piece).reshape(-1, image.channels).mean(axis=0, dtype=float)
     clean = np.broadcast_to(means.filled(0), planes.T.shape).T
-    model = joined(models_of(planes, clean, masks, None), layout.channels)
+    model = joined(models_of(planes, clean, masks, None), image.channels)
     if not np.any(model.sigma):
         raise ValueError(f"{name} holds no noise; give a single frame, as it was recorded")
     return model

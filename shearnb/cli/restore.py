@@ -97,15 +97,15 @@ def _denoise(options: Namespace) -> None:
 
     denoiser = Denoiser(options, picture)
 
-    def denoised(piece: Array, missing: Array | None, axis: Any, progress: Any) -> Array:
+    def denoised(piece: Array, missing: Array | None, axis: Any, job: Any) -> Array:
         if picture.has_alpha and not picture.has_usual_samples:
             taken = np.s_[..., picture.all_but_alpha]  # `denoise` knows alpha only as last
             gaps = None if missing is None else missing[taken]
-            found = denoiser(piece[taken], gaps, -1, progress)
+            found = denoiser(piece[taken], gaps, -1, job)
             values = piece.astype(found.dtype)
             values[taken] = found
         else:
-            values = denoiser(piece, missing, axis, progress)
+            values = denoiser(piece, missing, axis, job)
         if denoiser.findings[-1].mismatch != "is not white":  # little of such noise is removed
             output.weigh_rounding(piece, values, missing)
         return values
@@ -123,9 +123,12 @@ def _inpaint(options: Namespace) -> None:
         mask = np.isnan(picture.pixels)
         if not mask.any():
             raise ValueError(f"{options.input!r} holds no NaN; say what to fill in with --mask")
-    from .._restore import inpaint_and_tell
+    from .._restore.inpainting import inpainted
+    from .._restore.inputs import checked_image
 
-    filled = partial(inpaint_and_tell, workers=None)
+    def filled(piece: Array, missing: Array | None, axis: Any, job: Any) -> Array:
+        return inpainted(checked_image(piece, axis), missing, job)
+
     _restore(options, picture, mask, output, filled, unchanged=~mask)
     print(f"filled in {mask.sum():,} of {mask.size:,} values ({mask.mean():.1%})")
 
@@ -153,7 +156,9 @@ def _restore(
     work: Callable[..., Array],
     unchanged: Array | None,
 ) -> None:
-    """Call ``work(piece, missing, channel_axis, progress=)`` on each piece; write the result."""
+    """Call ``work(piece, missing, channel_axis, job)`` on each piece, and write the result."""
+    from .._restore.inputs import Job
+
     pieces = Pieces(picture, are_planes=options.plane_by_plane)
     result = np.empty(picture.pixels.shape, output.dtype)
     inputs, targets = pieces.of(picture.pixels), pieces.of(result)
@@ -164,7 +169,7 @@ def _restore(
         order.sort(key=lambda index: np.count_nonzero(gaps[index]))
     with _progress_bar(len(inputs)) as show:
         for done, i in enumerate(order):
-            values = work(inputs[i], gaps[i], pieces.channel_axis, progress=partial(show, done))
+            values = work(inputs[i], gaps[i], pieces.channel_axis, Job(None, partial(show, done)))
             targets[i][...] = output.converted(values)
             show(done, 1)
     if unchanged is not None and output.dtype == picture.pixels.dtype:

@@ -11,6 +11,7 @@ from shearnb._restore.denoising import DenoisingOptions, denoise_and_tell
 from shearnb._restore.inputs import Job, checked_image
 from shearnb._restore.noise.patches import sample_patches
 from shearnb._restore.noise.photons import PHOTON_PATCHES, Noise, fit_photon_noise
+from shearnb._restore.shrinking import blocks
 
 
 @pytest.mark.parametrize("name", GREY)
@@ -214,10 +215,13 @@ def test_a_fit_that_fails_says_so():
         denoise(photographed(photons[:8, ::25], 1, 0), noise="poisson")
 
 
-def test_progress_rises_to_one():
-    told = []
-    image = checked_image(noisy(picture("coffee"), 9), "auto")
-    denoise_and_tell(image, None, DenoisingOptions(sigma=9, job=Job(1, told.append)))
+@pytest.mark.parametrize("is_masked", [False, True])
+def test_progress_rises_to_one(is_masked, monkeypatch):
+    """Even if the mask covers whole blocks."""
+    monkeypatch.setitem(blocks.BLOCK_PIXELS, 2, 80**2)
+    told, image = [], checked_image(noisy(picture("coffee"), 9), "auto")
+    mask = is_masked & (np.indices(image.plane_shape)[0] > 40)
+    denoise_and_tell(image, mask, DenoisingOptions(sigma=9, job=Job(1, told.append)))
     assert told == sorted(told)
     assert 0 <= told[0] < 0.5 < told[-1] == 1
 

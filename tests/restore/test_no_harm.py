@@ -14,6 +14,7 @@ from skimage import data
 import shearnb
 from shearnb import denoise, estimate_noise, fit_noise
 from shearnb._restore.noise.padding import with_padding
+from shearnb._runtime import threads
 
 
 def gain_of_auto(image, clean):
@@ -170,6 +171,14 @@ def test_noise_that_grows_with_the_brightness_gets_a_warning_whose_advice_helps(
     by_poisson, by_auto = np.transpose(gains)
     assert by_poisson.min() > 0.5
     assert by_auto.mean() > 0.5  # next to nothing on the coins, whose relief passes for noise
+
+
+def test_confirming_a_warning_keeps_to_one_worker(monkeypatch):
+    image = data.camera() + scipy.ndimage.gaussian_filter(noisy(np.zeros((512, 512)), 40), 0.7)
+    monkeypatch.setattr(threads, "available_cores", lambda: 4)
+    monkeypatch.setattr(threads, "_pool", None)  # any use of it fails
+    with pytest.warns(shearnb.NoiseWarning):
+        denoise(image, workers=1)
 
 
 SPECKLED = np.random.default_rng(0).random((192, 192)) < 0.3

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..._runtime.types import Array
-from ..inputs import Job
+from ..inputs import Job, groups_of
 from .plane import fill_in_place
 
 _MOST_GUIDES = 3
@@ -14,7 +14,7 @@ _NEAR = 6  # pixels from the damage
 
 def fill_channels(planes: Array, masks: list[Array | None], colours: int, job: Job) -> None:
     """In place, the least damaged first. Those from `colours` on, as alpha, stay on their own."""
-    if all(mask is masks[0] for mask in masks):  # then no channel knows more than another
+    if len(groups_of(masks)) == 1:  # then no channel knows more than another
         if masks[0] is not None:
             fill_in_place(planes, masks[0], job)
         return

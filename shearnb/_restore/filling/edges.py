@@ -8,7 +8,7 @@ import scipy.ndimage
 from ..._runtime.types import Array
 from ..bridging import bridge
 from ..inputs import Job
-from ..shrinking.passes import denoised
+from ..shrinking.passes import PlaneNoise, denoised
 from ..shrinking.recipes import DENOISING
 
 _BLUR = 1.5  # pixels, before the curvature is taken
@@ -94,7 +94,7 @@ def _sharpened(start: Start, recipe: Inpainting, job: Job) -> Array:
         guess += recipe.overshoot * (smooth - guess) * ~mask
         guess /= sigma
         previous = estimate
-        estimate = sigma * denoised(guess, denoising, job.workers)
+        estimate = sigma * denoised(guess, denoising, job.workers, PlaneNoise())
         np.copyto(estimate, smooth, where=roughness < sigma / recipe.local_sigma)
         tick()
     return estimate

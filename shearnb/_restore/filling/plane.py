@@ -2,11 +2,11 @@
 
 from ..._runtime.types import Array
 from ..inputs import Job
-from .depths import coarse_plate, depths_of
 from .edges import INPAINTING, Inpainting, sharpened_together
+from .smooth import coarse_plate
 from .specks import fill_specks, specks_of
 from .tiles import ValueRange, WindowFilling
-from .windows import sheets_of, windows_of
+from .windows import depths_of, sheets_of, windows_of
 
 
 def fill_in_place(planes: Array, mask: Array, job: Job, recipe: Inpainting = INPAINTING) -> None:
@@ -19,7 +19,7 @@ def fill_in_place(planes: Array, mask: Array, job: Job, recipe: Inpainting = INP
     for plane in planes:
         fill_specks(plane, mask, specks)
     holes = mask & ~specks
-    while (depths := depths_of(holes, windows)) is not None:
+    while (depths := depths_of(holes, windows)) is not None:  # a coarse grid sees these whole
         for plane in planes:
             span = ValueRange.of(plane, holes)
             span.put(coarse_plate(span.normalised(plane, holes), holes), plane, depths)

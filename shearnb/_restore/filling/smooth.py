@@ -4,7 +4,8 @@ import numpy as np
 import scipy.ndimage
 
 from ..._runtime.types import SINGLE, Array
-from .plate import relax
+from .plate import as_volume, enlarged, relax
+from .windows import by_cells
 
 FINE, ROUGH = 3e-6, 1e-4  # tolerances, for values from −1 to 1
 _TENSION = 0.5
@@ -44,6 +45,19 @@ def fill_smoothly(plane: Array, mask: Array) -> Array:
         relax(start, mask, ROUGH, _TENSION)
         start += (1 - share) * (plane - start)
     return start
+
+
+def coarse_plate(plane: Array, mask: Array) -> Array:
+    """A smooth surface through the means of the cells. It takes the plane's place."""
+    ramp = ramp_of(plane, mask)
+    plane -= sum(ramp)
+    plane[mask] = 0
+    counts = by_cells(np.add, ~mask, np.uint8)
+    means = by_cells(np.add, plane).astype(float) / np.maximum(counts, 1)
+    coarse = as_volume(fill_smoothly(means, counts == 0))
+    plane[...] = enlarged(coarse, as_volume(mask).shape).reshape(mask.shape)
+    plane += sum(ramp)
+    return plane
 
 
 def _share_of_tension(plane: Array, mask: Array) -> float:

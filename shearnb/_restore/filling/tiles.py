@@ -40,8 +40,8 @@ class ValueRange(NamedTuple):
 class WindowFilling:
     """Of a view of a plane, its mask, and the part of that to be filled, in place.
 
-    `unit` is the view's roughness. If that is 0, the view is filled at once. Otherwise `start` is to
-    be sharpened, and given to `finish`.
+    `unit` is the view's roughness. If that is 0, the view is filled at once. Otherwise `start` is
+    to be sharpened, and given to `finish`.
     """
 
     def __init__(self, view: Array, mask: Array, own: Array) -> None:

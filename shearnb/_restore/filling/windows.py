@@ -15,6 +15,7 @@ CELL = {2: 8, 3: 4}  # the side of the cells in which damage is located
 _TIES = {2: 3, 3: 1}  # cells around the damage; where those touch, it may share a window
 _RIMS = {2: (14, 64), 3: (4, 12)}  # the narrowest and the widest
 _RIM_PER_SIDE = 0.2  # of a square or a cube as large as the damage
+_DEPTH = {2: 2, 3: 1}  # cells from the nearest known pixel; any rim reaches as far
 _OVERHEAD = 2000  # of a window, in pixels
 _SHEET_OVERHEAD = 12_000  # of a run of the denoiser, in pixels
 _LARGEST_SHEET = 2**18
@@ -59,6 +60,23 @@ def windows_of(mask: Array) -> list[Window]:
         for label, box in enumerate(scipy.ndimage.find_objects(groups), 1)
         for window in _cover(cells[box] & (groups[box] == label), box, mask.shape)
     ]
+
+
+def depths_of(mask: Array, windows: list[Window]) -> Array | None:
+    """The pixels far from all known ones, in the holes that are too large for one window."""
+    if len(windows) < 2:
+        return None
+    cell, empty = CELL[mask.ndim], by_cells(np.logical_and, mask)
+    deep = scipy.ndimage.minimum_filter(empty, 2 * _DEPTH[mask.ndim] + 1)
+    if not deep.any():
+        return None
+    owners = np.zeros(deep.shape, int)
+    for index, window in enumerate(windows):
+        owners[window.inner][window.cells] = index
+    holes, count = scipy.ndimage.label(empty)
+    first, last = scipy.ndimage.extrema(owners, holes, np.arange(count + 1))[:2]
+    deep &= (first != last)[holes]
+    return deep[np.ix_(*(np.arange(side) // cell for side in mask.shape))] if deep.any() else None
 
 
 def sheets_of(windows: list[Window]) -> list[list[Window]]:

@@ -1,1 +1,1 @@
-"""One plane's noise: the shrinkage, the non-local step, and blocks."""
+"""From an image and its noise to the result: mixing, blocks, shrinkage and non-local means."""

@@ -38,12 +38,7 @@ class PlaneNoise(NamedTuple):
     variance: Array | None = None  # a factor for each pixel
 
 
-WHITE = PlaneNoise()
-
-
-def denoised(
-    noisy: Array, recipe: Denoising, workers: int | None, noise: PlaneNoise = WHITE
-) -> Array:
+def denoised(noisy: Array, recipe: Denoising, workers: int | None, noise: PlaneNoise) -> Array:
     """Shrinkage makes a pilot, non-local means improve it, and it steers a second shrinkage.
 
     Single precision must be able to tell the values from their noise.
