@@ -2,16 +2,18 @@
 
 from collections.abc import Sequence
 from dataclasses import astuple
-from typing import TYPE_CHECKING, Any, Self
+from typing import Any, Self
 
 from . import _bands
-from ._layer import DesignFields, TensorFiltering, differentiable
 from ._runtime.extras import require
 
-if TYPE_CHECKING:
-    import torch
-else:
-    torch = require("torch", "torch")
+# ruff: noqa: E402 (the imports below need PyTorch)
+require("torch", "torch")
+
+import torch
+
+from ._layer.derivatives import DesignFields, differentiable
+from ._layer.filtering import TensorFiltering
 
 __all__ = ["ShearletBands"]
 
@@ -23,6 +25,9 @@ class ShearletBands(torch.nn.Module):  # type: ignore[misc]
 
     It computes on the device of its input, and in its precision, but at least in float32. It has
     no parameters, adds nothing to `state_dict`, and saves nothing for the backward pass.
+
+    Finite values that overflow float32 or float64 raise a ValueError only in eager calls on the
+    CPU. Other devices, compiled or exported graphs, and gradients give infinity or NaN instead.
 
     Parameters
     ----------

@@ -88,22 +88,13 @@ def _filtering(*settings: Any) -> TensorFiltering:
     return TensorFiltering(Design(*settings))
 
 
-def _unpacked(
-    shape: Any, shears: Any, borders: str, analytic: bool, adjoint: bool
-) -> tuple[TensorFiltering, bool]:
-    """The operator's `options`, as a filtering and a direction. Sizes may be symbolic."""
-    return _filtering(tuple(map(int, shape)), tuple(map(int, shears)), borders, analytic), adjoint
-
-
-def _run(values: torch.Tensor, *options: Any) -> torch.Tensor:
-    filtering, adjoint = _unpacked(*options)
-    return filtering.run(values, adjoint)
-
-
-def _describe(values: torch.Tensor, *options: Any) -> torch.Tensor:
-    """An empty tensor like the result of `_run`, for the compiler."""
-    filtering, adjoint = _unpacked(*options)
-    return filtering.empty_result(values, adjoint=adjoint)
+def _by_settings(
+    method: Callable[..., torch.Tensor], values: torch.Tensor, shape: Any, shears: Any, *rest: Any
+) -> torch.Tensor:
+    """Call a method of `TensorFiltering` with the operator's arguments. Sizes may be symbolic."""
+    borders, analytic, adjoint = rest
+    filtering = _filtering(tuple(map(int, shape)), tuple(map(int, shears)), borders, analytic)
+    return method(filtering, values, adjoint)
 
 
 def _with_derivatives(guard: Any, values: torch.Tensor, *options: Any) -> torch.Tensor:
@@ -125,9 +116,10 @@ _library.define(
     "bool adjoint) -> Tensor",
     tags=[torch.Tag.pt2_compliant_tag],
 )
-_library.impl("bands", _run, "CompositeExplicitAutograd")
+_library.impl("bands", partial(_by_settings, TensorFiltering.run), "CompositeExplicitAutograd")
 # `torch.func` steps aside by itself. Autograd needs this guard, which has no public name.
 _library.impl("bands", partial(_with_derivatives, torch._C._AutoDispatchBelowAutograd), "Autograd")
 _library.impl("bands", partial(_with_derivatives, nullcontext), "FuncTorchDynamicLayerFrontMode")
+_describe = partial(_by_settings, TensorFiltering.empty_result)  # for the compiler
 torch.library.register_fake("shearnb::bands", _describe, lib=_library)
 _operator = torch.ops.shearnb.bands.default

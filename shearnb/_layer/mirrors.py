@@ -26,10 +26,14 @@ class Quadrant(NamedTuple):
 
 
 def quadrants(design: Design, orbit: Orbit) -> Iterator[Quadrant]:
-    """For each band, and its even or odd pixels along each axis, the samples that hold them."""
-    for odd in itertools.product([False, True], repeat=design.ndim):
-        pixels = tuple(slice(int(each), None, 2) for each in odd)
-        middles = zip(((side + 1) // 2 for side in design.shape), odd, strict=True)
+    """For each band, and its even or odd pixels along each axis, the samples that hold them.
+
+    With periodic borders the samples are the pixels, so a band is a single quadrant.
+    """
+    step = 2 if design.borders == "symmetric" else 1
+    for odd in itertools.product(range(step), repeat=design.ndim):
+        pixels = tuple(slice(each, None, step) for each in odd)
+        middles = zip((-(-side // step) for side in design.shape), odd, strict=True)
         samples = tuple(slice(m, None) if each else slice(m) for m, each in middles)
         flips = tuple(axis - design.ndim for axis, each in enumerate(odd) if each)
         for band, signs in zip(orbit.bands, orbit.signs, strict=True):
