@@ -41,7 +41,8 @@ def scaling(factor=2):
     def scale(x):
         return factor * x
 
-    return kernel(scale, factor)
+    scale.__qualname__ += f"_{factor}"
+    return kernel(scale)
 
 
 def files(folder):

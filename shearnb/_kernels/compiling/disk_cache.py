@@ -15,6 +15,7 @@ from collections.abc import Callable, Iterator
 from contextlib import suppress
 from importlib import resources
 from importlib.resources.abc import Traversable
+from itertools import takewhile
 from pathlib import Path
 
 import llvmlite
@@ -31,12 +32,6 @@ _CHECKSUM_BYTES = hashlib.sha256().digest_size
 _log = logging.getLogger("shearnb.compiling")
 
 
-def _source_digest() -> str:
-    """A hash of every source in `_kernels`, since a kernel holds the code of all that it calls."""
-    kernels = resources.files(__name__.rsplit(".", 2)[0])
-    return hashlib.sha256(b"".join(_sources(kernels))).hexdigest()
-
-
 def _sources(folder: Traversable) -> Iterator[bytes]:
     for entry in sorted(folder.iterdir(), key=lambda entry: entry.name):
         if entry.name.endswith((".py", ".pyc")):
@@ -45,20 +40,25 @@ def _sources(folder: Traversable) -> Iterator[bytes]:
             yield from _sources(entry)
 
 
-SOURCE_DIGEST = _source_digest()
+_KERNELS = resources.files(__name__.rsplit(".", 2)[0])  # the package `_kernels`
+# A kernel holds the code of all that it calls, so an edit of any of these sources outdates it.
+SOURCE_DIGEST = hashlib.sha256(b"".join(_sources(_KERNELS))).hexdigest()
 
 
-def _known_folders(function: Callable[..., object], file: str) -> list[Path]:
-    """The folders that Numba tries: NUMBA_CACHE_DIR, beside the source, and the user's cache."""
-    provided, *others = caching.CompileResultCacheImpl._locator_classes[:3]
-    locators = [provided, *others] if numba.config.CACHE_DIR else others
+def _usual_folders(function: Callable[..., object], file: str) -> list[Path]:
+    """As Numba tries them: NUMBA_CACHE_DIR if it is set, `__pycache__`, then the user's cache."""
+    from_variable, in_package, of_user = caching.CompileResultCacheImpl._locator_classes[:3]
+    locators = [from_variable] if numba.config.CACHE_DIR else []
+    locators += [in_package, of_user]
     return [Path(locator(function, file).get_cache_path()) for locator in locators]
 
 
 class DiskCache(caching.NullCache):  # type: ignore[misc]
-    """The cache of one kernel, in the folder that Numba chooses. No fault in it stops a program.
+    """The cache of one kernel. No fault in it stops a program.
 
-    Numba chooses the first folder that is writable. Those before it are read too.
+    It writes to the folder that Numba chooses: the first of the usual ones that is writable, or
+    one of Numba's own for a notebook or a zip file. It also reads the folders that were passed
+    over as read-only, since they may have been filled before, as in a container image.
     """
 
     def __init__(self, function: Callable[..., object]) -> None:
@@ -67,17 +67,17 @@ class DiskCache(caching.NullCache):  # type: ignore[misc]
         linecache.checkcache(file)
         # The text shows an edit. The file's time may not: building a container image resets it.
         self._source = linecache.getlines(file, function.__globals__)
-        self._folder: Path | None = None
+        self._writable: Path | None = None
         with suppress(RuntimeError, ValueError, OSError):  # no folder is writable
             self._format = caching.CompileResultCacheImpl(function)
-            self._folder = Path(self._format.locator.get_cache_path())
-        known = _known_folders(function, file) if os.path.exists(file) else []
-        self._readable = known[: known.index(self._folder)] if self._folder in known else known
-        self._readable += [self._folder] if self._folder else []
+            self._writable = Path(self._format.locator.get_cache_path())
+        usual = _usual_folders(function, file) if os.path.exists(file) else []
+        read_only = list(takewhile(lambda folder: folder != self._writable, usual))
+        self._readable = [*read_only, self._writable] if self._writable else read_only
 
     @property
     def cache_path(self) -> str | None:
-        return None if self._folder is None else str(self._folder)
+        return None if self._writable is None else str(self._writable)
 
     def _file_name(self, signature: object, codegen: Codegen) -> str:
         source = SOURCE_DIGEST, self._source, self._name
@@ -103,14 +103,14 @@ class DiskCache(caching.NullCache):  # type: ignore[misc]
 
     @disk_cache_optional()
     def save_overload(self, signature: object, compiled: CompileResult) -> None:
-        if self._folder is None or not self._format.check_cachable(compiled):
+        if self._writable is None or not self._format.check_cachable(compiled):
             return
         payload = serialize.dumps(self._format.reduce(compiled))
-        temporary = self._folder / f"{secrets.token_hex(8)}.tmp"
+        temporary = self._writable / f"{secrets.token_hex(8)}.tmp"
         with suppress(OSError):  # such as a full disk: the next process compiles again
             try:
-                self._folder.mkdir(parents=True, exist_ok=True)
+                self._writable.mkdir(parents=True, exist_ok=True)
                 temporary.write_bytes(hashlib.sha256(payload).digest() + payload)
-                temporary.replace(self._folder / self._file_name(signature, compiled.codegen))
+                temporary.replace(self._writable / self._file_name(signature, compiled.codegen))
             finally:
                 temporary.unlink(missing_ok=True)

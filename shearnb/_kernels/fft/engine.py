@@ -13,7 +13,7 @@ a new length needs no compiling.
 
 from enum import IntEnum
 from functools import cache
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from numba import types
 
@@ -179,13 +179,17 @@ def _filter_pass(
 @lanewise
 def _run_steps(
     reals: Shared[Real],
-    tables: tuple[Shared[Index], Shared[Complex], Shared[Index]],
-    filters: tuple[Index, Shared[Complex], Shared[Real]],
+    steps: Shared[Index],
+    roots: Shared[Complex],
+    slots: Shared[Index],
+    shared: Shared[Complex],
+    own: Shared[Real],
+    spectrum_ndim: Index,
     n_in: Index,
     n_out: Index,
     ahead: Ahead,
 ) -> None:
-    work, (steps, roots, slots), (spectrum_ndim, shared, own) = as_panel(reals), tables, filters
+    work = as_panel(reals)
     variants: list[tuple[int, int, Spectrum]] = [
         (RADER_CORE, _SHARED, shared),
         (CORE, _SHARED, shared),
@@ -215,31 +219,20 @@ def _run_steps(
             _cropped_pass(work, step.span, roots, n_out)
 
 
+def _run_schedule(arguments: tuple[Any, ...]) -> None:
+    _run_steps(*arguments)  # lanewise code is compiled only within a caller
+
+
 @cache
 def engine(itemsize: int) -> int:
     """The address of the code that runs any schedule, for reals of this many bytes."""
     real = types.float32 if itemsize == 4 else types.float64
     complex_ = types.complex64 if itemsize == 4 else types.complex128
-
-    def run(
-        work: Shared[Real],
-        steps: Shared[Index],
-        roots: Shared[Complex],
-        slots: Shared[Index],
-        shared: Shared[Complex],
-        own: Shared[Real],
-        spectrum_ndim: int,
-        n_in: int,
-        n_out: int,
-        address: int,
-        stride: int,
-    ) -> None:
-        filters = spectrum_ndim, shared, own
-        _run_steps(work, (steps, roots, slots), filters, n_in, n_out, Ahead(address, stride))
-
+    # The arguments of `_run_steps`, as `call` passes them.
     elements = real, types.int64, complex_, types.int64, complex_, real
     arrays = (types.Tuple([types.CPointer(element), types.int64]) for element in elements)
-    return address_of(run, (*arrays, *[types.int64] * 5), itemsize)
+    ahead = types.NamedUniTuple(types.int64, len(Ahead._fields), Ahead)
+    return address_of(_run_schedule, types.Tuple([*arrays, *[types.int64] * 3, ahead]))
 
 
 @lanewise

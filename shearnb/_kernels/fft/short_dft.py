@@ -24,7 +24,7 @@ from ..simd import (
     equals,
     lanes_of,
     lanewise,
-    prefetch,
+    prefetch_point,
     when,
     zero_point,
 )
@@ -58,9 +58,7 @@ def _sample(x: Samples, r: Index) -> Complex:
 
 def _sample_and_look_ahead(x: Samples, r: Index) -> Complex:
     """Also ask for the same sample of the next block of rows."""
-    lanes = lanes_of(x.source)
-    for part in (0, 1):
-        prefetch(x.source, ((x.places[r] + x.shift + lanes) * 2 + part) * lanes)
+    prefetch_point(x.source, x.places[r] + x.shift + lanes_of(x.source))
     return _sample(x, r)
 
 
