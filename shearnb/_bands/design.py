@@ -197,17 +197,14 @@ def _directions(shears: int, ndim: int) -> list[tuple[int, ...]]:
 
     In an image they are sorted by their angle from the last axis, which runs from 0 up to 180°.
     """
-    if shears == 0:
-        return [(0,) * ndim]
-    faces = itertools.product(range(-shears, shears + 1), repeat=ndim - 1)
-    surface = {
-        (*rest[:axis], side, *rest[axis:])
-        for rest in faces
-        for axis in range(ndim)
-        for side in (shears, -shears)
-    }
-    half = [q for q in surface if q > (0,) * ndim]
-    return sorted(half, key=lambda q: math.atan2(*q)) if ndim == 2 else sorted(half)
+    span = range(-shears, shears + 1)
+    surface = (
+        (*rest, last)
+        for rest in itertools.product(span, repeat=ndim - 1)
+        for last in (span if shears in map(abs, rest) else (-shears, shears))
+    )
+    half = [q for q in surface if q >= (0,) * ndim]  # q = 0 is on the cube only for S = 0
+    return sorted(half, key=lambda q: math.atan2(*q)) if ndim == 2 else half
 
 
 def _checked_shape(shape: Any) -> tuple[int, ...]:

@@ -8,6 +8,7 @@ Lines on which the windows vanish are skipped until the last pass.
 
 import math
 from collections.abc import Callable, Hashable, Sequence
+from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
@@ -31,13 +32,12 @@ from .._runtime.threads import run_all, split, useful_workers
 from .._runtime.types import Array, DType
 from .axis_plan import AxisPlan, frequencies
 from .design import Design, Orbit
-from .window_plan import WindowPlans
+from .window_plan import orbit_windows
 
 _KEPT_BYTES = 2**20  # an envelope up to this size is computed once for a batch
 _TASKS_PER_WORKER = 4  # several for each thread, so that they finish together
 _BYTES_PER_POINT = 32  # a pass does so little that these count as one point in `useful_workers`
 _NONE = (0, 0)  # an empty range
-_INDEX = np.dtype(np.int64)
 
 _variants: dict[Hashable, Callable[..., None]] = {}
 
@@ -46,8 +46,7 @@ class Filter(NamedTuple):
     """The plan of one orbit."""
 
     window: OrbitWindows
-    to_pixels: dict[int, Axes]  # by stage
-    to_frequencies: dict[int, Axes]
+    odd: list[Array]  # for each axis, 1 for the parts that are odd along it
     weights: Array  # as `Planes` wants them, where an analytic band is two planes
 
 
@@ -66,34 +65,24 @@ class Filtering:
         self.point_shape = (2, self.lanes)
         self.unused = np.empty((0, 0, 0, *self.point_shape), precision)  # scratch that is not used
         parts = max(len(design.parities(orbit)) for orbit in design.orbits)
-        self.works_shape = (
-            parts + 1,
-            max(axis.work_length for axis in self.axes),
-            *self.point_shape,
-        )
-        self.offsets_shape = (2, max(len(axis.to_pixels.picks) for axis in self.axes))
+        work_length = max(axis.work_length for axis in self.axes)
+        self.works_shape = (parts + 1, work_length, *self.point_shape)
         xi = [frequencies(n, design.borders) for n in design.shape]
-        windows = WindowPlans(design, xi, precision)
-        self.filters = [self._filter(orbit, windows.window(orbit)) for orbit in design.orbits]
-        # With a window of 1, the passes are the plain transform between pixels and the spectrum.
-        whole = windows.window(design.orbits[0], everywhere=True)
+        self.filters = list(map(self._filter, design.orbits, orbit_windows(design, xi, precision)))
+        # With no scales the low-pass has the window 1, and its passes are the plain transform.
+        (all_pass,) = orbit_windows(replace(design, shears=()), xi, precision)
         lowpass = self.filters[0]
-        self.identity = lowpass._replace(window=whole, weights=lowpass.weights[:1])
+        self.identity = Filter(all_pass, lowpass.odd, lowpass.weights[:1])
 
     def _filter(self, orbit: Orbit, window: OrbitWindows) -> Filter:
         mixing = self.design.mixing(orbit)
         if self.design.analytic:
             mixing = np.stack([mixing.real, mixing.imag], axis=1).reshape(-1, mixing.shape[1])
-        odd = np.array(self.design.parities(orbit), np.int64).T.copy()  # (axes, parts)
-        along, to_pixels, to_frequencies = self.axes[-1], {}, {}
-        for stage, axis in {IMAGES: -2, SLICES: -2, DEPTH: 0}.items():
-            down, parities = self.axes[axis], odd[[axis, -1]]
-            to_pixels[stage] = Axes(down.to_pixels, along.to_pixels, parities)
-            to_frequencies[stage] = Axes(down.to_frequencies, along.to_frequencies, parities)
+        odd = list(np.array(self.design.parities(orbit), np.int64).T.copy())
         # Signs alternate. With lanes + 1 of them, a register can start at an even or odd column.
-        signs = along.signs[odd[-1]][:, np.arange(self.lanes + 1) % 2]
+        signs = self.axes[-1].signs[odd[-1]][:, np.arange(self.lanes + 1) % 2]
         weights = np.array(mixing[..., None] * signs, self.precision, order="C")
-        return Filter(window, to_pixels, to_frequencies, weights)
+        return Filter(window, odd, weights)
 
     def zero_spectrum(self, batch: int) -> Array:
         line, *outer, _ = self.design.shape
@@ -132,6 +121,7 @@ class _Passes:
         to_pixels: bool,
     ) -> None:
         self.plan, self.filter, self.to_pixels = plan, filter_, to_pixels
+        self.axes = [axis.to_pixels if to_pixels else axis.to_frequencies for axis in plan.axes]
         first, itemsize = planes[0], plan.precision.itemsize
         self.workers = useful_workers(workers, first.nbytes * len(planes) // _BYTES_PER_POINT)
         self.parts, self.panels = filter_.weights.shape[1], filter_.window.support.shape[1]
@@ -213,10 +203,10 @@ class _Passes:
             blocks,
             scratch("works", plan.works_shape, precision),
             scratch("envelopes", (self.panels if keep else 1, *line), precision),
-            scratch("offsets", plan.offsets_shape, _INDEX),
             scratch("rows", (buffers, 2 * lanes, max(width, lanes)), precision),
         )
-        axes = (self.filter.to_pixels if self.to_pixels else self.filter.to_frequencies)[task.stage]
+        down, odd = 0 if task.stage == DEPTH else -2, self.filter.odd
+        axes = Axes(self.axes[down], self.axes[-1], odd[down], odd[-1])
         arguments = task, spectrum, self.filter.window, axes, planes, memory
         # Numba takes longer to look at all these types than a small image takes. The plan makes
         # every argument but the spectrum, whose flags stand for its layout and writability.

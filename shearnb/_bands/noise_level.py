@@ -13,7 +13,7 @@ from .._kernels.bands.envelope import add_energies
 from .._runtime.memory.buffers import aligned_empty
 from .._runtime.types import DOUBLE, Array, DType
 from .design import Design, Orbit, read_only
-from .window_plan import WindowPlans
+from .window_plan import in_panels, orbit_windows
 
 
 def noise_levels(design: Design) -> Array:
@@ -51,25 +51,17 @@ def _marginals(
     design: Design, xi: Sequence[Array], weights: Sequence[Array], precision: DType
 ) -> Iterator[tuple[Orbit, list[Array]]]:
     """Each orbit, and for each axis its weighted squared window summed over the other axes."""
-    plans = WindowPlans(design, list(xi), precision)
     along, *outer, across = (weight.astype(precision) for weight in weights)
-    by_lane = np.pad(across, (0, -len(across) % plans.width)).reshape(-1, 1, 2, plans.width // 2)
-    envelope = aligned_empty((len(along), *by_lane.shape[2:]), precision)
-    for orbit in design.orbits:
-        window = plans.window(orbit)
-        (top, left), (rows, panels, _) = window.box, window.support.shape
-        by_row = outer[0][top:][:rows] if outer else np.ones(1, precision)
-        factors = np.multiply.outer(by_row, by_lane[left:][:panels])
+    by_row = outer[0] if outer else np.ones(1, precision)
+    factors = np.multiply.outer(by_row, in_panels(across[None], precision))
+    envelope = aligned_empty((len(along), *factors.shape[-2:]), precision)
+    for orbit, window in zip(design.orbits, orbit_windows(design, xi, precision), strict=True):
         lines, along_line = np.zeros_like(factors), np.zeros_like(envelope)
         add_energies(window, along, factors, envelope, lines, along_line)
-        sums = [  # for each axis, the first frequency of its sums, and those sums
-            (0, along_line.sum(axis=(1, 2))),
-            (left * plans.width, lines.sum(axis=0).ravel()),
-        ]
-        if design.ndim == 3:
-            sums.insert(1, (top, lines.sum(axis=(1, 2, 3, 4))))
-        padded = (np.pad(values, (start, max(map(len, xi)))) for start, values in sums)
-        yield orbit, [m[: len(axis)] / len(orbit.bands) for m, axis in zip(padded, xi, strict=True)]
+        sums = [along_line.sum(axis=(1, 2)), lines.sum(axis=0).ravel()[: len(across)]]
+        if outer:
+            sums.insert(1, lines.sum(axis=(1, 2, 3, 4)))
+        yield orbit, [marginal / len(orbit.bands) for marginal in sums]
 
 
 def _folded_grid(period: int) -> tuple[Array, Array]:

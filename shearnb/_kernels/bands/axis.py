@@ -22,16 +22,13 @@ from ..fft.engine import CORES, Ahead, Schedule, convolve, fetch
 from ..simd import (
     Complex,
     Index,
-    Indices,
     Panel,
     Real,
     Shared,
     capped,
     each,
     equals,
-    lanes_of,
     lanewise,
-    load,
     when,
     zero_point,
 )
@@ -65,37 +62,22 @@ class Span(NamedTuple):
 
 
 @lanewise
-def locate_picks(axis: Axis, held: Span, offsets: Indices) -> None:
-    """Each pick's offset in a line of the `held` frequencies. Others get the spare point's."""
-    for i in each(0, axis.picks.size):
-        offsets[i] = capped(axis.picks[i] - held.first, held.length) * 2 * lanes_of(axis.signs)
-
-
-@lanewise
 def to_pixels(
-    line: Panel,
-    count: Index,
-    offsets: Shared[Index],
-    axis: Axis,
-    odd: Index,
-    work: Panel,
-    near: Ahead,
-    far: Ahead,
+    line: Panel, held: Span, axis: Axis, odd: Index, work: Panel, near: Ahead, far: Ahead
 ) -> None:
-    """Transform a line of `count` frequencies, with the `offsets` of `locate_picks`.
+    """Transform a line of the `held` frequencies. A pick of any other reads the spare point.
 
     Pixel n is left at work[axis.places[n]], without its sign. `odd` is the part's parity, 0 or 1.
     Meanwhile a line is prefetched from `near`, which is in some cache already, and one from `far`.
     That comes from main memory, so its requests are spread over the whole transform.
     """
-    line[count], lanes = zero_point(line), lanes_of(line)
-    offsets, twists = offsets[odd * axis.length * 2 :], axis.twists[odd * axis.length :]
+    line[held.length] = zero_point(line)
+    picks, twists = axis.picks[odd * axis.length * 2 :], axis.twists[odd * axis.length :]
 
     def twisted(p: Index) -> Complex:
         fetch(near, p, work)
-        a, b = offsets[p * 2], offsets[p * 2 + 1]
-        real, imag = load(line, a) + load(line, b + lanes), load(line, a + lanes) - load(line, b)
-        return Complex(real, imag) * twists[p]
+        a, b = (line[capped(picks[p * 2 + i] - held.first, held.length)] for i in (0, 1))
+        return Complex(a.real + b.imag, a.imag - b.real) * twists[p]
 
     for core in (1, *CORES):  # the FFT's innermost pass, while the points are in registers
         with when(equals(axis.core, core)):

@@ -23,7 +23,6 @@ from typing import NamedTuple
 from numpy.polynomial import Chebyshev, Polynomial
 
 from ..compiling.jit import inlined, kernel
-from ..fft.panels import clear
 from ..simd import (
     Array,
     Complex,
@@ -34,7 +33,6 @@ from ..simd import (
     Real,
     Shared,
     at_least,
-    capped,
     choose,
     each,
     equals,
@@ -163,23 +161,15 @@ def _windowed(z: Complex, window: LineWindow, k: Index) -> Complex:
 
 @lanewise
 def cut_out(line: Panel, spectrum: Panel, window: LineWindow) -> None:
-    """line = window · spectrum, on the window's support."""
+    """line = window · spectrum, where `line` starts at the window's support."""
     first, count = window.support
     for k in each(0, count):
-        line[k + first] = _windowed(spectrum[k + first], window, k)
-
-
-@lanewise
-def clear_beyond(line: Panel, support: Span, before: Span) -> None:
-    """Zero the frequencies that lie in the previous support, `before`, but not in this one."""
-    stop = before.first + before.length
-    clear(line, before.first, capped(support.first, stop))
-    clear(line, at_least(support.first + support.length, before.first), stop)
+        line[k] = _windowed(spectrum[k + first], window, k)
 
 
 @lanewise
 def add_back(line: Panel, spectrum: Panel, window: LineWindow) -> None:
-    """spectrum += window · line, where `line` starts at the window's support."""
+    """The transpose of `cut_out`: spectrum += window · line."""
     first, count = window.support
     for k in each(0, count):
         spectrum[k + first] = spectrum[k + first] + _windowed(line[k], window, k)
@@ -204,11 +194,10 @@ def add_energies(
     lines: Panels,
     totals: Panel,
 ) -> None:
-    """Sum along[k] · factors[line] · envelope² over k into `lines`, over lines into `totals`."""
-    for row in range(lines.shape[0]):
-        for panel in range(lines.shape[1]):
-            a, p = window.box[0] + row, window.box[1] + panel
+    """Sum along[k] · factors[a, p] · envelope² over k into `lines`, over (a, p) into `totals`."""
+    (top, left), (rows, panels, _) = window.box, window.support.shape
+    for a in range(top, top + rows):
+        for p in range(left, left + panels):
             first, count = support_of(window, a, p)
             fill_envelope(window, a, p, envelope, totals)
-            factor, line = factors[row, panel], lines[row, panel]
-            _add_squares(envelope, count, along[first:], factor, line, totals[first:])
+            _add_squares(envelope, count, along[first:], factors[a, p], lines[a, p], totals[first:])

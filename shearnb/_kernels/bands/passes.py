@@ -16,8 +16,11 @@ the blocks between the two are in cache. There are three stages:
     SLICES   slices -> columns -> blocks -> rows -> bands              (and its second)
 
 Plain version. `orbit_to_pixels` gives one orbit's bands of `forward` in tests/naive_bands.py. With
-a window of 1, `orbit_to_frequencies` gives X. Arguments named `near` and `far` are only prefetched,
-and do not change any result.
+a window of 1, `orbit_to_frequencies` gives X.
+
+Prefetching changes no result. The processor cannot guess the scrambled order in which lines are
+read and written, so each transform is told which memory to ask for between its butterflies.
+`_ahead_of_column` and `_ahead_of_rows` choose it.
 """
 
 from typing import NamedTuple
@@ -25,16 +28,8 @@ from typing import NamedTuple
 from ..compiling.jit import inlined, kernel
 from ..fft.engine import Ahead
 from ..simd import Array, Panels
-from .axis import Axis, Span, locate_picks, to_frequencies, to_pixels
-from .envelope import (
-    OrbitWindows,
-    add_back,
-    clear_beyond,
-    cut_out,
-    fill_envelope,
-    line_window,
-    support_of,
-)
+from .axis import Axis, Span, to_frequencies, to_pixels
+from .envelope import OrbitWindows, add_back, cut_out, fill_envelope, line_window, support_of
 from .lines import from_blocks, from_slices, to_blocks, to_slices
 from .rows import Planes, RowBlock, read_block, write_block
 
@@ -51,11 +46,12 @@ class PassTask(NamedTuple):
 
 
 class Axes(NamedTuple):
-    """The transforms of a stage, and along which of them each part is odd."""
+    """The transforms of a stage, and for each part whether it is odd (1) or even (0) there."""
 
     down: Axis  # the depth or the columns
     along: Axis  # the rows
-    odd: Array  # (2, parts): 1 where a part is odd, down and along
+    odd_down: Array
+    odd_along: Array
 
 
 class Scratch(NamedTuple):
@@ -65,33 +61,32 @@ class Scratch(NamedTuple):
     blocks: Panels  # (parts, blocks of rows, frequencies + 1, 2, lanes), likewise
     works: Panels  # a panel for each part's FFT, and one for the windowed line
     envelopes: Panels  # one; or one for each panel, if a whole batch reuses the first image's
-    offsets: Array  # of the picks of both axes
     buffers: Array  # see `RowBlock`
 
 
-@inlined
-def _after(array: Array, skip: int, stride: int) -> Ahead:
-    """The points to prefetch, from `skip` bytes after the array's start."""
-    return Ahead(array.ctypes.data + skip, stride)
+class _Column(NamedTuple):
+    """A panel of lines down the depth or the columns: those of spectrum[a, p]."""
+
+    a: int
+    p: int
+    panel: int  # p, counted from the start of the window's box
+    in_slice: int  # in the stage DEPTH, the point of each slice that belongs to these lines
 
 
 @inlined
-def _block(planes: Planes, slab: int, b: int, width: int, buffers: Array) -> tuple[RowBlock, int]:
-    """A block of rows, and the offset in bytes of the one that follows."""
-    tall = buffers.shape[1]  # 2 · lanes, the rows of a whole block
-    rows, size = min(tall, planes.height - b * tall), tall * width * planes.step
-    at = slab * planes.slab + b * size
-    following = at + size if (b + 1) * tall < planes.height else (slab + 1) * planes.slab
-    return RowBlock(planes, at, rows, buffers), following * buffers.itemsize
-
-
-@inlined
-def _locate(
-    stage: int, outer: int, inner: int, window: OrbitWindows, slices: Panels
-) -> tuple[int, int, int, int]:
-    """The lines spectrum[a, p] of one turn: a, p, their panel in the box, and place in a slice."""
+def _column(stage: int, outer: int, inner: int, window: OrbitWindows, slices: Panels) -> _Column:
     a, panel = (inner, outer) if stage == DEPTH else (outer, inner)
-    return a, window.box[1] + panel, panel, panel * slices.shape[3] + a - window.box[0]
+    return _Column(a, window.box[1] + panel, panel, panel * slices.shape[3] + a - window.box[0])
+
+
+@inlined
+def _block(planes: Planes, slab: int, b: int, width: int, buffers: Array) -> RowBlock:
+    """Block b of a slab's rows. After the slab's last block comes the next slab's first."""
+    tall = buffers.shape[1]  # 2 · lanes, the rows of a whole block
+    if b * tall >= planes.height:
+        slab, b = slab + 1, 0
+    at = slab * planes.slab + b * tall * width * planes.step
+    return RowBlock(planes, at, min(tall, planes.height - b * tall), buffers)
 
 
 @inlined
@@ -100,6 +95,35 @@ def _box_spans(window: OrbitWindows, slices: Panels, blocks: Panels) -> tuple[Sp
     panel_width = 2 * blocks.shape[4]
     columns = Span(window.box[0], slices.shape[3] - 1)
     return columns, Span(window.box[1] * panel_width, blocks.shape[2] - 1)
+
+
+@inlined
+def _after(array: Array, skip: int, stride: int) -> Ahead:
+    """Points `stride` bytes apart, from `skip` bytes after the array's start. None need exist."""
+    return Ahead(array.ctypes.data + skip, stride)
+
+
+@inlined
+def _ahead_of_column(
+    stage: int, is_batch: bool, spectrum: Panels, slices: Panels, part: int, column: _Column
+) -> Ahead:
+    """What to prefetch from main memory, while one part of this column is transformed."""
+    per_slice, per_panel, per_point = slices.strides[1:4]
+    if stage == DEPTH:  # the next column, which has one point in each slice
+        return _after(slices[part], (column.in_slice + 1) * per_point, per_slice)
+    if stage == SLICES:  # the slice's next panel
+        return _after(slices[part, column.a, column.panel], per_panel, per_point)
+    if is_batch:  # the same panel of the next image
+        return _after(spectrum[column.a, column.p], spectrum.strides[0], spectrum.strides[2])
+    return _after(spectrum, 0, 0)  # nothing, since `fill_envelope` prefetches the spectrum
+
+
+@inlined
+def _ahead_of_rows(blocks: Panels, part: int, b: int, following: RowBlock) -> tuple[Ahead, Ahead]:
+    """The next block of rows: of this part in `blocks`, which are in cache, and of a plane."""
+    addresses, near = following.planes.addresses, _after(blocks[part, b], *blocks.strides[1:3])
+    plane = addresses[part % len(addresses)]  # each part prefetches one plane
+    return near, Ahead(plane + following.at * blocks.itemsize, near.stride)
 
 
 @kernel
@@ -112,49 +136,34 @@ def orbit_to_pixels(
     scratch: Scratch,
 ) -> None:
     """Run one stage, on the ranges of the task."""
-    (down, along, odd), (slices, blocks, works, envelopes, offsets, buffers) = axes, scratch
-    stage, parts, stride = task.stage, odd.shape[1], works.strides[1]
+    (down, along, odd_down, odd_along), (slices, blocks, works, envelopes, buffers) = axes, scratch
+    stage, parts = task.stage, len(odd_down)
     work, windowed, nothing = works[0], works[parts], _after(works, 0, 0)
     reuse_envelopes = stage == IMAGES and len(envelopes) == window.support.shape[1]
     column_span, row_span = _box_spans(window, slices, blocks)
-    span = column_span if stage == SLICES else Span(0, down.length)
-    dirty = span  # where `windowed` may be other than zero: at first, anywhere
-    locate_picks(down, span, offsets[0])
-    locate_picks(along, row_span, offsets[1])
     for outer in range(*task.outer):
         for inner in range(*task.inner):  # down the depth or the columns
-            a, p, panel, in_slice = _locate(stage, outer, inner, window, slices)
+            a, p, panel, in_slice = column = _column(stage, outer, inner, window, slices)
             envelope = envelopes[panel if reuse_envelopes else 0]
-            if stage != SLICES:
-                support = support_of(window, a, p)
-                clear_beyond(windowed, support, dirty)
-                dirty = support
-                if not reuse_envelopes or outer == task.outer[0]:
-                    fill_envelope(window, a, p, envelope, spectrum[a, p])
+            held = column_span if stage == SLICES else support_of(window, a, p)
+            if stage != SLICES and (not reuse_envelopes or outer == task.outer[0]):
+                fill_envelope(window, a, p, envelope, spectrum[a, p])
             for part in range(parts):
-                line, far = windowed, nothing
-                if stage == SLICES:
-                    line = slices[part, a, panel]
-                    far = _after(line, slices.strides[2], stride)
-                else:
+                line = slices[part, a, panel] if stage == SLICES else windowed
+                if stage != SLICES:
                     cut_out(line, spectrum[a, p], line_window(window, part, a, p, envelope))
+                far = _ahead_of_column(stage, reuse_envelopes, spectrum, slices, part, column)
+                to_pixels(line, held, down, odd_down[part], work, nothing, far)
                 if stage == DEPTH:
-                    far = _after(slices[part], in_slice * stride, slices.strides[1])
-                elif reuse_envelopes:
-                    far = _after(spectrum[a, p], spectrum.strides[0], stride)
-                to_pixels(line, span.length, offsets[0], down, odd[0, part], work, nothing, far)
-                if stage == DEPTH:
-                    to_slices(work, down, odd[0, part], slices[part], in_slice)
+                    to_slices(work, down, odd_down[part], slices[part], in_slice)
                 else:
-                    to_blocks(work, down, odd[0, part], blocks[part], panel)
+                    to_blocks(work, down, odd_down[part], blocks[part], panel)
         for b in range(*task.blocks):  # along the rows
-            block, following = _block(planes, outer, b, along.length, buffers)
+            following = _block(planes, outer, b + 1, along.length, buffers)
             for part in range(parts):
-                line, own = blocks[part, b], works[part]
-                near = _after(line, blocks.strides[1], stride)
-                far = Ahead(planes.addresses[part % len(planes.addresses)] + following, stride)
-                to_pixels(line, row_span.length, offsets[1], along, odd[1, part], own, near, far)
-            write_block(works[:parts], along, block)
+                near, far = _ahead_of_rows(blocks, part, b, following)
+                to_pixels(blocks[part, b], row_span, along, odd_along[part], works[part], near, far)
+            write_block(works[:parts], along, _block(planes, outer, b, along.length, buffers))
 
 
 @kernel
@@ -167,40 +176,31 @@ def orbit_to_frequencies(
     scratch: Scratch,
 ) -> None:
     """The transpose of `orbit_to_pixels`. It adds to the spectrum."""
-    (down, along, odd), (slices, blocks, works, envelopes, _, buffers) = axes, scratch
-    stage, parts, stride = task.stage, odd.shape[1], works.strides[1]
+    (down, along, odd_down, odd_along), (slices, blocks, works, envelopes, buffers) = axes, scratch
+    stage, parts = task.stage, len(odd_down)
     work, windowed, nothing = works[0], works[parts], _after(works, 0, 0)
     reuse_envelopes = stage == IMAGES and len(envelopes) == window.support.shape[1]
     column_span, row_span = _box_spans(window, slices, blocks)
     for outer in range(*task.outer):
         for b in range(*task.blocks):  # along the rows
-            block, following = _block(planes, outer, b, along.length, buffers)
-            read_block(works[:parts], along, block)
+            read_block(works[:parts], along, _block(planes, outer, b, along.length, buffers))
+            following = _block(planes, outer, b + 1, along.length, buffers)
             for part in range(parts):
-                line = blocks[part, b]
-                near = _after(line, blocks.strides[1], stride)
-                far = Ahead(planes.addresses[part % len(planes.addresses)] + following, stride)
-                to_frequencies(works[part], row_span, along, odd[1, part], line, near, far)
+                line, (near, far) = blocks[part, b], _ahead_of_rows(blocks, part, b, following)
+                to_frequencies(works[part], row_span, along, odd_along[part], line, near, far)
         for inner in range(*task.inner):  # down the depth or the columns
-            a, p, panel, in_slice = _locate(stage, outer, inner, window, slices)
+            a, p, panel, in_slice = column = _column(stage, outer, inner, window, slices)
             envelope = envelopes[panel if reuse_envelopes else 0]
-            support = column_span
-            if stage != SLICES:
-                support = support_of(window, a, p)
-                if not reuse_envelopes or outer == task.outer[0]:
-                    fill_envelope(window, a, p, envelope, spectrum[a, p])
+            held = column_span if stage == SLICES else support_of(window, a, p)
+            if stage != SLICES and (not reuse_envelopes or outer == task.outer[0]):
+                fill_envelope(window, a, p, envelope, spectrum[a, p])
             for part in range(parts):
-                line, far = windowed, nothing
                 if stage == DEPTH:
-                    from_slices(work, down, odd[0, part], slices[part], in_slice)
-                    far = _after(slices[part], (in_slice + 1) * stride, slices.strides[1])
+                    from_slices(work, down, odd_down[part], slices[part], in_slice)
                 else:
-                    from_blocks(work, down, odd[0, part], blocks[part], panel)
-                if stage == SLICES:
-                    line = slices[part, a, panel]
-                    far = _after(line, slices.strides[2], stride)
-                elif reuse_envelopes:
-                    far = _after(spectrum[a, p], spectrum.strides[0], stride)
-                to_frequencies(work, support, down, odd[0, part], line, nothing, far)
+                    from_blocks(work, down, odd_down[part], blocks[part], panel)
+                line = slices[part, a, panel] if stage == SLICES else windowed
+                far = _ahead_of_column(stage, reuse_envelopes, spectrum, slices, part, column)
+                to_frequencies(work, held, down, odd_down[part], line, nothing, far)
                 if stage != SLICES:
                     add_back(line, spectrum[a, p], line_window(window, part, a, p, envelope))

@@ -14,7 +14,6 @@ from .. import Array
 from .binding import lanewise
 from .flow import accumulate, call, each, when
 from .memory import (
-    Indices,
     Memory,
     Panel,
     Panels,

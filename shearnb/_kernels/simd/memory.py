@@ -3,7 +3,7 @@
 An `Array` is indexed in NumPy's way, by a kernel. What lanewise code indexes has two names: a
 protocol for annotations, which fits the kernel's array too, and the class of its stand-in.
 
-    Panel: ComplexLanes      Shared[Complex]: ComplexTable      Shared[Index], Indices: IntegerTable
+    Panel: ComplexLanes      Shared[Complex]: ComplexTable      Shared[Index]: IntegerTable
     Registers: RealLanes     Shared[Real]: RealTable            Memory: any Pointer
 
 A panel with further leading axes is read as one long panel.
@@ -47,12 +47,6 @@ class Shared(Memory, Protocol[Entry]):
     def __getitem__(self, index: Index, /) -> Entry: ...
     @overload
     def __getitem__(self, rest: slice, /) -> Self: ...
-
-
-class Indices(Shared[Index], Protocol):
-    """A table of integers that may be written to."""
-
-    def __setitem__(self, index: Index, value: Index, /) -> None: ...
 
 
 class Registers(Shared[Real], Protocol):
@@ -144,10 +138,6 @@ class IntegerTable(Pointer):
     def entry(self, offset: Index) -> Integer:
         value = self.read(offset, self.element)
         return Integer(emitter().context.cast(builder(), value, self.kind.dtype, types.int64))
-
-    def __setitem__(self, index: Index, value: Index) -> None:
-        stored = emitter().context.cast(builder(), integer(value), types.int64, self.kind.dtype)
-        self.write(self.offset_of(index), stored)
 
 
 class RealTable(Pointer):
