@@ -17,9 +17,9 @@ import scipy.ndimage
 import shearnb
 from shearnb._restore.filling.edges import INPAINTING
 from shearnb._restore.filling.plane import fill_in_place
-from shearnb._restore.inputs import Job
 from shearnb._restore.shrinking import recipes
 from shearnb._restore.shrinking.passes import PlaneNoise, denoised
+from shearnb._runtime.job import Job
 from support import modelled
 from support.damage import MASKS, round_holes, terrain
 

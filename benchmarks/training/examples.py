@@ -36,7 +36,7 @@ def examples_of(shot: Shot, ndim: int, rng: Rng) -> Iterator[dict[str, np.ndarra
     mask = None
     if rng.random() < 0.05:
         mask = rng.random(noisy.shape[1:]) < rng.uniform(0.01, 0.55)
-        mask[(0,) * ndim] = mask[(-1,) * ndim] = False  # so that the whole plane is one tile
+        mask[(0,) * ndim] = mask[(-1,) * ndim] = False  # so that the whole plane is one piece
     for family in families_of(noisy, mask, is_noise=False):
         cells = measure_cells(family, None, mask, 1, quick=False)
         if len(cells.indices) < FEWEST_CELLS:

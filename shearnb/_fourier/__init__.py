@@ -2,7 +2,7 @@
 
 # ruff: noqa: F401 (the imports are the package's interface)
 from .chirps import adjoint_of, chirp_tables, plan_frft
-from .fft_plan import FFTPlan, fetching, is_smooth
+from .fft_plan import FFTPlan, fetching, is_smooth, quick_length
 from .fractional import apply_frft, frft
 from .grid import CONES, Grid
 from .pseudo_polar import adjoint_of_arrays, checked_plan, grid_frequencies, ppft, ppft_adjoint

@@ -1,5 +1,6 @@
 """Choosing FFT lengths, and laying out the passes that `_kernels.fft.engine` runs."""
 
+import itertools
 import math
 from collections.abc import Iterator
 from functools import lru_cache
@@ -121,6 +122,11 @@ def is_smooth(length: int) -> bool:
     """Whether there is an FFT of exactly this length: it has no prime factor above 7."""
     # Such a length divides a high enough power of 2 · 3 · 5 · 7.
     return pow(2 * 3 * 5 * 7, length.bit_length(), length) == 0
+
+
+def quick_length(least: int, step: int = 8) -> int:
+    """The first length from this one on whose FFT is among the quickest."""
+    return next(n for n in itertools.count(least + -least % step, step) if is_smooth(n))
 
 
 def _cost(radices: list[int]) -> float:

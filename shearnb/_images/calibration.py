@@ -13,7 +13,7 @@ from .picture import Metadata, Picture
 CURVE_KEYS = ("cf", "c0", "c1", "c2", "c3", "c4", "zeroclip")
 STORED_TYPE = "stored"  # the key, in a display, of the type that its curve and ranges speak of
 _LAST_POLYNOMIAL, _OPTICAL_DENSITY = 3, 21  # numbers of curves
-_SIGNED_SHIFT = 32768  # ImageJ holds int16 as uint16, and its curves and ranges count in that
+SIGNED_SHIFT = 32768  # ImageJ holds int16 as uint16, and its curves and ranges count in that
 
 # By their numbers in ImageJ's CurveFitter, each of the stored values and the five coefficients.
 _CURVES: dict[int, Callable[..., Any]] = {
@@ -52,7 +52,7 @@ def calibrated(pixels: Array, metadata: Metadata) -> Array:
     with np.errstate(all="ignore"):
         if display["cf"] == _OPTICAL_DENSITY:
             return np.log10(255 / np.maximum(255 - x if _darkens(metadata) else x, 0.5))
-        x += _SIGNED_SHIFT if display[STORED_TYPE] == "int16" else 0
+        x += SIGNED_SHIFT if display[STORED_TYPE] == "int16" else 0
         terms = (np.float64(display.get(f"c{i}", 0)) for i in range(5))
         # Denoising may overshoot 0, below which most curves are not defined.
         x = x if display["cf"] <= _LAST_POLYNOMIAL else x.clip(0)
@@ -67,7 +67,7 @@ def _darkens(metadata: Metadata) -> bool:
 
 
 def retyped(picture: Picture) -> Picture:
-    """Adapt the display to pixels that were converted, so that ImageJ reads the same values."""
+    """After a change of type, keep what ImageJ reads. Floats get the curve applied to them."""
     pixels, axes, metadata = picture
     display, new_type = metadata.display, pixels.dtype.name
     old_type = display.get(STORED_TYPE, new_type)
@@ -75,7 +75,7 @@ def retyped(picture: Picture) -> Picture:
         return picture
     if old_type == "uint8":  # its default range; other types are shown from least to greatest value
         display = {"min": 0, "max": 255, **display}
-    shift = _SIGNED_SHIFT if old_type == "int16" else 0
+    shift = SIGNED_SHIFT if old_type == "int16" else 0
     display = _with_ranges(display, lambda ends: ends - shift)
     if is_calibrated(display) and pixels.dtype.kind == "f":  # ImageJ has no curve for floats
         pixels, metadata = _curve_applied(pixels, replace(metadata, display=display), shift)

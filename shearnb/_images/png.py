@@ -13,6 +13,7 @@ _COLOUR_CHUNKS = (b"gAMA", b"cHRM", b"sRGB", b"cICP")
 # The first column and row of each interlaced pass, and its steps along them.
 _ADAM7 = [(0, 0, 8, 8), (4, 0, 8, 8), (0, 4, 4, 8), (2, 0, 4, 4), (0, 2, 2, 4), (1, 0, 2, 2)]
 _ADAM7 += [(0, 1, 1, 2)]
+_PIECE = 2**14  # inflates to 17 MB at most
 
 
 def _chunks(data: bytes, start: int = _SIGNATURE_BYTES) -> Iterator[tuple[bytes, bytes]]:
@@ -48,8 +49,17 @@ def require_all_png_rows(data: bytes) -> None:
         for left, top, across, down in _ADAM7 if interlaced else [(0, 0, 1, 1)]:
             if bits := len(range(left, width, across)) * depth * _SAMPLES[colour_type]:
                 needed += len(range(top, height, down)) * (1 + (bits + 7) // 8)
-        if parts and len(zlib.decompressobj().decompress(b"".join(parts), needed)) < needed:
+        if parts and not _inflates_to(b"".join(parts), needed):
             raise ValueError("its data end before its last row")
+
+
+def _inflates_to(stream: bytes, needed: int) -> bool:
+    inflater = zlib.decompressobj()
+    for start in range(0, len(stream), _PIECE):
+        needed -= len(inflater.decompress(stream[start : start + _PIECE], needed))
+        if needed <= 0:
+            return True
+    return False
 
 
 def png_metadata(data: bytes, profile: bytes) -> Metadata:

@@ -64,8 +64,9 @@ def read_picture(
         raise OSError(f"cannot read {name}: it is a folder, pipe or device, and not a file")
     memory_limit()  # raises for a bad setting, which below would be blamed on the file
     with open(path, "rb") as file:
+        start = file.read(16)
         try:
-            kind = _identify(file.read(16))
+            kind = _identify(start)
             file.seek(0)
             with _quietly():
                 if kind == "TIFF":

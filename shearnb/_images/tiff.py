@@ -64,7 +64,7 @@ def read_tiff(file: BinaryIO, page: int | None, whole: bool) -> Picture:
             samples, axes = packed.asarray(), packed.axes
         elif whole and len(pages) > 1:  # with a caveat, the description no longer fits the pages
             samples, axes = _stack([] if caveat else _series(tiff), pages)
-        elif (packed is not None and len(pages) == 1) or (pages[0].imagedepth > 1 and not whole):
+        elif (packed is not None and len(pages) == 1) or (chosen[0].imagedepth > 1 and not whole):
             raise UnsupportedError("holds a stack in one TIFF page; save it with a page a slice")
         else:
             samples, axes = chosen[0].asarray(), chosen[0].axes

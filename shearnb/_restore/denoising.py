@@ -6,12 +6,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._runtime import checks
+from .._runtime.job import Job
 from .._runtime.public import public
 from .._runtime.types import Array
 from .bridging import bridge
 from .estimating import models_of, warn_of, white_noises
 from .filling.plane import fill_in_place
-from .inputs import CheckedImage, Job, are_alike, checked_image, groups_of, repeated_axis
+from .inputs import CheckedImage, are_alike, checked_image, groups_of, repeated_axis
 from .noise.hot import hot_pixels_of
 from .noise.mismatch import Mismatch
 from .noise.model import NoiseModel, fields_of, joined, one_channel, require_fit_for

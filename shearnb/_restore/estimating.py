@@ -106,7 +106,7 @@ def fit_noise(
 def white_noises(
     planes: Array, masks: list[Array | None], workers: int | None, *, are_counts: bool
 ) -> tuple[list[Noise], Mismatch | None]:
-    """Each channel's noise, and what is wrong with that, if at least half of them show it."""
+    """Each channel's noise; and, if half or more are suspect, the last suspect's mismatch."""
     noises, suspects, with_data = [Noise(0.0)] * len(planes), 0, 0
     for index, (plane, mask) in enumerate(zip(planes, masks, strict=True)):
         if mask is not None and mask.all():

@@ -7,10 +7,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._runtime import checks
+from .._runtime.job import Job
 from .._runtime.public import public
 from .._runtime.types import Array
 from .filling.channels import fill_channels
-from .inputs import CheckedImage, Job, checked_image, require_finite_data
+from .inputs import CheckedImage, checked_image, require_finite_data
 
 _FEW, _TOO_FEW = 0.1, 0.005  # shares of known pixels
 _CLUMPED = 0.3  # of those, the share whose next pixel is known; by chance it is below _FEW

@@ -1,16 +1,12 @@
 """What an array's axes and its mask mean. All the restoring functions read them alike."""
 
-import itertools
 import math
 import numbers
-import threading
-from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._fourier import is_smooth
 from .._runtime import checks
 from .._runtime.memory.limit import require_memory
 from .._runtime.types import SINGLE, Array
@@ -198,29 +194,3 @@ def repeated_axis(planes: Array, mask: Array | None) -> int | None:
         if (masks is None or are_alike(masks)) and are_alike(slices, first):
             return axis
     return None
-
-
-def quick_length(least: int, step: int = 8) -> int:
-    """The first length from this one on whose FFT is among the quickest."""
-    return next(n for n in itertools.count(least + -least % step, step) if is_smooth(n))
-
-
-class Job(NamedTuple):
-    """How some work is to be run."""
-
-    workers: int | None = None
-    progress: Callable[[float], None] = lambda fraction: None  # is told the fraction that is done
-
-    def part(self, index: int, count: int) -> "Job":
-        """One of `count` equal parts of the work."""
-        return Job(self.workers, lambda fraction: self.progress((index + fraction) / count))
-
-    def ticker(self, steps: int) -> Callable[[], None]:
-        """What to call after each of so many steps, from any thread."""
-        done, lock = itertools.count(1), threading.Lock()
-
-        def tick() -> None:
-            with lock:
-                self.progress(next(done) / steps)
-
-        return tick

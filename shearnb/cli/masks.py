@@ -3,7 +3,7 @@
 import numpy as np
 
 from .._images import Picture, read_picture
-from .._images.calibration import calibrated, is_calibrated
+from .._images.calibration import SIGNED_SHIFT, calibrated, is_calibrated
 from .._runtime.types import Array
 from .files import warn
 
@@ -38,7 +38,8 @@ def _equal(pixels: Array, value: float) -> Array:
 def read_mask(path: str, picture: Picture, stored_axes: str) -> Array:
     """True where the file is neither 0 nor transparent. `stored_axes` are those before --axes."""
     image = read_picture(path, whole=True)
-    if is_calibrated(image.metadata.display):  # the 0 of ImageJ's signed type is stored as 32768
+    # ImageJ's signed type stores 0 as 32768. Any other calibration would move the mask's 0.
+    if is_calibrated(image.metadata.display) and image.metadata.display.get("c0") == -SIGNED_SHIFT:
         image = image._replace(pixels=calibrated(image.pixels, image.metadata))
     marks = image._replace(pixels=image.pixels != 0)
     has_same_shape = image.pixels.shape == picture.pixels.shape

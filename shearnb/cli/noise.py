@@ -10,9 +10,10 @@ import numpy as np
 from .._images import Picture, read_picture
 from .._restore.denoising import DenoisingOptions, Findings, denoise_and_tell, fill_hot_pixels
 from .._restore.estimating import MISMATCHES, models_of
-from .._restore.inputs import Job, checked_image
+from .._restore.inputs import checked_image
 from .._restore.noise.model import NoiseModel, joined, summary
 from .._restore.noise.patches import TooFewPixelsError
+from .._runtime.job import Job
 from .._runtime.types import Array
 from .files import warn
 from .stacks import Pieces, with_axes

@@ -12,6 +12,7 @@ import numpy as np
 from .._images import Picture, read_picture
 from .._images.writing import GIF, format_of, require_fit
 from .._runtime.extras import require
+from .._runtime.job import Job
 from .._runtime.types import Array
 from .files import IMAGE, NEW_IMAGE, Output, add_command, warn
 from .masks import mask_of_value, read_mask
@@ -97,7 +98,7 @@ def _denoise(options: Namespace) -> None:
 
     denoiser = Denoiser(options, picture)
 
-    def denoised(piece: Array, missing: Array | None, axis: Any, job: Any) -> Array:
+    def denoised(piece: Array, missing: Array | None, axis: Any, job: Job) -> Array:
         if picture.has_alpha and not picture.has_usual_samples:
             taken = np.s_[..., picture.all_but_alpha]  # `denoise` knows alpha only as last
             gaps = None if missing is None else missing[taken]
@@ -126,7 +127,7 @@ def _inpaint(options: Namespace) -> None:
     from .._restore.inpainting import inpainted
     from .._restore.inputs import checked_image
 
-    def filled(piece: Array, missing: Array | None, axis: Any, job: Any) -> Array:
+    def filled(piece: Array, missing: Array | None, axis: Any, job: Job) -> Array:
         return inpainted(checked_image(piece, axis), missing, job)
 
     _restore(options, picture, mask, output, filled, unchanged=~mask)
@@ -157,8 +158,6 @@ def _restore(
     unchanged: Array | None,
 ) -> None:
     """Call ``work(piece, missing, channel_axis, job)`` on each piece, and write the result."""
-    from .._restore.inputs import Job
-
     pieces = Pieces(picture, are_planes=options.plane_by_plane)
     result = np.empty(picture.pixels.shape, output.dtype)
     inputs, targets = pieces.of(picture.pixels), pieces.of(result)

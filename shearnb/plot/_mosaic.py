@@ -114,7 +114,7 @@ def _band_thumbnail(bands: Array, band: int, size: tuple[int, int]) -> Array:
 
 
 def _tile_thumbnail(c: Coefficients, key: Key, size: tuple[int, int]) -> Array:
-    """The moduli of a tile and of its opposite, looked up at a raster of places (u, v).
+    """The moduli of a tile and of its twin, at a raster of places (u across, v down).
 
     A point at (u, v) has the phase −2π k (v − 2ℓu/N) / (RN + 1) on Ω¹. The rates at which it turns
     along k and along ℓ, in the middle of the window, give the entry at which the tile peaks.
@@ -130,6 +130,7 @@ def _tile_thumbnail(c: Coefficients, key: Key, size: tuple[int, int]) -> Array:
     v, u = np.meshgrid(*centres, indexing="ij")
     along, across = (v, u) if cone == 11 else (u, v)
     radii, window = np.array(layout.tile(key).radii), layout.radial_window(j)
+    # The mean radius by energy, for a spectrum that falls as an edge's does.
     radius = np.average(radii, weights=window**2 / radii) if window.any() else radii[0]
     slope = s / max(layout.max_shear(j), 1)
     # By how many of the tile's rows and columns the peak moves, for each pixel along and across.

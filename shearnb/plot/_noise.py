@@ -26,7 +26,8 @@ def noise(model: NoiseModel, *, ax: Axes | None = None) -> AxesImage:
         sigmas = spectrum_of(model, [down, across])
     else:  # each half says all of its plane, since the spectrum is even
         sigmas = spectrum_of(model, [across.clip(min=0), down, across.clip(max=0)])
-    artist = _shared.show_magnitudes(ax, sigmas, None, extent=(-np.pi, np.pi, np.pi, -np.pi))
+    extent = -np.pi, np.pi, np.pi, -np.pi
+    artist = _shared.show_magnitudes(ax, sigmas, None, extent=extent, origin="upper")
     _shared.label_frequency_plane(ax, np.pi)
     if fields_of(model).ndim == 3:
         ax.axvline(0, color="white")

@@ -52,6 +52,15 @@ WRITERS = {
         imagej=True,
         metadata={"cf": 0, "c0": -32768.0, "c1": 1.0, "vunit": "Gray Value"},
     ),
+    "in optical density": lambda mask: tifffile.imwrite(
+        "m.tif", 255 * mask.astype("u1"), imagej=True, metadata={"cf": 21, "vunit": "OD"}
+    ),
+    "with an offset": lambda mask: tifffile.imwrite(
+        "m.tif",
+        mask.astype("u2"),
+        imagej=True,
+        metadata={"cf": 0, "c0": -1024, "c1": 1, "vunit": "HU"},
+    ),
     "in red": lambda mask: tifffile.imwrite(
         "m.tif", mask.astype("u1"), colormap=np.outer([257, 0, 0], range(256)).astype("u2")
     ),

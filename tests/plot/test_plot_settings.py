@@ -36,7 +36,9 @@ def figure_of_all_plots(dtype="f8", decades=0):
     plot.mosaic(bands, B, ax=next(axes))
     plot.energy(c, ax=next(axes))
     plot.orientation(bands, B, ax=next(axes))
-    plot.noise(shearnb.fit_noise(np.random.default_rng(0).normal(size=(32, 32))), ax=next(axes))
+    white = np.random.default_rng(0).normal(size=(32, 32))
+    slanted = white + np.roll(white, 1, (0, 1))  # so that a mirrored picture would differ
+    plot.noise(shearnb.fit_noise(slanted, clean=0), ax=next(axes))
     return figure
 
 

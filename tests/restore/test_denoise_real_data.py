@@ -8,10 +8,11 @@ from pictures_for_restoring import COLOUR, GREY, balls, decibels_ahead, noisy, p
 
 from shearnb import denoise, estimate_noise
 from shearnb._restore.denoising import DenoisingOptions, denoise_and_tell
-from shearnb._restore.inputs import Job, checked_image
+from shearnb._restore.inputs import checked_image
 from shearnb._restore.noise.patches import sample_patches
 from shearnb._restore.noise.photons import PHOTON_PATCHES, Noise, fit_photon_noise
 from shearnb._restore.shrinking import blocks
+from shearnb._runtime.job import Job
 
 
 @pytest.mark.parametrize("name", GREY)

@@ -165,7 +165,7 @@ def test_a_mask_that_leaves_nothing_to_go_by_is_an_error():
     image = noisy(np.zeros((40, 40)), 1)
     with pytest.raises(ValueError, match="every pixel"):
         estimate_noise(image, mask=np.ones(image.shape, bool))
-    with pytest.raises(ValueError, match="give its sigma"):
+    with pytest.raises(ValueError, match="give denoise its sigma"):
         estimate_noise(image, mask=np.indices(image.shape).sum(axis=0) % 2)
 
 

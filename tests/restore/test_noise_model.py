@@ -297,11 +297,11 @@ def test_grey_saved_as_colour_and_a_blank_channel():
     assert rms(result - expected * [1, 0, 0] - [0, 0, 7]) < 0.05
 
 
-def test_a_large_image_is_fitted_in_tiles(monkeypatch):
+def test_a_large_image_is_fitted_in_pieces(monkeypatch):
     monkeypatch.setattr(cells, "_MOST_PIXELS", 2**17)
     image, mask = grain((700, 900), 5), np.zeros((700, 900), bool)
     image[:, 300:600], mask[:, 300:600] = np.nan, True
-    assert len(cells.tiles_of(image.shape, mask)) == 2
+    assert len(cells.pieces_of(image.shape, mask)) == 2
     assert fit_noise(image, mask=mask).sigma == pytest.approx(5, rel=0.03)
 
 
@@ -309,8 +309,8 @@ def test_a_large_image_is_fitted_in_tiles(monkeypatch):
     ("side", "pixels"), [(200, 192**2), (512, 2**16), (1024, 2**17), (8192, 2**20)]
 )
 def test_a_quick_fit_looks_at_a_bounded_part(side, pixels):
-    tiles = cells.tiles_of((side, side), None, quick=True)
-    assert sum((y.stop - y.start) * (x.stop - x.start) for y, x in tiles) == pixels
+    pieces = cells.pieces_of((side, side), None, quick=True)
+    assert sum((y.stop - y.start) * (x.stop - x.start) for y, x in pieces) == pixels
 
 
 def test_the_plotted_spectrum_has_the_noises_power():

@@ -2,8 +2,9 @@
 
 import numpy as np
 
+from ..._runtime.job import Job
 from ..._runtime.types import Array
-from ..inputs import Job, groups_of
+from ..inputs import groups_of
 from .plane import fill_in_place
 
 _MOST_GUIDES = 3
@@ -56,8 +57,8 @@ def _guide(
     weights = np.linalg.lstsq(steps[1:].T, steps[0], rcond=1e-3)[0]
     guide = np.zeros_like(planes[own])
     weights = weights * sizes[0] / sizes[1:]
-    for i, weight, usual in zip(others, weights, values[1:, 0, 0], strict=True):
-        guide += float(weight) * (planes[i] - float(usual))
+    for i, weight, any_value in zip(others, weights, values[1:, 0, 0], strict=True):
+        guide += float(weight) * (planes[i] - float(any_value))
     largest = abs(guide).max() + abs(planes[own]).max(where=~mask, initial=0)
     return guide if largest < np.finfo(guide.dtype).max / 8 else None  # or it might overflow
 

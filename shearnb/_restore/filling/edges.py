@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 import scipy.ndimage
 
+from ..._runtime.job import Job
 from ..._runtime.types import Array
 from ..bridging import bridge
-from ..inputs import Job
 from ..shrinking.passes import PlaneNoise, denoised
 from ..shrinking.recipes import DENOISING
 

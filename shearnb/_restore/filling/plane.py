@@ -1,7 +1,7 @@
 """Filling in the masked pixels of planes: the channels of an image or a volume."""
 
+from ..._runtime.job import Job
 from ..._runtime.types import Array
-from ..inputs import Job
 from .edges import INPAINTING, Inpainting, sharpened_together
 from .smooth import coarse_plate
 from .specks import fill_specks, specks_of

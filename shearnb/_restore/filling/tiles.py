@@ -40,8 +40,8 @@ class ValueRange(NamedTuple):
 class WindowFilling:
     """Of a view of a plane, its mask, and the part of that to be filled, in place.
 
-    `unit` is the view's roughness. If that is 0, the view is filled at once. Otherwise `start` is
-    to be sharpened, and given to `finish`.
+    `unit` is the roughness at that part. If it is 0, the part is filled at once. Otherwise `start`
+    is to be sharpened, and given to `finish`.
     """
 
     def __init__(self, view: Array, mask: Array, own: Array) -> None:
@@ -49,7 +49,7 @@ class WindowFilling:
         plate = self._range.normalised(view, mask)
         self._ramp = ramp_of(plate, mask)
         plate -= sum(self._ramp)
-        smooth = fill_smoothly(plate, mask)
+        smooth = fill_smoothly(plate, mask)  # fills `plate` too, without tension
         roughness, trust = roughness_of(plate, mask)
         self.unit = float(np.sqrt(np.mean(roughness[own] ** 2)))
         if self.unit < _FLAT:

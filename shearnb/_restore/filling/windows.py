@@ -6,13 +6,14 @@ from typing import NamedTuple
 import numpy as np
 import scipy.ndimage
 
+from ..._fourier import quick_length
 from ..._runtime.types import Array
-from ..inputs import MOST_PIXELS, quick_length
+from ..inputs import MOST_PIXELS
 
 Region = tuple[slice, ...]
 
 CELL = {2: 8, 3: 4}  # the side of the cells in which damage is located
-_TIES = {2: 3, 3: 1}  # cells around the damage; where those touch, it may share a window
+_GROUPING = {2: 3, 3: 1}  # cells around the damage; where those touch, it may share a window
 _RIMS = {2: (14, 64), 3: (4, 12)}  # the narrowest and the widest
 _RIM_PER_SIDE = 0.2  # of a square or a cube as large as the damage
 _DEPTH = {2: 2, 3: 1}  # cells from the nearest known pixel; any rim reaches as far
@@ -24,7 +25,7 @@ _LARGEST_SHEET = 2**18
 class Window(NamedTuple):
     outer: Region  # what is worked on
     inner: Region  # in cells
-    cells: Array  # those of the inner box that it fills
+    cells: Array  # those of the inner box that it fills: its damage, and the margin of _GROUPING
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -54,7 +55,8 @@ def by_cells(reduce: np.ufunc, plane: Array, dtype: type | None = None) -> Array
 def windows_of(mask: Array) -> list[Window]:
     """Each masked pixel is one window's own. Damage that lies well apart never shares one."""
     cells = by_cells(np.logical_or, mask)
-    groups = scipy.ndimage.label(scipy.ndimage.maximum_filter(cells, 2 * _TIES[mask.ndim] + 1))[0]
+    widened = scipy.ndimage.maximum_filter(cells, 2 * _GROUPING[mask.ndim] + 1)
+    groups = scipy.ndimage.label(widened)[0]
     return [
         window._replace(cells=groups[window.inner] == label)
         for label, box in enumerate(scipy.ndimage.find_objects(groups), 1)

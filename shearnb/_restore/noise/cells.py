@@ -18,12 +18,12 @@ from .hot import flatten_spikes
 from .patches import box_around, spread
 from .spectrum import SHEARS, levels_for
 
-Tile = tuple[slice, ...]
+Piece = tuple[slice, ...]
 
 SIDE = {2: 16, 3: 8}  # of a cell
-_TILE = {2: 256, 3: 64}  # a side of the pieces of a large plane that are looked at
-_MOST_PIXELS = 2**20  # in all tiles
-_QUICK_SHARE = 1 / 8  # of the plane, that a quick look covers; it takes at least one tile
+_PIECE = {2: 256, 3: 64}  # a side of the pieces of a large plane that are looked at
+_MOST_PIXELS = 2**20  # in all pieces
+_QUICK_SHARE = 1 / 8  # of the plane, that a quick look covers; it takes at least one piece
 _EMPTY = 1e-7  # a band's variance under white noise, below which a thin plane does not hold it
 _TIE = 1e-4  # a difference that is only round-off, in units of the noise
 _NOISE_FREE = 0.9  # the share of a cell's differences that vanish, from which on it has no noise
@@ -43,7 +43,7 @@ class Cells(NamedTuple):
     darkest: Array  # the extremes of the local brightness within the cell
     brightest: Array
     masked: Array  # the share of the cell's pixels
-    indices: Array  # of the cells within their tile
+    indices: Array  # of the cells within their piece
 
     def chosen(self, which: Array) -> "Cells":
         return Cells(*(each[..., which] for each in self))
@@ -56,8 +56,8 @@ def measure_cells(
 
     With `clean`, the channels hold the noise alone, and `clean` tells the brightness.
     """
-    tiles = tiles_of(family.channels[0].plane.shape, mask, quick)
-    found = [_tile_cells(tile, family, clean, mask, workers) for tile in tiles]
+    pieces = pieces_of(family.channels[0].plane.shape, mask, quick)
+    found = [_piece_cells(piece, family, clean, mask, workers) for piece in pieces]
     cells = Cells(*(np.concatenate(each, axis=-1) for each in zip(*found, strict=True)))
     if not len(cells.indices):
         return cells
@@ -65,12 +65,12 @@ def measure_cells(
     return cells.chosen(cells.masked <= np.median(cells.masked) + 0.05)
 
 
-def _tile_cells(
-    tile: Tile, family: Family, clean: Array | None, mask: Array | None, workers: int | None
+def _piece_cells(
+    piece: Piece, family: Family, clean: Array | None, mask: Array | None, workers: int | None
 ) -> Cells:
     channels, rotation = family.channels, family.rotation
-    scaled = [channel.in_sigmas(channel.plane[tile]) for channel in channels]
-    missing = None if mask is None or not mask[tile].any() else mask[tile]
+    scaled = [channel.in_sigmas(channel.plane[piece]) for channel in channels]
+    missing = None if mask is None or not mask[piece].any() else mask[piece]
     for each in scaled:
         if missing is not None:
             bridge(each, missing)
@@ -83,7 +83,7 @@ def _tile_cells(
         offset = np.mean([channel.centre / channel.sigma for channel in channels])
     else:
         pairs = zip(clean, channels, strict=True)
-        light = np.mean([each[tile].astype(float) / c.sigma for each, c in pairs], axis=0)
+        light = np.mean([each[piece].astype(float) / c.sigma for each, c in pairs], axis=0)
         offset = np.float64(0)
         if missing is not None:
             bridge(light, missing)
@@ -100,29 +100,29 @@ def _tile_cells(
     return cells.chosen(~is_noise_free.ravel() & (masked <= _MOST_MASKED))
 
 
-def tiles_of(shape: tuple[int, ...], mask: Array | None, quick: bool = False) -> list[Tile]:
+def pieces_of(shape: tuple[int, ...], mask: Array | None, quick: bool = False) -> list[Piece]:
     """Evenly spread pieces of one shape, in whole cells: just one, unless the plane is large."""
     box = tuple(slice(0, side) for side in shape) if mask is None else box_around(~mask)
     ndim, lengths = len(shape), [each.stop - each.start for each in box]
     pixels, most = math.prod(lengths), _MOST_PIXELS
     if quick:
-        most = min(max(int(_QUICK_SHARE * pixels), _TILE[ndim] ** ndim), most)
-    longest = max(lengths) if pixels <= most else _TILE[ndim]
+        most = min(max(int(_QUICK_SHARE * pixels), _PIECE[ndim] ** ndim), most)
+    longest = max(lengths) if pixels <= most else _PIECE[ndim]
     sides = [min(n, longest) // SIDE[ndim] * SIDE[ndim] or n for n in lengths]
     counts = tuple(n // side for n, side in zip(lengths, sides, strict=True))
     if quick and mask is None and most < 2 * math.prod(sides):
-        counts = (1,) * ndim  # a lone tile lies in the middle, not in a corner
+        counts = (1,) * ndim  # a lone piece lies in the middle, not in a corner
 
-    def tile_at(place: Array) -> Iterator[slice]:
+    def piece_at(place: Array) -> Iterator[slice]:
         for i, count, side, each in zip(place, counts, sides, box, strict=True):
             start = each.start + round((each.stop - each.start) * (i + 0.5) / count - side / 2)
             yield slice(start, start + side)
 
-    tiles = [tuple(tile_at(place)) for place in np.indices(counts).reshape(ndim, -1).T]
+    pieces = [tuple(piece_at(place)) for place in np.indices(counts).reshape(ndim, -1).T]
     if mask is not None:
-        known = np.array([1 - mask[tile].mean() for tile in tiles])
-        tiles = [tile for tile, share in zip(tiles, known, strict=True) if share >= known.max() / 2]
-    return [tiles[i] for i in spread((len(tiles),), most // math.prod(sides))[0]]
+        known = np.array([1 - mask[piece].mean() for piece in pieces])
+        pieces = [pieces[i] for i in np.flatnonzero(known >= known.max() / 2)]
+    return [pieces[i] for i in spread((len(pieces),), most // math.prod(sides))[0]]
 
 
 def local_brightness(plane: Array) -> Array:

@@ -15,7 +15,7 @@ from .spectrum import areas_for, design_for, levels_for
 
 MOST_CELLS = 128  # in an example of the training; the network is not told of more
 OF_MIXING = slice(4, 6)  # in `of_plane`: whether it is mixed, and whether it is a difference
-_LEVELS = 4  # coarser levels count as the last of these, so that images and volumes are told alike
+_LEVELS = 4  # that are averaged; coarser ones join the last, so that images and volumes are alike
 _LEAST_ENERGY = 1e-7  # single precision leaves about this much in an empty band
 
 
@@ -48,10 +48,13 @@ def typical_energy(cells: Cells, plane: int, ndim: int) -> float:
 def features_of(
     cells: Cells, plane: int, ndim: int, white_sigma: float, steepness: float | None
 ) -> Features:
-    """Of one of the cells' planes, whose patches gave that σ and that steepness."""
-    typical, leading = (typical_energy(cells, each, ndim) for each in (plane, 0))
+    """Of one of the cells' planes, whose patches gave that σ and that steepness.
+
+    The plain numbers only bring a feature near ±1. Any change here needs a new training.
+    """
+    typical, first = (typical_energy(cells, each, ndim) for each in (plane, 0))
     logs = np.log(cells.energies[plane] / typical + _LEAST_ENERGY)
-    first_logs = np.log(cells.energies[0] / leading + _LEAST_ENERGY)
+    logs_of_first = np.log(cells.energies[0] / first + _LEAST_ENERGY)
     quantiles = np.quantile(np.sort(logs), [0.1, 0.5, 0.9], axis=1)  # sorting first is quicker
     excess, by_level = logs - quantiles[1][:, None], _level_means(ndim)
     roughness = by_level[:2].mean(axis=0) @ excess
@@ -66,10 +69,10 @@ def features_of(
     of_cells = [
         *by_level @ logs,
         *_by_level(excess, ndim),
-        *by_level @ (first_logs - first_logs.mean(axis=1, keepdims=True)),
+        *by_level @ (logs_of_first - logs_of_first.mean(axis=1, keepdims=True)),
         *by_level @ tails,
         2 * cells.skewness[plane],
-        np.log1p((cells.brightest - cells.darkest) / np.sqrt(leading)),
+        np.log1p((cells.brightest - cells.darkest) / np.sqrt(first)),
         log_brightness,
         _ranks(cells.brightness),
         _ranks(roughness),
@@ -91,9 +94,9 @@ def features_of(
         ndim == 3,
         len(cells.energies) > 1,
         plane > 0,
-        np.log(typical / leading),
+        np.log(typical / first),
         np.log(min(len(places), MOST_CELLS) / MOST_CELLS),
-        np.log((knots[-1] - knots[0]) / np.sqrt(leading)) - 3,
+        np.log((knots[-1] - knots[0]) / np.sqrt(first)) - 3,
         *_by_level(low, ndim),
         *_by_level(quantiles[1], ndim),
     ]
@@ -128,5 +131,6 @@ def _same_direction(ndim: int) -> Array:
     """Weights (levels, bands, bands) on those bands of a level that point as a given band does."""
     directions = design_for(ndim).direction
     directions = directions / np.maximum(np.linalg.norm(directions, axis=1, keepdims=True), 1e-9)
-    weights = np.exp(60 * (directions @ directions.T) ** 2) * _level_means(ndim)[:, None]
+    closeness = np.exp(60 * (directions @ directions.T) ** 2)  # falls to 1/e at 7°
+    weights = closeness * _level_means(ndim)[:, None]
     return weights / weights.sum(axis=2, keepdims=True)

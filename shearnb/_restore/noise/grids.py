@@ -9,10 +9,9 @@ from functools import partial
 import numpy as np
 
 from ..._bands import Design, Filtering, mirrored_variances, resampled
-from ..._fourier import is_smooth
+from ..._fourier import is_smooth, quick_length
 from ..._runtime.memory.cache import cached
 from ..._runtime.types import SINGLE, Array
-from ..inputs import quick_length
 
 FINE_SCALES = 2
 _SHORTEST_HALVED = 24  # halving an odd side shifts the windows by 1 / side, which must be little

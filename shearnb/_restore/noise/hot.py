@@ -50,10 +50,10 @@ def _lone_pixels(plane: Array, margin: float) -> Array:
 
 
 def _stand_out(windows: Array, margin: float) -> Array:
-    """From the median of the four next pixels, by the margin and a part of the range around.
+    """Which centres differ from their 4 neighbours' median by over margin + _RANGES · range.
 
-    The range leaves out the two highest and the two lowest, so that a pair is found. A pixel must
-    also lie outside all but one of its eight neighbours, so that a line is not.
+    A window's range leaves out its two highest and two lowest, so that a pair is found. A pixel
+    must also lie outside all but one of its eight neighbours, so that a line is spared.
     """
     a, b, c, d = (windows[..., y, x] for y, x in [(1, 2), (3, 2), (2, 1), (2, 3)])
     upper = np.minimum(np.maximum(a, b), np.maximum(c, d))

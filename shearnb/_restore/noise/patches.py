@@ -57,7 +57,7 @@ def sample_patches(planes: Sequence[Array], mask: Array | None, most: int = PATC
             patches[some] = np.moveaxis(windows[tuple(corners[some])], 0, -1)
     if mask is not None and corners.shape[1] <= math.prod(patch):
         raise TooFewPixelsError(
-            "the mask leaves too few neighbouring pixels to estimate the noise; give its sigma"
+            "the mask leaves too few adjacent pixels to estimate the noise; give denoise its sigma"
         )
     return sample
 
@@ -70,11 +70,11 @@ def slopes_of(patches: Array) -> Array:
 
 
 def residuals_of(patches: Array) -> tuple[Array, Array]:
-    """What one plane's patches hold beyond a slope, as rows in units of their ranges; and those."""
+    """Each patch less its mean and slope, over its range, as rows; and the ranges."""
     raw = patches.reshape(-1, patches.shape[-1])
-    ranges = raw.max(axis=0) / 2 - raw.min(axis=0) / 2
-    values = (raw / 2 - raw[0] / 2) / np.where(ranges > 0, ranges, 1)
-    return product_of(values.T, beyond_slopes(patches.shape[:-1]).T), 2 * ranges
+    halves = raw.max(axis=0) / 2 - raw.min(axis=0) / 2  # which cannot overflow
+    values = (raw / 2 - raw[0] / 2) / np.where(halves > 0, halves, 1)
+    return product_of(values.T, beyond_slopes(patches.shape[:-1]).T), 2 * halves
 
 
 def moments_of(rows: Array, chosen: Array | None = None) -> Array:

@@ -4,7 +4,8 @@ import itertools
 import math
 from typing import NamedTuple
 
-from ..inputs import MOST_PIXELS, quick_length
+from ..._fourier import quick_length
+from ..inputs import MOST_PIXELS
 
 BLOCK_PIXELS = {2: MOST_PIXELS[2] // 2, 3: MOST_PIXELS[3]}  # two of an image's are in work at once
 RIM = {2: 32, 3: 12}  # beyond it, a pixel has next to no effect on the result

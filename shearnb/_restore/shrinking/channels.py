@@ -6,10 +6,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..._runtime.job import Job
 from ..._runtime.threads import run_all, useful_workers
 from ..._runtime.types import SINGLE, Array
 from ..bridging import bridge
-from ..inputs import Job
 from ..noise.cells import local_brightness
 from ..noise.channel import Channel, weighted_sum
 from ..noise.mixing import plane_sigmas, rotation_of
@@ -138,7 +138,7 @@ def _remove(group: Group, channels: list[Channel], mix: Mix) -> None:
 
 
 def _picture_rotation(channels: list[Channel], mask: Array | None) -> tuple[Array, Array | None]:
-    """Each channel is in units of its σ, so that an orthonormal mix of them has unit noise too."""
+    """The principal components of the channels, each in units of its σ; and any patches used."""
     if len(channels) == 1:
         return np.eye(1), None
     try:
@@ -179,10 +179,10 @@ def _from_brightness(
     per_sigma = per_unit * [channel.sigma for channel in channels]
     knots = noise.brightness - offsets[:, None]
     # The sources of a family share their brightness.
-    means, families = np.unique(per_sigma, axis=0, return_inverse=True)
+    weights, families = np.unique(per_sigma, axis=0, return_inverse=True)
 
     def variances(_block: tuple[slice, ...], scaled: list[Array]) -> list[Array | None]:
-        lights = [local_brightness(weighted_sum(row, scaled)) for row in means]
+        lights = [local_brightness(weighted_sum(row, scaled)) for row in weights]
         each = [
             np.square(np.interp(lights[family], x, y), dtype=SINGLE)
             for family, x, y in zip(families.ravel(), knots, noise.factors, strict=True)

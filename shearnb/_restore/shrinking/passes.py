@@ -65,18 +65,13 @@ def _noise_in(
         editor, own_spectra = _Editor(grid, noise, inner_workers), grid.spectra(spectra)
         method: Any = editor.filter if isinstance(recipe, Wiener) else editor.shrink
         for orbits in _balanced_batches(grid, -(-batches // grid.step)):
-            jobs.append((grid.filtering, orbits, partial(method, recipe), own_spectra))
-
-    sums: dict[int, Array] = {}
-
-    def run(batch: int) -> None:
-        sums[batch] = jobs[batch][0].zero_spectrum(1)
-        edit_orbits(*jobs[batch], sums[batch], inner_workers)
-
-    run_all(run, range(len(jobs)), min(workers, batches))
-    for batch in range(1, len(jobs)):
-        low_part(jobs[batch][0], sums[0])[...] += sums.pop(batch)
-    return pixels_of(whole, sums[0], workers)[0][tuple(map(slice, planes.shape[1:]))]
+            total = grid.filtering.zero_spectrum(1)
+            jobs.append((grid.filtering, orbits, partial(method, recipe), own_spectra, total))
+    run_all(lambda job: edit_orbits(*job, inner_workers), jobs, min(workers, batches))
+    total = jobs[0][-1]
+    for filtering, *_, part in jobs[1:]:
+        low_part(filtering, total)[...] += part
+    return pixels_of(whole, total, workers)[0][tuple(map(slice, planes.shape[1:]))]
 
 
 def _balanced_batches(grid: BandGrid, count: int) -> list[list[int]]:

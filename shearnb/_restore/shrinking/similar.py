@@ -72,13 +72,13 @@ def _steps(radius: int, stride: int, shape: tuple[int, ...]) -> Array:
     """To the pixels within the radius, but no further than the plane is wide.
 
     Patches next to one another tell nearly the same. So in an image, a stride of 1 takes only the
-    neighbours, and the squares of the other colour on a chessboard. A volume would lose 0.2 dB.
+    8 neighbours, and the steps whose sum is odd. A volume would lose 0.2 dB by that.
     """
     axes = (np.arange(-min(radius, side - 1), min(radius, side - 1) + 1) for side in shape)
     steps = np.stack(np.meshgrid(*axes, indexing="ij"), axis=-1).reshape(-1, len(shape))
-    squares = np.sum(steps**2, axis=1)
-    inside = (squares > 0) & (squares <= radius * (radius + 1))
+    squared_lengths = np.sum(steps**2, axis=1)
+    inside = (squared_lengths > 0) & (squared_lengths <= radius * (radius + 1))
     chosen = ~(steps % stride).any(axis=1)
     if stride == 1 and shape[0] == 1:
-        chosen = (squares % 2 == 1) | (squares == 2)
+        chosen = (squared_lengths % 2 == 1) | (squared_lengths == 2)
     return np.asarray(steps[inside & chosen], np.int64)
