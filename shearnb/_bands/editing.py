@@ -45,7 +45,7 @@ def low_part(smaller: Filtering, spectrum: Array) -> Array:
 
 
 def resampled(smaller: Filtering, spectrum: Array) -> Array:
-    """The spectrum of the same images on fewer pixels. White noise keeps its variance."""
+    """The images' spectrum on fewer pixels. White noise keeps its variance, so a picture grows."""
     part = low_part(smaller, spectrum)
     low = aligned_empty(part.shape, part.dtype)
     low[...] = part

@@ -79,10 +79,10 @@ class TensorFiltering:
         return values.new_empty(shape, dtype=values.dtype.to_complex() if design.analytic else None)
 
     def _windows(self, images: torch.Tensor) -> list[list[Patch]]:
-        """Each orbit's patches, rounded once from double precision, where the images are."""
+        """Each orbit's patches, rounded once to the images' precision, on their device."""
         key, design = (images.dtype, images.device), self.design
         if key not in self._patches:
-            # On the host: an orbit in double precision, and perhaps all patches.
+            # The host holds an orbit in double precision, and all patches if it is that device.
             nbytes = 8 * math.prod(design.periods) * 2**design.ndim
             require_memory(nbytes, f"making the windows for {design.shape}", "Use smaller blocks")
             self._patches[key] = [list(patches(design, orbit, *key)) for orbit in design.orbits]

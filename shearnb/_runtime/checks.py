@@ -86,7 +86,7 @@ def finite(array: Array, name: str) -> Array:
 
 
 def screened(array: Array, name: str, gain: float = 1.0) -> tuple[Array, bool]:
-    """`finite`, and whether a transform of the array `may_overflow`. One pass tells both."""
+    """The array in its working type, refused unless finite; and whether it `may_overflow`."""
     converted, dtype = array, working_type(array.dtype)
     if type(array) is not np.ndarray or array.dtype != dtype or not array.flags.carray:
         with np.errstate(all="ignore"):  # a long double may not fit

@@ -36,8 +36,8 @@ class Windowing:
         """Fill `data`, a row for each image, with W grid."""
         tiling, reals = self.tiling, data.view(self.precision)
         # Where the cone of each half starts, counted in reals over all the images.
-        cones = np.arange(2 * tiling.lowpass_size, reals.shape[1], 2 * tiling.cone_size)
-        starts = np.add.outer(np.arange(0, reals.size, reals.shape[1]), cones).ravel()
+        in_a_row = np.arange(2 * tiling.lowpass_size, reals.shape[1], 2 * tiling.cone_size)
+        starts = np.add.outer(np.arange(0, reals.size, reals.shape[1]), in_a_row).ravel()
         workers = useful_workers(workers, len(halves) * tiling.grid.half_size)
 
         def fill_tiles(some: slice, scale: ScaleDFTs, tiles: tuple[int, int]) -> None:

@@ -41,7 +41,7 @@ def spectrum_of_a_line(n: int, R: int, quarters: int) -> float:
     (k, ell), t = indices(n, R)[:, 0], quarters / 4
     p, q = t.as_integer_ratio()
     moduli = q * abs(ppft(line(n, p, q), oversampling=R))
-    f = abs(k * np.array([2 * ell / n - t, 1 - 2 * ell / n * t])) / (R * n + 1)
+    f = abs(k * np.array([2 * ell / n - t, 1 - 2 * ell / n * t])) / (R * n + 1)  # by sector
     return worst(abs(moduli[f == 0] / n - 1), excess((2 * f * moduli)[q * f <= 1 / 2], 1))
 
 

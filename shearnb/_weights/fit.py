@@ -73,7 +73,7 @@ def fit_choice3(grid: Grid) -> Array:
         rows = np.full((v + 1, last_slope + 2), 2.0 * (n + 1))  # the centre has 2(N + 1) entries
         rows[:, 1:] = (sector(u, v) + sector(v, u)) * copies
         if v == 0:
-            at_zero = rows[0].copy()
+            at_zero = rows[0].copy()  # Aᵀδ, the right-hand side
         rows[:v] *= np.sqrt(2)  # the lag (v, u) has the same row
         normal += rows.T @ rows
     coefficients = _solve(normal, at_zero)

@@ -24,7 +24,8 @@ def around_section(path: str | Path, name: str) -> tuple[bytes, bytes]:
         raise FileNotFoundError(f"{failure}: there is no such file")
     if not (os.access(page, os.W_OK) and os.access(page.resolve().parent, os.W_OK)):
         raise PermissionError(f"{failure}: permission denied")
-    marked = rf"^<!-- {name} -->\r?$.*?^<!-- end -->(?=\r?$)".encode()
+    # No other mark may lie within: if the end were missing, the next section would be deleted.
+    marked = rf"^<!-- {name} -->\r?$(?:(?!^<!-- [\w-]+ -->).)*^<!-- end -->(?=\r?$)".encode()
     parts = re.split(marked, page.read_bytes(), flags=re.DOTALL | re.MULTILINE)
     if len(parts) != 2:
         raise ValueError(

@@ -73,6 +73,14 @@ def test_each_variant_has_its_own_file_and_is_loaded_from_it(folder):
     assert len(files(folder)) == len(calls)
 
 
+@pytest.mark.skipif(sys.platform == "win32", reason="links need a privilege there")
+def test_an_editors_dangling_lock_is_no_source(tmp_path):
+    (tmp_path / "engine.py").write_text("pass")
+    before = list(disk_cache._sources(tmp_path))
+    (tmp_path / ".#engine.py").symlink_to("somebody@somewhere")
+    assert list(disk_cache._sources(tmp_path)) == before != []
+
+
 @pytest.mark.parametrize(("name", "value"), [("REGISTER_BYTES", 16), ("SOURCE_DIGEST", "edited")])
 def test_other_registers_or_sources_do_not_share_a_file(folder, monkeypatch, name, value):
     scaling()(1)

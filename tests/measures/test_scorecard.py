@@ -295,7 +295,12 @@ def test_the_command_runs_without_other_libraries_on_an_ascii_console(
 
 @pytest.mark.parametrize(
     ("text", "message"),
-    [(None, "no such file"), ("no marks", "must have one line"), (2 * PAGE, "must have one line")],
+    [
+        (None, "no such file"),
+        ("no marks", "must have one line"),
+        (2 * PAGE, "must have one line"),
+        ("<!-- scorecard -->\nmine\n<!-- other -->\nmine\n<!-- end -->\n", "must have one line"),
+    ],
 )
 def test_a_bad_page_is_refused_before_the_work(text, message, tmp_path, capsys, monkeypatch):
     monkeypatch.setattr(measures, "scorecard", lambda **options: pytest.fail("it started"))

@@ -91,6 +91,16 @@ def test_a_picture_that_spans_six_decades_is_not_made_worse(noise, sigma):
     assert decibels_ahead(result, image, clean) > (-1 if sigma == 3 else 0)
 
 
+@pytest.mark.parametrize("name", ["camera", "coins"])
+@pytest.mark.parametrize("sigma", [3, 20])
+@pytest.mark.filterwarnings("ignore::shearnb.NoiseWarning")
+def test_six_decades_with_sharp_edges_but_no_grain_are_not_made_worse(name, sigma):
+    clean = 10 ** (denoise(getattr(data, name)()[:256, 128:384], 8) / 42.5)
+    image = noisy(clean, sigma)
+    for noise in ("gaussian", "auto"):
+        assert decibels_ahead(denoise(image, noise=noise), image, clean) > 0
+
+
 @pytest.mark.parametrize("pixels_for_a_star", [25, 100, 1000])
 @pytest.mark.parametrize("width", [0.9, 2])
 @pytest.mark.slow

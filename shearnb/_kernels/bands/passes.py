@@ -105,7 +105,7 @@ def _after(array: Array, skip: int, stride: int) -> Ahead:
 
 @inlined
 def _ahead_of_column(
-    stage: int, is_batch: bool, spectrum: Panels, slices: Panels, part: int, column: _Column
+    stage: int, is_reused: bool, spectrum: Panels, slices: Panels, part: int, column: _Column
 ) -> Ahead:
     """What to prefetch from main memory, while one part of this column is transformed."""
     per_slice, per_panel, per_point = slices.strides[1:4]
@@ -113,7 +113,7 @@ def _ahead_of_column(
         return _after(slices[part], (column.in_slice + 1) * per_point, per_slice)
     if stage == SLICES:  # the slice's next panel
         return _after(slices[part, column.a, column.panel], per_panel, per_point)
-    if is_batch:  # the same panel of the next image
+    if is_reused:  # the envelope is not filled again, so fetch the next image's panel here
         return _after(spectrum[column.a, column.p], spectrum.strides[0], spectrum.strides[2])
     return _after(spectrum, 0, 0)  # nothing, since `fill_envelope` prefetches the spectrum
 
@@ -121,9 +121,10 @@ def _ahead_of_column(
 @inlined
 def _ahead_of_rows(blocks: Panels, part: int, b: int, following: RowBlock) -> tuple[Ahead, Ahead]:
     """The next block of rows: of this part in `blocks`, which are in cache, and of a plane."""
-    addresses, near = following.planes.addresses, _after(blocks[part, b], *blocks.strides[1:3])
+    addresses, (per_block, per_point) = following.planes.addresses, blocks.strides[1:3]
+    near = _after(blocks[part, b], per_block, per_point)
     plane = addresses[part % len(addresses)]  # each part prefetches one plane
-    return near, Ahead(plane + following.at * blocks.itemsize, near.stride)
+    return near, Ahead(plane + following.at * blocks.itemsize, per_point)
 
 
 @kernel

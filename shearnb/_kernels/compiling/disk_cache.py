@@ -34,7 +34,7 @@ _log = logging.getLogger("shearnb.compiling")
 
 def _sources(folder: Traversable) -> Iterator[bytes]:
     for entry in sorted(folder.iterdir(), key=lambda entry: entry.name):
-        if entry.name.endswith((".py", ".pyc")):
+        if entry.name.endswith((".py", ".pyc")) and entry.is_file():  # an editor's lock is none
             yield entry.read_bytes()
         elif entry.is_dir() and entry.name != "__pycache__":
             yield from _sources(entry)
@@ -65,7 +65,7 @@ class DiskCache(caching.NullCache):  # type: ignore[misc]
         self._name = f"{function.__module__}.{function.__qualname__}"
         self._label, file = function.__name__, function.__code__.co_filename
         linecache.checkcache(file)
-        # The text shows an edit. The file's time may not: building a container image resets it.
+        # For a kernel outside SOURCE_DIGEST. Its file's time would not do, as containers reset it.
         self._source = linecache.getlines(file, function.__globals__)
         self._writable: Path | None = None
         with suppress(RuntimeError, ValueError, OSError):  # no folder is writable

@@ -74,9 +74,10 @@ def _predictions(values: Array, known: Array, around: _Neighbourhood) -> Array:
     add_examples(values, known, around.centres, around.steps, usable, gaps, measured, counts)
     prior = np.where(usable[:, None] & usable[..., None], around.prior, np.eye(len(own)))
     smooth = _best_weights(prior, usable)
-    variance = np.vecdot(smooth, np.vecdot(measured, smooth[:, None])) / np.maximum(counts, 1)
-    variance = np.maximum(variance, 1e-9 * np.trace(measured, axis1=1, axis2=2) + 1e-100)
-    weights = _best_weights(prior + measured / variance[:, None, None], usable)
+    error = np.vecdot(smooth, np.vecdot(measured, smooth[:, None])) / np.maximum(counts, 1)
+    # The smooth predictor's mean squared error is the prior's unit. On a ramp it would be 0.
+    error = np.maximum(error, 1e-9 * np.trace(measured, axis1=1, axis2=2) + 1e-100)
+    weights = _best_weights(prior + measured / error[:, None, None], usable)
     base = values[np.arange(len(values)), own[usable.argmax(axis=1)]]  # keeps a constant exact
     return (base + np.vecdot(weights, values[:, own] - base[:, None])) * units
 

@@ -188,7 +188,7 @@ def band_statistics(plane: Array, workers: int | None) -> Array:
         grid, own_spectra, orbit = task
         own = tuple(slice(side // grid.step) for side in shape)
         small = tuple(side // grid.step for side in cell)
-        factors = grid.precisions[grid.design.orbits[orbit].bands[0]][-ndim:]
+        factors = grid.inverse_variances[grid.design.orbits[orbit].bands[0]][-ndim:]
         white = np.ones(())  # each cell's sum of squares under unit white noise
         for factor, kept, count in zip(factors, own, counts, strict=True):
             white = np.multiply.outer(white, (1 / factor[kept]).reshape(count, -1).sum(axis=1))

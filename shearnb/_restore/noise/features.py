@@ -50,14 +50,14 @@ def features_of(
 ) -> Features:
     """Of one of the cells' planes, whose patches gave that σ and that steepness.
 
-    The plain numbers only bring a feature near ±1. Any change here needs a new training.
+    The factors, and the −3, only bring a feature near ±1. Any change here needs a new training.
     """
-    typical, first = (typical_energy(cells, each, ndim) for each in (plane, 0))
+    typical, of_first = (typical_energy(cells, each, ndim) for each in (plane, 0))
     logs = np.log(cells.energies[plane] / typical + _LEAST_ENERGY)
-    logs_of_first = np.log(cells.energies[0] / first + _LEAST_ENERGY)
+    logs_of_first = np.log(cells.energies[0] / of_first + _LEAST_ENERGY)
     quantiles = np.quantile(np.sort(logs), [0.1, 0.5, 0.9], axis=1)  # sorting first is quicker
-    excess, by_level = logs - quantiles[1][:, None], _level_means(ndim)
-    roughness = by_level[:2].mean(axis=0) @ excess
+    excess, level_means = logs - quantiles[1][:, None], _level_means(ndim)
+    roughness = level_means[:2].mean(axis=0) @ excess
     tails = 10 * (cells.tails[plane] - 2 / np.pi)
 
     knots, middle = knots_of(cells), np.median(cells.brightness)
@@ -67,12 +67,12 @@ def features_of(
     darker = np.mean(cells.brightness < knots[:, None], axis=1)
 
     of_cells = [
-        *by_level @ logs,
-        *_by_level(excess, ndim),
-        *by_level @ (logs_of_first - logs_of_first.mean(axis=1, keepdims=True)),
-        *by_level @ tails,
+        *level_means @ logs,
+        *_level_statistics(excess, ndim),
+        *level_means @ (logs_of_first - logs_of_first.mean(axis=1, keepdims=True)),
+        *level_means @ tails,
         2 * cells.skewness[plane],
-        np.log1p((cells.brightest - cells.darkest) / np.sqrt(first)),
+        np.log1p((cells.brightest - cells.darkest) / np.sqrt(of_first)),
         log_brightness,
         _ranks(cells.brightness),
         _ranks(roughness),
@@ -82,9 +82,9 @@ def features_of(
     of_bands = [
         *np.equal.outer(np.arange(_LEVELS + 1), levels.clip(max=_LEVELS)),
         np.count_nonzero(design_for(ndim).direction.round(6), axis=1) == 1,  # along an axis
-        low - by_level[levels.clip(max=_LEVELS - 1)] @ low,
+        low - level_means[levels.clip(max=_LEVELS - 1)] @ low,
         *quantiles[1:] - low,
-        *_same_direction(ndim) @ low - low,
+        *_same_direction(ndim) @ low - low,  # stripes show in one direction at all levels
         tails.mean(axis=1),
     ]
     of_plane = [
@@ -94,11 +94,11 @@ def features_of(
         ndim == 3,
         len(cells.energies) > 1,
         plane > 0,
-        np.log(typical / first),
+        np.log(typical / of_first),
         np.log(min(len(places), MOST_CELLS) / MOST_CELLS),
-        np.log((knots[-1] - knots[0]) / np.sqrt(first)) - 3,
-        *_by_level(low, ndim),
-        *_by_level(quantiles[1], ndim),
+        np.log((knots[-1] - knots[0]) / np.sqrt(of_first)) - 3,
+        *_level_statistics(low, ndim),
+        *_level_statistics(quantiles[1], ndim),
     ]
     of_knots = [log_knots, 2 * darker - 1, np.linspace(-1, 1, KNOTS)]
     of_each_cell = logs, [roughness], [log_brightness], [places]
@@ -111,7 +111,7 @@ def _ranks(values: Array) -> Array:
     return 2 * np.searchsorted(np.sort(values), values) / len(values) - 1
 
 
-def _by_level(values: Array, ndim: int) -> list[Array]:
+def _level_statistics(values: Array, ndim: int) -> list[Array]:
     """The mean over each level's bands, their spread, and how far the greatest stands out."""
     statistics = []
     for bands in (values[members > 0] for members in _level_means(ndim)):

@@ -21,25 +21,27 @@ _LEAST_VARIANCE = 1e-9  # of a factor; a band can be empty on a small plane
 
 
 class BandGrid:
-    """Some scales, planned. A band's *level* counts the scales from the plane's finest, as 0."""
+    """The wanted levels, on a grid without the finer scales. The plane's finest level is 0."""
 
     def __init__(
-        self, own: Design, padded: tuple[int, ...], finer: tuple[int, ...], levels: range
+        self, own: Design, padded: tuple[int, ...], finer_shears: tuple[int, ...], wanted: range
     ) -> None:
-        self.step, self.design = 2 ** len(finer), replace(own, shape=padded)
-        self.finer_shears = finer
+        self.step, self.design = 2 ** len(finer_shears), replace(own, shape=padded)
+        self.finer_shears = finer_shears
         self.filtering = Filtering(self.design, SINGLE)
-        self.levels = len(own.shears) - own.scale + len(finer)
+        self.levels = len(own.shears) - own.scale + len(finer_shears)
         self.orbits = [
-            index for index, orbit in enumerate(own.orbits) if self.levels[orbit.bands[0]] in levels
+            index for index, orbit in enumerate(own.orbits) if self.levels[orbit.bands[0]] in wanted
         ]
         padding = [(0, long - side) for long, side in zip(padded, own.shape, strict=True)]
         # For each band, one over its variance under unit white noise: a factor for each of 3 axes.
-        self.precisions: dict[int, list[Array]] = {}
+        self.inverse_variances: dict[int, list[Array]] = {}
         for orbit, factors in zip(own.orbits, mirrored_variances(own, SINGLE), strict=True):
             mirrored = map(partial(np.pad, mode="symmetric"), factors, padding)
             inverse = [1 / np.maximum(each, _LEAST_VARIANCE).astype(SINGLE) for each in mirrored]
-            self.precisions |= dict.fromkeys(orbit.bands, [np.ones(1, SINGLE), *inverse][-3:])
+            self.inverse_variances |= dict.fromkeys(
+                orbit.bands, [np.ones(1, SINGLE), *inverse][-3:]
+            )
 
     def spectra(self, whole: Array) -> Array:
         """From those on the plane's own pixels."""

@@ -53,12 +53,12 @@ def _stand_out(windows: Array, margin: float) -> Array:
     """Which centres differ from their 4 neighbours' median by over margin + _RANGES · range.
 
     A window's range leaves out its two highest and two lowest, so that a pair is found. A pixel
-    must also lie outside all but one of its eight neighbours, so that a line is spared.
+    must also pass 7 of its 8 neighbours by half its excess or the margin, so that a line is spared.
     """
     a, b, c, d = (windows[..., y, x] for y, x in [(1, 2), (3, 2), (2, 1), (2, 3)])
-    upper = np.minimum(np.maximum(a, b), np.maximum(c, d))
-    lower = np.maximum(np.minimum(a, b), np.minimum(c, d))
-    excess = np.abs(windows[..., 2, 2] - (upper / 2 + lower / 2)) - margin
+    one = np.minimum(np.maximum(a, b), np.maximum(c, d))
+    other = np.maximum(np.minimum(a, b), np.minimum(c, d))  # these are the middle two
+    excess = np.abs(windows[..., 2, 2] - (one / 2 + other / 2)) - margin
     marks = excess > 0
     chosen, excess = windows[marks], excess[marks]
     around, near = (

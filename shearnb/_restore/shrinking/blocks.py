@@ -7,7 +7,7 @@ from typing import NamedTuple
 from ..._fourier import quick_length
 from ..inputs import MOST_PIXELS
 
-BLOCK_PIXELS = {2: MOST_PIXELS[2] // 2, 3: MOST_PIXELS[3]}  # two of an image's are in work at once
+BLOCK_PIXELS = {2: MOST_PIXELS[2] // 2, 3: MOST_PIXELS[3]}  # threads take an image's in parallel
 RIM = {2: 32, 3: 12}  # beyond it, a pixel has next to no effect on the result
 
 

@@ -38,7 +38,7 @@ class Group(NamedTuple):
     job: Job
 
     def channels(self, estimates: Array) -> list[Channel]:
-        """In units of the σ that was given, or else of these."""
+        """In units of the given σ, or of its map's median; of the estimates if none was given."""
         sigmas = estimates if self.sigmas is None else self.sigmas
         if sigmas.ndim > 1:
             sigmas = np.array([_typical(each, self.mask) for each in sigmas])
@@ -50,7 +50,7 @@ class Mix(NamedTuple):
 
     rotation: Array  # (planes, channels), orthonormal
     sigmas: Array  # the noise's root mean square in each plane
-    densities: Array | None  # (planes, bands), with a root mean square of 1
+    densities: Array | None  # (planes, bands), whose mean, weighted by the bands' areas, is 1
     variances: Variances | None
 
 
@@ -72,26 +72,25 @@ def remove_white(group: Group, noises: list[Noise], *, are_counts: bool) -> None
     sigmas = np.array([float(channel.is_noisy) for channel in channels])
     if patches is not None:
         sigmas *= plane_sigmas(patches, rotation, is_given=are_counts or group.sigmas is not None)
-    _remove(group, channels, Mix(rotation, sigmas, None, _from_maps(group, rotation)))
+    _remove(group, channels, Mix(rotation, sigmas, None, _from_maps(group, channels, rotation)))
     for plane, noise in counted:
         noise.restore(plane)
 
 
 def remove_modelled(group: Group, model: NoiseModel) -> None:
     """A σ that the group was given rescales the model, and a map replaces its curve."""
-    noise = fields_of(model)
-    own = sigmas_of(model)
-    channels = group.channels(own)
-    # The model's units, rescaled as its σ is. A channel in which it found nothing has white noise.
-    is_found, areas = own > 0, areas_for(noise.ndim)
-    units = np.where(is_found, noise.units, 1) / np.where(is_found, own, 1)
+    noise, model_sigmas = fields_of(model), sigmas_of(model)
+    channels = in_sigmas = group.channels(model_sigmas)
+    # Each channel's unit over its σ. Where the model found no noise, it is 1 and the noise white.
+    is_found, areas = model_sigmas > 0, areas_for(noise.ndim)
+    units = np.where(is_found, noise.units, 1) / np.where(is_found, model_sigmas, 1)
     has_noise = noise.rotation**2 @ is_found > 0
     source_densities = np.where(has_noise[:, None], noise.densities, 1)
     if np.count_nonzero(noise.rotation) == len(channels):
         # The channels' noises are unrelated, so the picture decides how they are best mixed.
         source_densities *= units[:, None] ** 2
         rotation = _picture_rotation(channels, group.mask)[0]
-    else:
+    else:  # the model's sources are the planes, and it mixes channels that are in its own units
         pairs = zip(channels, units, strict=True)
         channels = [Channel(c.plane, c.sigma * unit, group.mask) for c, unit in pairs]
         rotation = noise.rotation
@@ -100,7 +99,8 @@ def remove_modelled(group: Group, model: NoiseModel) -> None:
     densities = shares @ source_densities
     powers = np.maximum(densities @ areas, 1e-30)
     variance_shares = shares * (source_densities @ areas) / powers[:, None]
-    variances = _from_maps(group, rotation) or _from_brightness(noise, channels, variance_shares)
+    by_maps = _from_maps(group, in_sigmas, rotation)
+    variances = by_maps or _from_brightness(noise, channels, variance_shares)
     sigmas = np.sqrt(powers) * (rotation**2 @ [channel.is_noisy for channel in channels] > 0)
     _remove(group, channels, Mix(rotation, sigmas, densities / powers[:, None], variances))
 
@@ -150,10 +150,10 @@ def _picture_rotation(channels: list[Channel], mask: Array | None) -> tuple[Arra
     return rotation_of(patches), patches
 
 
-def _from_maps(group: Group, rotation: Array) -> Variances | None:
+def _from_maps(group: Group, channels: list[Channel], rotation: Array) -> Variances | None:
+    """By the group's maps of σ, if it has any."""
     if (maps := group.sigmas) is None or maps.ndim == 1:
         return None
-    channels = group.channels(maps)
 
     def variances(block: tuple[slice, ...], _scaled: list[Array]) -> list[Array | None]:
         squares = []

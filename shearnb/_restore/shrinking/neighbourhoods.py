@@ -1,4 +1,4 @@
-"""The neighbours of a coefficient, across and along its band's edges."""
+"""The neighbours of a coefficient, across and along the edges that its band detects."""
 
 import itertools
 from functools import lru_cache

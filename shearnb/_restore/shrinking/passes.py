@@ -105,7 +105,7 @@ class _Editor:
 
     def shrink(self, recipe: Shrinkage, i: int, images: Array) -> None:
         grid, band, level = self.grid, images.reshape(self.shape), int(self.grid.levels[i])
-        by_axis = grid.precisions[i]
+        by_axis = grid.inverse_variances[i]
         if level < FINE_SCALES:
             by_axis = [each * _trust_in_borders(len(each)) for each in by_axis]
         q = grid.design.lattice[i][1]
@@ -127,7 +127,7 @@ class _Editor:
         band, pilot = images.reshape(2, *self.shape)
         kind = min(self.grid.levels[i], len(recipe.weights) - 1)
         trust, scale = map(np.float32, (recipe.trust[kind], recipe.weights[kind] * self.scales[i]))
-        precision = Precision._make([*self.grid.precisions[i], self.by_pixel])
+        precision = Precision._make([*self.grid.inverse_variances[i], self.by_pixel])
         keep = partial(keep_noise_by_pilot, band, pilot, trust, scale, precision)
         self._in_slices(keep, len(band))
 

@@ -89,8 +89,7 @@ def recipe_for(ndim: int, densities: Array | None) -> Denoising:
     """Each float lies between the two recipes', as far on as the noise is correlated."""
     if densities is None:
         return DENOISING[ndim]
-    share = correlation_of(densities, ndim)
-    return _between(DENOISING[ndim], CORRELATED[ndim], share)
+    return _between(DENOISING[ndim], CORRELATED[ndim], correlation_of(densities, ndim))
 
 
 def _between(start: Any, end: Any, share: float) -> Any:
