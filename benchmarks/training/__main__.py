@@ -17,11 +17,9 @@ from shearnb._restore import noise
 
 from .examples import examples_of
 from .shots import COUNTS, Shots
-from .trainer import Stage, train
+from .trainer import STEPS, train
 
 SHOTS_IN_A_FILE = 250
-LATE = ("quiet", "scan", "tiny")  # the kinds with the faintest noise join in the second stage
-FIRST, SECOND = Stage(16_000, 3e-3), Stage(5_000, 1e-3, margin=0.08)
 
 shots_from = cache(Shots)  # once in each process
 
@@ -79,9 +77,7 @@ def main() -> None:
         files = simulated(options.data, folder, options.processes)
         volumes = [path for path in files if path.name.startswith("volume")]
         images = [path for path in files if path not in volumes]
-        usual = [path for path in images if not path.name.startswith(LATE)]
-        weights = train(usual, volumes, FIRST, options.seed, {})
-        save(output, train(images, volumes, SECOND, options.seed + 1, weights))
+        save(output, train(images, volumes, STEPS, options.seed))
 
 
 if __name__ == "__main__":

@@ -106,11 +106,14 @@ def grey_shot(clean: np.ndarray, rng: Rng) -> Shot:
     else:  # only the noise was compressed
         noise = as_jpeg(rng.normal(128, rng.uniform(12, 30), shape), int(rng.integers(20, 80)))
         return Shot(clean + sigma * (noise - noise.mean()) / noise.std(), clean, is_uniform=True)
-    if rng.random() < 0.3:  # saved in 8 bits
-        noisy = np.rint(shot.noisy).clip(0, 255)
-        is_uniform = shot.is_uniform and np.mean(abs(noisy - shot.noisy) > 1) < 0.01
-        return Shot(noisy, clean.clip(0, 255), is_white, is_uniform)
-    return shot
+    return in_8_bits(shot) if rng.random() < 0.3 else shot
+
+
+def in_8_bits(shot: Shot) -> Shot:
+    """Where the noise is clipped, it is weaker."""
+    noisy = np.rint(shot.noisy).clip(0, 255)
+    is_uniform = shot.is_uniform and np.mean(abs(noisy - shot.noisy) > 1) < 0.01
+    return Shot(noisy, shot.clean.clip(0, 255), shot.is_white, is_uniform)
 
 
 def sky_shot(stars: np.ndarray, rng: Rng) -> Shot:

@@ -52,6 +52,14 @@ def resized(picture: np.ndarray, factor: float) -> np.ndarray:
     return np.array(Image.fromarray(picture.astype(np.float32)).resize(size, Image.LANCZOS))
 
 
+def turned(picture: np.ndarray, shape: Shape, rng: Rng) -> np.ndarray:
+    """Any part of a mirrored picture, at about its own scale. Half are turned by any angle."""
+    angle = rng.uniform(0, 2 * np.pi) if rng.random() < 0.5 else rng.integers(4) * np.pi / 2
+    rotation = np.array([[np.cos(angle), -np.sin(angle)], [np.sin(angle), np.cos(angle)]])
+    matrix, start = rotation * log_uniform(rng, 0.7, 1.3), rng.uniform(0, picture.shape)
+    return scipy.ndimage.affine_transform(picture, matrix, start, shape, np.float32, mode="mirror")
+
+
 def dead_leaves(rng: Rng, side: int = 320) -> np.ndarray:
     """Coloured shapes that hide one another. Small ones alone make a texture, as of pebbles."""
     canvas = Image.new("RGB", (2 * side, 2 * side), (128, 128, 128))

@@ -15,14 +15,16 @@ from .scenes import Rng, Shape, crop, log_uniform
 COUNTS = {
     "camera": 1_500,
     "instrument": 1_250,
-    "colour": 750,
+    "colour": 1_250,
     "volume": 2_500,
-    "grey": 12_000,
+    "grey": 10_000,
     "quiet": 4_000,
     "scan": 2_000,
     "tiny": 750,
+    "textured": 9_000,
 }
 _SHAPES = [(32, 48), (64, 64), (96, 96), (128, 128), *[(176, 176)] * 5, (256, 256)]
+_LARGE_SHAPES = [(128, 128), *[(176, 176)] * 5, *[(256, 256)] * 3]
 _VOLUMES = [(4, 64, 64), (16, 24, 24), (16, 64, 64), (32, 32, 32), (40, 40, 40), (32, 48, 48)]
 _REAL_SHAPES = [(96, 96), (176, 176), (256, 256), (256, 256), (256, 256), (384, 384)]
 
@@ -46,6 +48,7 @@ class Shots:
             for kind in ("widefield", "retina")
         ]
         berkeley = [shearnb.read_image(p) for p in sorted((data / "bsd-tuning").glob("*.png"))]
+        self.crops = berkeley
         self.berkeley = [*berkeley * 3, *(scenes.resized(each, 0.7) for each in berkeley)]
         self.berkeley += [scenes.resized(each, 1.4) for each in berkeley]
         # Shrinking a mean of many shots sharpens it, and takes away the noise that it has left.
@@ -100,6 +103,23 @@ class Shots:
             sigma = log_uniform(rng, 0.5, 8)
         return Shot(rng.normal(clean, sigma), clean, is_white=True, is_uniform=True)
 
+    def textured(self, rng: Rng) -> Shot:
+        """A sharp picture with few flat parts or none, whose detail is easily taken for noise."""
+        shape, is_white = one_of(_LARGE_SHAPES, rng), rng.random() < 0.35
+        unit = rng.standard_normal(shape) if is_white else noises.correlated(shape, rng)
+        clean = self._sharp(shape, rng)
+        shot = Shot(clean + log_uniform(rng, 4, 35) * unit, clean, is_white, is_uniform=True)
+        return noises.in_8_bits(shot) if rng.random() < (0.4 if is_white else 0.1) else shot
+
+    def _sharp(self, shape: Shape, rng: Rng) -> np.ndarray:
+        """Parts of two pictures. Turning, shrinking and sharpening make many out of few."""
+        first, second = (scenes.turned(one_of(self.crops, rng), shape, rng) for _ in range(2))
+        if rng.random() < 0.3:
+            scene = first + rng.uniform(0.1, 0.7) * (second - second.mean())
+        else:
+            scene = np.where(scenes.field(shape, rng, 300, 4) > 0, first, second)
+        return scene + rng.uniform(0, 0.5) * (scene - scipy.ndimage.gaussian_filter(scene, 1))
+
     def tiny(self, rng: Rng) -> Shot:
         return self.quiet(rng, [(32, 32), (32, 48), (48, 48)])
 
@@ -122,8 +142,8 @@ class Shots:
 
     def _coloured(self, shape: Shape, rng: Rng) -> np.ndarray:
         picture = crop(one_of(one_of([self.photographs, self.leaves], rng), rng), shape, rng)
-        if rng.random() < 0.5:  # the colours of one picture, on the detail of another
-            detail = crop(one_of(self.berkeley, rng), shape, rng)
+        if rng.random() < 0.6:  # the colours of one picture, on the detail of another
+            detail = self._sharp(shape, rng)
             tint = (picture + 60) / (in_grey(picture)[..., None] + 60)
             return detail[..., None] * scipy.ndimage.gaussian_filter(tint, (2, 2, 0))
         return picture
@@ -131,7 +151,7 @@ class Shots:
     def camera(self, rng: Rng) -> Shot:
         shape = one_of(_REAL_SHAPES, rng)
         noisy, clean = self._real(one_of(self.cameras, rng), shape, rng)
-        if rng.random() < 0.12:  # a camera's noise on a sharper picture
+        if rng.random() < 0.15:  # a camera's noise on a sharper picture
             other = self._coloured(shape, rng)
             noisy, clean = other + (noisy - clean) * log_uniform(rng, 1, 2), other
         return Shot(in_grey(noisy), in_grey(clean)) if rng.random() < 0.15 else Shot(noisy, clean)

@@ -1,7 +1,6 @@
 """Training the network of shearnb/_restore/noise/network.py, on what its mistakes would cost."""
 
 from pathlib import Path
-from typing import NamedTuple
 
 import numpy as np
 import torch
@@ -9,28 +8,24 @@ from torch.nn.functional import binary_cross_entropy_with_logits as cross_entrop
 
 from shearnb._restore.noise.features import OF_MIXING, Features
 from shearnb._restore.noise.network import Estimate, Network, interpolation
-from shearnb._restore.noise.spectrum import areas_for
+from shearnb._restore.noise.spectrum import areas_for, levels_for
 
 from .examples import Truth
 
-BATCH = 32
+STEPS, BATCH, LEARNING_RATE = 24_000, 64, 3e-3
 VOLUMES_EVERY = 6  # steps; they have other bands, and so batches of their own
 CELLS_IN_THE_RISK = 40  # they are in random order, and more would only cost time
 # Of being drawn, where a grey image has 1. Most of the error of a colour picture is in its luma.
 ODDS_OF_LUMA, ODDS_OF_CHROMA = 3.0, 0.7
-# The share of the noise that a model lacks, which `denoise` then keeps as if it were signal. With
-# it, too low an estimate costs about what it does on the tuning set's fluorescence images.
-KEPT_AS_SIGNAL = 0.35
 
-Weights = dict[str, np.ndarray]
-
-
-class Stage(NamedTuple):
-    steps: int
-    learning_rate: float
-    # A curve is read at a noisy brightness, and where that dips, specks stay. So a variance that
-    # is higher by this share does best on the tuning set's fluorescence images.
-    margin: float = 0.0
+# `denoise` is no ideal Wiener filter. The next constants fit the filter's loss to what `denoise`
+# loses on the tuning pictures, when a true model is scaled as a whole or level by level.
+KEPT_AS_SIGNAL = 0.2  # the share of any noise that a model lacks
+ALWAYS_LEFT = 0.02  # the share of the noise that stays even in an empty frame
+SENSITIVITY = 2.5  # decibels that `denoise` loses for each that the filter does
+# The factors on the true variance with which `denoise` does best. A curve is read at a noisy
+# brightness, and specks stay where that dips. Those for correlated noise are from the finest level.
+BEST_IF_VARYING, BEST_IF_CORRELATED = 1.1, (0.7, 0.9, 0.85, 0.55)
 
 
 class Layers(dict):
@@ -44,23 +39,23 @@ class Layers(dict):
         return torch.nn.functional.linear(inputs, self[name][:-1].T, self[name][-1])
 
 
-def loss_of(
-    estimate: Estimate, features: Features, truth: Truth, ndim: int, margin: float = 0
-) -> torch.Tensor:
-    """For each example: what a Wiener filter would lose in dB, and the errors of the logarithms."""
+def loss_of(estimate: Estimate, features: Features, truth: Truth, ndim: int) -> torch.Tensor:
+    """For each example: about what `denoise` would lose in dB, and the errors of the logarithms."""
     areas, at_cells = torch.tensor(areas_for(ndim)).float(), interpolation(features.places, torch)
     signal = truth.log_signal[:, :CELLS_IN_THE_RISK].exp()
     noise, guess = (
         (at_cells[:, :CELLS_IN_THE_RISK] @ each.log_curve).exp() * each.log_densities.mT.exp()
         for each in (truth, estimate)
     )
-    wanted = noise * (1 + margin * (1 - truth.is_uniform))
-    believed = signal + KEPT_AS_SIGNAL * (wanted - guess).relu()
+    by_band = torch.tensor(np.take(BEST_IF_CORRELATED, levels_for(ndim), mode="clip")).float()
+    if_uniform = torch.where(truth.is_white > 0, 1, by_band)
+    guess = guess / torch.where(truth.is_uniform > 0, if_uniform, BEST_IF_VARYING)
+    believed = signal + KEPT_AS_SIGNAL * (noise - guess).relu()
     total = believed + guess
     risk = ((guess / total) ** 2 * signal + (believed / total) ** 2 * noise).mean(1) @ areas
     least = (signal * noise / (signal + noise)).mean(1) @ areas
-    left = 0.01 * noise.mean(1) @ areas  # `denoise` leaves this much even of an empty frame
-    decibels = 10 * torch.log10((risk + left) / (least + left))
+    left = ALWAYS_LEFT * noise.mean(1) @ areas
+    decibels = SENSITIVITY * 10 * torch.log10((risk + left) / (least + left))
 
     # A band with next to none of the noise need not be known exactly.
     slight = (truth.log_densities.exp().mT @ areas).log()[..., None] - 4
@@ -70,7 +65,7 @@ def loss_of(
     of_curve = (at_cells @ misses).mean((1, 2)) + 0.5 * misses.mean((1, 2))
     beliefs = cross_entropy(estimate.white, truth.is_white, reduction="none")
     beliefs += cross_entropy(estimate.uniform, truth.is_uniform, reduction="none")
-    return decibels + 0.5 * (of_densities + of_curve) + 0.05 * beliefs.ravel()
+    return decibels + 0.3 * of_densities + 0.5 * of_curve + 0.05 * beliefs.ravel()
 
 
 def _loaded(paths: list[Path]) -> dict[str, torch.Tensor]:
@@ -81,15 +76,13 @@ def _loaded(paths: list[Path]) -> dict[str, torch.Tensor]:
     return {name: torch.from_numpy(array) for name, array in arrays.items()}
 
 
-def train(
-    images: list[Path], volumes: list[Path], stage: Stage, seed: int, start: Weights
-) -> Weights:
-    """From the weights of an earlier stage, or from none."""
+def train(images: list[Path], volumes: list[Path], steps: int, seed: int) -> dict[str, np.ndarray]:
+    """The weights, from these files of examples."""
     torch.set_num_threads(1)
     torch.set_flush_denormal(True)
     torch.manual_seed(seed)
     examples = {2: _loaded(images), 3: _loaded(volumes)}
-    layers = Layers({name: torch.tensor(w).float().requires_grad_() for name, w in start.items()})
+    layers = Layers()
 
     def batch_loss(ndim: int) -> torch.Tensor:
         chosen = torch.multinomial(examples[ndim]["odds"], BATCH, replacement=True)
@@ -97,15 +90,13 @@ def train(
             kind(*(examples[ndim][name][chosen].float() for name in kind._fields))
             for kind in (Features, Truth)
         )
-        return loss_of(Network(layers, torch)(features), features, truth, ndim, stage.margin).mean()
+        return loss_of(Network(layers, torch)(features), features, truth, ndim).mean()
 
     batch_loss(2)  # makes the layers
     optimiser = torch.optim.AdamW(layers.values(), weight_decay=0.03, fused=True)
-    schedule = torch.optim.lr_scheduler.OneCycleLR(
-        optimiser, stage.learning_rate, stage.steps, pct_start=0.1
-    )
+    schedule = torch.optim.lr_scheduler.OneCycleLR(optimiser, LEARNING_RATE, steps, pct_start=0.1)
     losses = []
-    for step in range(1, stage.steps + 1):
+    for step in range(1, steps + 1):
         loss = batch_loss(2 if step % VOLUMES_EVERY else 3)
         optimiser.zero_grad()
         loss.backward()

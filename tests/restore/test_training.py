@@ -31,7 +31,7 @@ def test_training_lowers_the_loss_and_numpy_agrees_with_pytorch(tmp_path, monkey
 
     losses = []
     for steps in (2, 60):
-        weights = trainer.train([paths[2]], [paths[3]], trainer.Stage(steps, 3e-3), 0, {})
+        weights = trainer.train([paths[2]], [paths[3]], steps, 0)
         layers = trainer.Layers({name: torch.tensor(w).float() for name, w in weights.items()})
         estimate = Network(layers, torch)(features)
         losses.append(trainer.loss_of(estimate, features, truth, 2).mean())
