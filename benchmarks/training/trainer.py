@@ -23,9 +23,12 @@ ODDS_OF_LUMA, ODDS_OF_CHROMA = 3.0, 0.7
 KEPT_AS_SIGNAL = 0.2  # the share of any noise that a model lacks
 ALWAYS_LEFT = 0.02  # the share of the noise that stays even in an empty frame
 SENSITIVITY = 2.5  # decibels that `denoise` loses for each that the filter does
-# The factors on the true variance with which `denoise` does best. A curve is read at a noisy
-# brightness, and specks stay where that dips. Those for correlated noise are from the finest level.
-BEST_IF_VARYING, BEST_IF_CORRELATED = 1.1, (0.7, 0.9, 0.85, 0.55)
+# The factors on the true variance with which `denoise` does best, from the finest level on.
+BEST_IF_CORRELATED = 0.7, 0.9, 0.85, 0.55
+BEST_IF_CURVED = 1.1, 1.15, 1.05, 0.6  # a curve is read at a noisy brightness, which leaves specks
+BEST_IF_UNEVEN = 1.1, 1.1, 1.1, 1.1  # for noise that is neither white nor uniform
+BEST_FOR_CAMERAS = 1.4, 1.45, 1.1, 1.05  # their noise is patchy, and stays where it is strongest
+STEEP = 0.4  # the spread of a curve's logarithm in a typical fluorescence image
 
 
 class Layers(dict):
@@ -39,6 +42,17 @@ class Layers(dict):
         return torch.nn.functional.linear(inputs, self[name][:-1].T, self[name][-1])
 
 
+def best_factors(features: Features, truth: Truth, ndim: int) -> torch.Tensor:
+    """For each example and band."""
+    kinds = BEST_IF_CORRELATED, BEST_IF_CURVED, BEST_IF_UNEVEN, BEST_FOR_CAMERAS
+    correlated, curved, uneven, camera = torch.tensor(kinds)[:, levels_for(ndim).clip(max=3)]
+    spread = (interpolation(features.places, torch) @ truth.log_curve).std(1, keepdim=True)
+    if_white = curved ** (spread / STEEP).clip(max=1)
+    is_mixed = features.of_plane[..., OF_MIXING][..., :1] > 0
+    if_not = torch.where(truth.is_uniform > 0, correlated, torch.where(is_mixed, camera, uneven))
+    return torch.where(truth.is_white > 0, if_white, if_not)
+
+
 def loss_of(estimate: Estimate, features: Features, truth: Truth, ndim: int) -> torch.Tensor:
     """For each example: about what `denoise` would lose in dB, and the errors of the logarithms."""
     areas, at_cells = torch.tensor(areas_for(ndim)).float(), interpolation(features.places, torch)
@@ -47,9 +61,7 @@ def loss_of(estimate: Estimate, features: Features, truth: Truth, ndim: int) -> 
         (at_cells[:, :CELLS_IN_THE_RISK] @ each.log_curve).exp() * each.log_densities.mT.exp()
         for each in (truth, estimate)
     )
-    by_band = torch.tensor(np.take(BEST_IF_CORRELATED, levels_for(ndim), mode="clip")).float()
-    if_uniform = torch.where(truth.is_white > 0, 1, by_band)
-    guess = guess / torch.where(truth.is_uniform > 0, if_uniform, BEST_IF_VARYING)
+    guess = guess / best_factors(features, truth, ndim)
     believed = signal + KEPT_AS_SIGNAL * (noise - guess).relu()
     total = believed + guess
     risk = ((guess / total) ** 2 * signal + (believed / total) ** 2 * noise).mean(1) @ areas

@@ -105,6 +105,7 @@ class Network:
         white = self.layer("white", spectrum, 1)
         belief = self._sigmoid(white)
         if_white = self._mixed("if_white", spectrum, [finest, in_patches])
+        if_white = if_white + self.layer("shading", bands, 1)  # under a curve, levels differ
         return belief * if_white + (1 - belief) * self._mixed("in_bands", bands, [means]), white
 
     def _hidden(self, name: str, own: list[Any], shared: list[Any] | None = None) -> Any:
