@@ -77,7 +77,7 @@ def loss_of(estimate: Estimate, features: Features, truth: Truth, ndim: int) -> 
     of_curve = (at_cells @ misses).mean((1, 2)) + 0.5 * misses.mean((1, 2))
     beliefs = cross_entropy(estimate.white, truth.is_white, reduction="none")
     beliefs += cross_entropy(estimate.uniform, truth.is_uniform, reduction="none")
-    return decibels + 0.3 * of_densities + 0.5 * of_curve + 0.05 * beliefs.ravel()
+    return decibels + 0.3 * of_densities + of_curve + 0.15 * beliefs.ravel()
 
 
 def _loaded(paths: list[Path]) -> dict[str, torch.Tensor]:

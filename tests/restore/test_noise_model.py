@@ -20,8 +20,6 @@ from shearnb._restore.noise import cells
 from shearnb._restore.noise.model import curves_of, spectrum_of
 from strategies import generators
 
-MARGIN = 0.04  # the network is trained to set a σ that varies with the brightness this much higher
-
 
 def grain(shape, sigma, blur=0.8, seed=2):
     noise = scipy.ndimage.gaussian_filter(noisy(np.zeros(shape), 1, seed), blur, mode="wrap")
@@ -87,8 +85,8 @@ def test_a_known_curve_of_brightness_is_found(law, blur, is_known):
     clean = np.tile(np.linspace(20, 220, 320), (256, 1))
     image = clean + law(clean) * grain(clean.shape, 1, blur)
     model = fit_noise(image, clean=clean if is_known else None)
-    at, margin = np.array([50, 120, 190]), 0 if is_known else MARGIN
-    np.testing.assert_allclose(np.interp(at, *curves_of(model)[0]), law(at), rtol=0.12 + margin)
+    at = np.array([50, 120, 190])
+    np.testing.assert_allclose(np.interp(at, *curves_of(model)[0]), law(at), rtol=0.12)
     assert model.sigma == pytest.approx(rms(image - clean), rel=0.08)
 
 
@@ -166,9 +164,7 @@ def test_a_folded_volume_does_not_bend_the_curve(slope):
     clean = np.pad(160 + 40 * folds, 8)
     model = fit_noise(noisy(clean, 10 + slope * clean))
     at = np.array([0, 130, 190])
-    np.testing.assert_allclose(
-        np.interp(at, *curves_of(model)[0]), 10 + slope * at, rtol=0.15 + MARGIN
-    )
+    np.testing.assert_allclose(np.interp(at, *curves_of(model)[0]), 10 + slope * at, rtol=0.15)
 
 
 @pytest.mark.slow

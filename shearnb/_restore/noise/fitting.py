@@ -24,7 +24,7 @@ _CORRELATED = 1.85  # the steepness between those of white noise and of a camera
 # Where noise is only such a share of even the flattest cells, texture hides it everywhere. Little
 # can then be gained and much lost, so its variance is taken lower, by up to this factor.
 _HIDDEN, _CAUTION = np.array([0.07, 0.2]), 0.6
-_BY_CHANCE = 1.5  # the most energy that a cell of white noise has, over the mean
+_EMPTY = 3  # a picture gives some band over so many times the energy of its noise
 _UNIFORM = 1.1  # the ratio of σ up to which a curve gains nothing, and only costs time
 
 
@@ -96,10 +96,13 @@ def _estimated(cells: Cells, plane: int, patches: Array) -> SourceNoise:
         return SourceNoise(np.full(len(levels_for(ndim)), sigma**2))
     estimate = Network()(features_of(cells, plane, ndim, sigma, steepness))
     densities = typical_energy(cells, plane, ndim) * np.exp(estimate.log_densities[:, 0])
-    flattest, roughest = np.quantile(areas_for(ndim) @ cells.energies[plane], [0.1, 1])
-    if min(estimate.white, estimate.uniform) > 0 and roughest < _BY_CHANCE * sigma**2:
-        # An empty frame. Too high a σ costs nothing there, so the network is a little off.
-        return SourceNoise(np.full(len(densities), sigma**2))
+    energies = cells.energies[plane]
+    if (energies.mean(axis=1) < _EMPTY * densities).all():  # no picture, so measure the noise
+        noise = _measured(cells._replace(energies=energies[None]), 0, ndim)
+        if estimate.white > 0:
+            noise.densities[:] = areas_for(ndim) @ noise.densities
+        return noise
+    flattest = np.quantile(areas_for(ndim) @ energies, 0.1)
     densities *= np.interp(areas_for(ndim) @ densities, _HIDDEN * flattest, [_CAUTION, 1])
     return _with_curve(densities, np.exp(estimate.log_curve[:, 0]), cells)
 
