@@ -14,7 +14,7 @@ from .mixing import noise_rotation
 from .model import KNOTS, NoiseModel, family_means, fields_of
 from .network import Network, interpolation
 from .patches import FEWEST_PIXELS, TooFewPixelsError, sample_patches
-from .photons import white_sigma
+from .photons import sparse_counts, white_sigma
 from .spectrum import areas_for, levels_for
 from .white import steepness_of
 
@@ -92,10 +92,13 @@ def _estimated(cells: Cells, plane: int, patches: Array) -> SourceNoise:
     is_correlated = sigma > 0 if steepness is None else steepness > _CORRELATED
     if is_correlated and len(cells.indices) < FEWEST_CELLS:
         raise _too_few(f"{FEWEST_CELLS} whole cells of {SIDE[ndim]} pixels a side that hold noise")
+    white = SourceNoise(np.full(len(levels_for(ndim)), sigma**2))
     if len(cells.indices) < FEWEST_CELLS or not (sigma or is_correlated):  # tiny, or a drawing
-        return SourceNoise(np.full(len(levels_for(ndim)), sigma**2))
+        return white
     estimate = Network()(features_of(cells, plane, ndim, sigma, steepness))
     densities = typical_energy(cells, plane, ndim) * np.exp(estimate.log_densities[:, 0])
+    if 2 * densities.max() < sigma**2 and sparse_counts(patches):  # lone photons passed for stars
+        return white
     energies = cells.energies[plane]
     if (energies.mean(axis=1) < _EMPTY * densities).all():  # no picture, so measure the noise
         noise = _measured(cells._replace(energies=energies[None]), 0, ndim)

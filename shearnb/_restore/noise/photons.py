@@ -53,9 +53,9 @@ class Noise(NamedTuple):
 
 def fit_photon_noise(patches: Array) -> Noise:
     """A line through the noise's variance in groups of patches of like brightness."""
-    values = patches.reshape(-1, patches.shape[-1])
-    if sparse := _sparse_counts(values):
+    if sparse := sparse_counts(patches):
         return sparse
+    values = patches.reshape(-1, patches.shape[-1])
     means = values.mean(axis=0)
     usable = np.flatnonzero((values.max(axis=0) > values.min(axis=0)) & ~_is_steep(patches))
     count = min(len(usable) // (PATCHES_PER_PIXEL * len(values)), _MOST_GROUPS)
@@ -88,12 +88,12 @@ def white_sigma(patches: Array) -> float:
     """`sigma_of`, but where that takes sparse counts for a drawing, their σ."""
     if sigma := sigma_of(patches):
         return sigma
-    sparse = _sparse_counts(patches.reshape(-1, patches.shape[-1]))
-    return sparse.sigma if sparse else 0.0
+    return sparse.sigma if (sparse := sparse_counts(patches)) else 0.0
 
 
-def _sparse_counts(values: Array) -> Noise | None:
+def sparse_counts(patches: Array) -> Noise | None:
     """Below a photon for each pixel no line can be fitted, but the steps show the gain."""
+    values = patches.reshape(-1, patches.shape[-1])
     if values.shape[1] < _FEWEST_IN_A_GROUP or len(values) < 2:
         return None
     zero, step = float(values.min()), step_of(values, most=values.size)
