@@ -47,7 +47,7 @@ thorough: .venv-test/ready  ## 1000 fresh examples for each property
 # One test or more for each kernel. The properties among them draw sides from 1 up.
 BOUNDS = tests/fourier tests/transform tests/bands tests/restore -k "direct_sum or raders_method \
 	or toeplitz or wide_tiles or the_bands_are or any_array_of_bands or noise_level_are \
-	or shrinking_by or similar_pixels or test_filling"
+	or shrinking_by or down_cells or squared_curve or similar_pixels or test_filling"
 
 bounds: .venv-test/ready  ## the kernels with every load and store checked, at both register widths
 	$(MAKE) --jobs 2 bounds-32 bounds-64

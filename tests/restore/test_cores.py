@@ -12,6 +12,8 @@ from skimage import data
 
 import shearnb
 from shearnb._bands import Design, mirrored_variances, pixels_of
+from shearnb._kernels.restore.cell_sums import add_down_cells
+from shearnb._kernels.restore.curve import squared_curve
 from shearnb._kernels.restore.shrinkage import (
     Precision,
     Stencil,
@@ -19,6 +21,7 @@ from shearnb._kernels.restore.shrinkage import (
     keep_noise,
     keep_noise_by_pilot,
 )
+from shearnb._restore.noise.cells import local_brightness
 from shearnb._restore.noise.grids import Grids
 from shearnb._restore.shrinking import blocks
 from shearnb._restore.shrinking.recipes import Search
@@ -144,3 +147,30 @@ def test_results_do_not_depend_on_the_number_of_workers(shape, monkeypatch):
     noisy = noise(np.random.default_rng(0), shape).cumsum(axis=-1)
     monkeypatch.setattr(threads, "_POINTS_PER_WORKER", 1)
     np.testing.assert_array_equal(*(shearnb.denoise(noisy, 1, workers=n) for n in (1, 3)))
+
+
+@pytest.mark.parametrize(("depth", "height"), [(1, 1), (1, 16), (4, 3)])
+def test_the_sums_down_cells_are_the_direct_ones(depth, height):
+    band = np.random.default_rng(0).standard_normal((2 * depth + 1, 3 * height + 2, 41), "f4")
+    squares, sizes = np.ones((2, 2, 3, 37), "f4")
+    add_down_cells(band, depth, height, squares, sizes)
+    for i, j, x in np.ndindex(squares.shape):
+        values = band[i * depth : (i + 1) * depth, j * height : (j + 1) * height, x].astype(float)
+        assert squares[i, j, x] == pytest.approx(1 + np.sum(values**2), rel=1e-5)
+        assert sizes[i, j, x] == pytest.approx(1 + np.sum(abs(values)), rel=1e-5)
+
+
+@pytest.mark.parametrize("shape", [(1, 1), (2, 9), (20, 31), (1, 5, 2), (6, 7, 8)])
+def test_the_local_brightness_is_a_mean_over_a_mirrored_box(shape):
+    plane = np.random.default_rng(0).standard_normal(shape)
+    expected = scipy.ndimage.uniform_filter(plane, 5 if len(shape) == 2 else 3)
+    np.testing.assert_allclose(local_brightness(plane), expected, atol=1e-12)
+
+
+@pytest.mark.parametrize("knots", [[-3, -1, 0.5, 2, 9], [-1, 1, 4, 4, 4], [0, 0, 0, 0, 0]])
+def test_the_squared_curve_is_that_of_linear_interpolation(knots):
+    """A model repeats its last knot, or all of them, with equal factors."""
+    brightness = 5 * np.random.default_rng(0).standard_normal((3, 37), "f4")
+    factors, out = 2 + np.sin(knots), np.empty_like(brightness)
+    squared_curve(brightness, np.array(knots, float), factors, out)
+    np.testing.assert_allclose(out, np.interp(brightness, knots, factors) ** 2, rtol=1e-5)

@@ -7,8 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 import scipy.ndimage
+from numpy.lib.stride_tricks import sliding_window_view
 
 from ..._bands import edit_orbits
+from ..._kernels.restore.cell_sums import add_down_cells
 from ..._runtime.threads import run_all, useful_workers
 from ..._runtime.types import SINGLE, Array
 from ..bridging import bridge
@@ -127,12 +129,17 @@ def pieces_of(shape: tuple[int, ...], mask: Array | None, quick: bool = False) -
 
 def local_brightness(plane: Array) -> Array:
     """The brightness at which a model's curve is read: a mean over the nearest pixels."""
-    return scipy.ndimage.uniform_filter(plane, _BRIGHTNESS_OVER[plane.ndim])
+    side = _BRIGHTNESS_OVER[plane.ndim]
+    sums = np.pad(plane, side // 2, "symmetric")
+    for axis in range(plane.ndim):  # several times as fast as SciPy's uniform filter
+        sums = reduce(np.add, np.moveaxis(sliding_window_view(sums, side, axis), -1, 0))
+    return sums / side**plane.ndim
 
 
 def over_cells(plane: Array, reduction: Callable[..., Array] = np.mean) -> Array:
     """The mean, or another reduction, of each cell."""
-    values = _split(plane, _cell_shape(plane.shape))
+    pairs = zip(plane.shape, _cell_shape(plane.shape), strict=True)
+    values = plane.reshape([n for side, each in pairs for n in (side // each, each)])
     for axis in range(1, plane.ndim + 1):
         values = reduction(values, axis=axis)
     return values
@@ -140,13 +147,6 @@ def over_cells(plane: Array, reduction: Callable[..., Array] = np.mean) -> Array
 
 def _cell_shape(shape: tuple[int, ...]) -> tuple[int, ...]:
     return tuple(min(side, SIDE[len(shape)]) for side in shape)
-
-
-def _split(plane: Array, cell: tuple[int, ...]) -> Array:
-    """A view of the shape (cells along axis 0, their side, cells along axis 1, their side, …)."""
-    return plane.reshape(
-        [n for side, c in zip(plane.shape, cell, strict=True) for n in (side // c, c)]
-    )
 
 
 def _skewness(details: Array) -> Array:
@@ -182,7 +182,6 @@ def band_statistics(plane: Array, workers: int | None) -> Array:
     energies, tails = statistics
     workers = useful_workers(workers, 2 * plane.size)
     spectra = grids.all[0].filtering.spectrum(grids.padded(plane[None]), workers)
-    axes, kept_axes = ("aibj", "abj") if ndim == 2 else ("aibjck", "abck")
 
     def measure(task: tuple[BandGrid, Array, int]) -> None:
         grid, own_spectra, orbit = task
@@ -196,11 +195,12 @@ def band_statistics(plane: Array, workers: int | None) -> Array:
             return
 
         def look(band: int, images: Array) -> None:
-            cells = _split(np.abs(images, out=images)[0][own], small)
-            squares = np.einsum(f"{axes},{axes}->{kept_axes}", cells, cells).sum(axis=-1)
-            sizes = np.einsum(f"{axes}->{kept_axes}", cells).sum(axis=-1)
-            energies[band] = (squares / white).ravel()
-            tails[band] = (sizes**2 / (squares + _TINY) / math.prod(small)).ravel()
+            depth, height, width = (1, *small)[-3:]
+            sums = np.zeros((2, *(1, *counts)[-3:-1], counts[-1] * width), SINGLE)
+            add_down_cells(images.reshape(-1, *images.shape[-2:]), depth, height, sums[0], sums[1])
+            squares, sizes = np.einsum("kci->kc", sums.reshape(2, -1, width))
+            energies[band] = squares / white.ravel()
+            tails[band] = sizes**2 / (squares + _TINY) / math.prod(small)
 
         edit_orbits(grid.filtering, [orbit], look, own_spectra, None, 1)
 

@@ -25,6 +25,7 @@ _CORRELATED = 1.85  # the steepness between those of white noise and of a camera
 # can then be gained and much lost, so its variance is taken lower, by up to this factor.
 _HIDDEN, _CAUTION = np.array([0.07, 0.2]), 0.6
 _EMPTY = 3  # a picture gives some band over so many times the energy of its noise
+_FOR_A_HINT = 2_000  # patches
 _UNIFORM = 1.1  # the ratio of σ up to which a curve gains nothing, and only costs time
 
 
@@ -88,8 +89,10 @@ def families_of(planes: Array, mask: Array | None, *, is_noise: bool) -> list[Fa
 
 def _estimated(cells: Cells, plane: int, patches: Array) -> SourceNoise:
     """The noise under a picture."""
-    ndim, sigma, steepness = patches.ndim - 1, white_sigma(patches), steepness_of(patches)
-    is_correlated = sigma > 0 if steepness is None else steepness > _CORRELATED
+    ndim, steepness = patches.ndim - 1, steepness_of(patches)
+    is_steep = (steepness or 1) > _CORRELATED  # then σ is only a hint, and a rough one will do
+    sigma = white_sigma(patches[..., :: 1 + is_steep * patches.shape[-1] // _FOR_A_HINT])
+    is_correlated = sigma > 0 if steepness is None else is_steep
     if is_correlated and len(cells.indices) < FEWEST_CELLS:
         raise _too_few(f"{FEWEST_CELLS} whole cells of {SIDE[ndim]} pixels a side that hold noise")
     white = SourceNoise(np.full(len(levels_for(ndim)), sigma**2))

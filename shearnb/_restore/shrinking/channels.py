@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..._kernels.restore.curve import squared_curve
 from ..._runtime.job import Job
 from ..._runtime.threads import run_all, useful_workers
 from ..._runtime.types import SINGLE, Array
@@ -183,11 +184,10 @@ def _from_brightness(
 
     def variances(_block: tuple[slice, ...], scaled: list[Array]) -> list[Array | None]:
         lights = [local_brightness(weighted_sum(row, scaled)) for row in weights]
-        each = [
-            np.square(np.interp(lights[family], x, y), dtype=SINGLE)
-            for family, x, y in zip(families.ravel(), knots, noise.factors, strict=True)
-        ]
-        return [weighted_sum(row, each) for row in shares]
+        each, rows = np.empty((len(knots), *lights[0].shape), SINGLE), (-1, lights[0].shape[-1])
+        for family, x, y, out in zip(families.ravel(), knots, noise.factors, each, strict=True):
+            squared_curve(lights[family].reshape(rows), x, y, out.reshape(rows))
+        return [weighted_sum(row, list(each)) for row in shares]
 
     return variances
 
