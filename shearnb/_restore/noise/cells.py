@@ -7,13 +7,12 @@ from typing import NamedTuple
 
 import numpy as np
 import scipy.ndimage
-from numpy.lib.stride_tricks import sliding_window_view
 
 from ..._bands import edit_orbits
 from ..._kernels.restore.cell_sums import add_down_cells
 from ..._runtime.threads import run_all, useful_workers
 from ..._runtime.types import SINGLE, Array
-from ..bridging import bridge
+from ..bridging import box_means, bridge
 from .channel import Family, weighted_sum
 from .grids import BandGrid, grids_for
 from .hot import flatten_spikes
@@ -129,11 +128,7 @@ def pieces_of(shape: tuple[int, ...], mask: Array | None, quick: bool = False) -
 
 def local_brightness(plane: Array) -> Array:
     """The brightness at which a model's curve is read: a mean over the nearest pixels."""
-    side = _BRIGHTNESS_OVER[plane.ndim]
-    sums = np.pad(plane, side // 2, "symmetric")
-    for axis in range(plane.ndim):  # several times as fast as SciPy's uniform filter
-        sums = reduce(np.add, np.moveaxis(sliding_window_view(sums, side, axis), -1, 0))
-    return sums / side**plane.ndim
+    return box_means(plane, _BRIGHTNESS_OVER[plane.ndim])
 
 
 def over_cells(plane: Array, reduction: Callable[..., Array] = np.mean) -> Array:

@@ -6,7 +6,6 @@ from functools import lru_cache, partial
 from typing import Any, NamedTuple
 
 import numpy as np
-import scipy.ndimage
 
 from ..._bands import edit_orbits, low_part, pixels_of
 from ..._kernels.restore.shrinkage import (
@@ -20,6 +19,7 @@ from ..._kernels.restore.shrinkage import (
 from ..._runtime.memory.buffers import lane_count, scratch
 from ..._runtime.threads import run_all, split, useful_workers
 from ..._runtime.types import SINGLE, Array
+from ..bridging import box_means, halved
 from ..noise.grids import FINE_SCALES, BandGrid, grids_for
 from ..noise.spectrum import regrouping
 from .neighbourhoods import taps
@@ -98,9 +98,7 @@ class _Editor:
         self.by_pixel = np.ones((1, 1, self.shape[2]), SINGLE)
         if (variance := noise.variance) is not None:
             if grid.step > 1:  # a coarse atom gathers the noise of many pixels
-                every_other = (np.s_[::2],) * variance.ndim
-                variance = scipy.ndimage.uniform_filter(variance, 2, origin=-1)[every_other]
-                variance = scipy.ndimage.uniform_filter(variance, 3)
+                variance = box_means(halved(variance), 3)
             self.by_pixel = (1 / np.maximum(variance, LEAST_VARIANCE)).reshape(self.shape)
 
     def shrink(self, recipe: Shrinkage, i: int, images: Array) -> None:
