@@ -62,8 +62,6 @@ UNLIKE_THE_TRAINING = {
 def test_unusual_images_are_not_made_worse(name, sigma):
     """But for 1 dB at σ = 3, where a scan's or a photograph's own grain counts as its truth."""
     clean = UNLIKE_THE_TRAINING[name]().astype(float)
-    if (name, sigma) == ("tiny", 3):
-        pytest.xfail("four cells of texture lose 1.6 dB, and 1.3 dB by the default")
     assert gain_of_auto(noisy(clean, sigma), clean) > (-1 if sigma == 3 else 0)
 
 
@@ -77,8 +75,8 @@ def loses(decibels):
     [
         pytest.param("gaussian", 3, marks=loses(47)),
         ("gaussian", 20),
-        pytest.param("auto", 3, marks=loses(50)),
-        pytest.param("auto", 20, marks=loses(35)),
+        pytest.param("auto", 3, marks=loses(48)),
+        pytest.param("auto", 20, marks=loses(15)),
         ("given", 3),
         ("given", 20),
     ],

@@ -26,27 +26,22 @@ def hot_pixels_of(plane: Array, mask: Array | None) -> Array:
         ) from None
     sigma, step = sigma_of(patches), step_of(patches.reshape(-1, patches.shape[-1]))
     margin = max(_SIGMAS * sigma, 3 * min(step, 10 * sigma))  # sparse counts stand alone too
-    marks = _lone_pixels(plane, margin)
-    return marks if mask is None else marks & ~mask
-
-
-def flatten_spikes(plane: Array, margin: float) -> None:
-    """In place, and roughly: a spike gets the median around it."""
-    bends = np.diff(plane, 2) if plane.shape[-1] > 2 else np.array(np.inf)
-    if max(bends.max(), -bends.min()) > margin:
-        places = np.nonzero(_lone_pixels(plane, margin))
-        padded = np.pad(plane, [(0, 0)] * (plane.ndim - 2) + [(1, 1)] * 2, "reflect")
-        around = sliding_window_view(padded, (3, 3), (-2, -1))[places].reshape(-1, 9)
-        plane[places] = np.sort(around)[:, 4]
-
-
-def _lone_pixels(plane: Array, margin: float) -> Array:
     marks, rows = np.zeros(plane.shape, bool), max(_PIXELS_AT_ONCE // plane.shape[-1], 1)
     for index in np.ndindex(plane.shape[:-2]):
         windows = sliding_window_view(np.pad(plane[index], 2, "reflect"), (5, 5))
         for top in range(0, len(windows), rows):
             marks[index][top : top + rows] = _stand_out(windows[top : top + rows], margin)
-    return marks
+    return marks if mask is None else marks & ~mask
+
+
+def flatten_spikes(plane: Array, margin: float) -> None:
+    """In place, and roughly: a spike gets the median around it."""
+    padded = np.pad(plane, [(0, 0)] * (plane.ndim - 2) + [(2, 2)] * 2, "reflect")
+    bends = np.abs(np.diff(padded[..., 2:-2, 1:-1], 2))  # along the rows; a spike has a large one
+    suspects = np.unravel_index(np.flatnonzero(bends > margin), plane.shape)
+    windows = sliding_window_view(padded, (5, 5), (-2, -1))[suspects]
+    lone, around = _stand_out(windows, margin), windows[:, 1:4, 1:4]
+    plane[*(each[lone] for each in suspects)] = np.sort(around[lone].reshape(-1, 9))[:, 4]
 
 
 def _stand_out(windows: Array, margin: float) -> Array:
