@@ -90,8 +90,9 @@ def families_of(planes: Array, mask: Array | None, *, is_noise: bool) -> list[Fa
 def _estimated(cells: Cells, plane: int, patches: Array) -> SourceNoise:
     """The noise under a picture."""
     ndim, steepness = patches.ndim - 1, steepness_of(patches)
-    is_steep = (steepness or 1) > _CORRELATED  # then σ is only a hint, and a rough one will do
-    sigma = white_sigma(patches[..., :: 1 + is_steep * patches.shape[-1] // _FOR_A_HINT])
+    is_steep = (steepness or 1) > _CORRELATED
+    is_rough = is_steep and plane > 0  # for a colour difference, σ is then only a slight hint
+    sigma = white_sigma(patches[..., :: 1 + is_rough * patches.shape[-1] // _FOR_A_HINT])
     is_correlated = sigma > 0 if steepness is None else is_steep
     if is_correlated and len(cells.indices) < FEWEST_CELLS:
         raise _too_few(f"{FEWEST_CELLS} whole cells of {SIDE[ndim]} pixels a side that hold noise")
