@@ -19,7 +19,7 @@ CELLS_IN_THE_RISK = 40  # they are in random order, and more would only cost tim
 ODDS_OF_LUMA, ODDS_OF_CHROMA = 3.0, 0.7
 
 # `denoise` is no ideal Wiener filter. The next constants fit the filter's loss to what `denoise`
-# loses on the tuning pictures, when a true model is scaled as a whole or level by level.
+# loses when a true model is scaled, as a whole or by level, on pictures outside the reports.
 KEPT_AS_SIGNAL = 0.2  # the share of any noise that a model lacks
 ALWAYS_LEFT = 0.02  # the share of the noise that stays even in an empty frame
 SENSITIVITY = 2.5  # decibels that `denoise` loses for each that the filter does

@@ -167,10 +167,10 @@ def test_the_local_brightness_is_a_mean_over_a_mirrored_box(shape):
     np.testing.assert_allclose(local_brightness(plane), expected, atol=1e-12)
 
 
-@pytest.mark.parametrize("knots", [[-3, -1, 0.5, 2, 9], [-1, 1, 4, 4, 4], [0, 0, 0, 0, 0]])
+@pytest.mark.parametrize("knots", [[-3, -1, 0.5, 2, 9], [-1, 1, 1, 4, 4], [0, 0, 0, 0, 0]])
 def test_the_squared_curve_is_that_of_linear_interpolation(knots):
-    """A model repeats its last knot, or all of them, with equal factors."""
+    """A model may repeat a knot, with another factor too."""
     brightness = 5 * np.random.default_rng(0).standard_normal((3, 37), "f4")
-    factors, out = 2 + np.sin(knots), np.empty_like(brightness)
+    factors, out = 2 + np.sin(np.arange(5)), np.empty_like(brightness)
     squared_curve(brightness, np.array(knots, float), factors, out)
     np.testing.assert_allclose(out, np.interp(brightness, knots, factors) ** 2, rtol=1e-5)
