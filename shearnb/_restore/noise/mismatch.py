@@ -47,7 +47,10 @@ def mismatch_of(
     if grain_of(model) > _GRAIN:
         return "is not white" if sigmas_of(model)[-1] > _MORE * sigma else None
     knots, sigmas = curves_of(model)[-1]
-    is_more = np.interp(_brightest(patches)[1], knots, sigmas) > _MORE * max(sigma, sigmas.min())
+    _, bright, usual = _brightest(patches)
+    strong = np.interp(bright, knots, sigmas)
+    # Noise alone makes some patches brighter than the others, by about a quarter of its σ.
+    is_more = strong > _MORE * max(sigma, sigmas.min()) and bright - usual > strong / 2
     return "grows with the brightness" if is_more else None
 
 
@@ -73,9 +76,9 @@ def _is_striped(plane: Array, mask: Array | None) -> bool:
     return False
 
 
-def _brightest(patches: Array) -> tuple[Array, float]:
-    """Those patches, and their median brightness."""
+def _brightest(patches: Array) -> tuple[Array, float, float]:
+    """Those patches, their median brightness, and that of all."""
     values = patches.reshape(-1, patches.shape[-1])
     means = np.einsum("i,ij->j", np.full(len(values), 1 / len(values)), values)
     chosen = means >= np.quantile(means, 1 - _BRIGHTEST, method="lower")
-    return patches[..., chosen], float(np.median(means[chosen]))
+    return patches[..., chosen], float(np.median(means[chosen])), float(np.median(means))
